@@ -10,7 +10,8 @@ const CURRENCIES =
   "ARS AUD BRL CAD CHF CLP CNY COP CZK DKK GBP INR JPY KRW MXN NOK NZD PLN SEK USD";
 
 const AFFIX = "((?:'[^']*'|[^'#0,.;])*)";
-const SUBPATTERN = `${AFFIX}([#,]*(?:0[0,]*)?)(\\.0*#*)?(?:E(0+))?${AFFIX}`;
+const NUMBER = "([#,]*(?:0[0,]*)?)(\\.0*#*)?(?:E(0+))?";
+const SUBPATTERN = `${AFFIX}(?:(?=[#0,.])${NUMBER}${AFFIX})?`;
 const PATTERN = new RegExp(`^${SUBPATTERN}(?:;${SUBPATTERN})?$`);
 
 /** Compiles the style of `{n,number,style}`: nothing, a keyword or a `DecimalFormat` pattern. */
@@ -33,7 +34,7 @@ export function numberFormat(style: string, locale: string): Formatter {
         style: "currency",
         currency: currencyOf(locale),
       });
-      return (value) => format(value).replace("XXX", "¤");
+      return (value) => format(value).replace(/(XXX|¤)\s?/, "¤");
     }
     default:
       return decimalFormat(style, locale);
@@ -50,12 +51,14 @@ function intlFormat(
     ...options,
   });
   const places = intl.resolvedOptions().maximumFractionDigits ?? 0;
-  const tie = new RegExp(`\\.\\d{${places}}5$`);
+  const tie = new RegExp(`\\.\\d{${places}}5(e|$)`);
+  const spell = (value: number): string =>
+    options.notation === "scientific" ? value.toExponential() : String(value);
   // Intl rounds the shortest decimal spelling, where 0.15 is a tie. Java rounds the binary value,
   // which is a little less; spelling that out makes the two agree.
   return (value) =>
-    typeof value === "number" && tie.test(String(value))
-      ? intl.format(value.toFixed(100) as `${number}`)
+    typeof value === "number" && tie.test(spell(value))
+      ? intl.format(value.toPrecision(100) as `${number}`)
       : intl.format(value);
 }
 

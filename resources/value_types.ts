@@ -66,10 +66,10 @@ export const FONT: ValueType<Font> = {
       words.length > 1 && pattern.test(words.at(-1) ?? "")
         ? words.pop()
         : undefined;
-    takeLast(/^$/);
     const size = Number(takeLast(/^\+?\d{1,9}$/)) || DEFAULT_FONT_SIZE;
     const style =
       takeLast(/^(plain|bold|italic|bolditalic)$/i)?.toLowerCase() ?? "";
+    if (style === "") takeLast(/^$/);
     const family = words.join(separator);
     if (family === "") return undefined;
     return {

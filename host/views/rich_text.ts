@@ -94,7 +94,7 @@ export function plainText(rich: RichText): string {
   let text = "";
   let afterBlock = false;
   for (const node of rich) {
-    const block = typeof node !== "string" && BLOCKS.has(node.tag);
+    const block = isBlock(node);
     const words = typeof node === "string"
       ? node
       : node.tag === "br"
@@ -200,13 +200,25 @@ function hrefOf(tag: string): string {
 }
 
 function withoutEmptyBlocks(rich: RichText): RichText {
-  return rich.filter((node) => {
-    if (
-      typeof node === "string" || !BLOCKS.has(node.tag) || node.tag === "hr"
-    ) return true;
-    node.children = withoutEmptyBlocks(node.children);
-    return plainText(node.children).trim() !== "";
-  });
+  const kept: RichText = [];
+  let dropped = false;
+  for (const node of rich) {
+    if (isBlock(node) && node.tag !== "hr") {
+      node.children = withoutEmptyBlocks(node.children);
+      if (plainText(node.children).trim() === "") {
+        dropped = true;
+        continue;
+      }
+    }
+    // The block that was dropped still ended a line.
+    const previous = kept.at(-1);
+    if (dropped && previous && !isBlock(previous) && !isBlock(node)) {
+      kept.push({ tag: "br", children: [] });
+    }
+    kept.push(node);
+    dropped = false;
+  }
+  return kept;
 }
 
 interface Style {
@@ -352,6 +364,12 @@ class TreeBuilder {
 
 function isStyle(tag: Tag): tag is InlineTag {
   return tag === "b" || tag === "i" || tag === "u" || tag === "code";
+}
+
+function isBlock(
+  node: string | RichElement,
+): node is RichElement & { tag: BlockTag | "hr" } {
+  return typeof node !== "string" && BLOCKS.has(node.tag);
 }
 
 function isList({ tag }: RichElement): boolean {
