@@ -1,5 +1,5 @@
 // Every test takes its runner and assertions from here, so changing either is a change to this file.
-import fc from "fast-check";
+import * as fc from "fast-check";
 
 export { default as assert } from "node:assert/strict";
 export { fc };
@@ -8,15 +8,52 @@ fc.configureGlobal({ seed: Number(Deno.env.get("TICKBIRD_SEED") ?? 12150) });
 
 type Body = (context: Deno.TestContext) => void | Promise<void>;
 
-/** Declares a test. With a `skip` reason it is not run, and its name says why. */
+/** Declares a test. With a `skip` reason it is not run, and its name says why; in CI it fails. */
 export function test(
   name: string,
   body: Body,
   { skip }: { skip?: string } = {},
 ): void {
+  const refuse = (): never => {
+    throw new Error(`Tests that ${skip} may not be skipped here`);
+  };
   Deno.test({
     name: skip ? `${name} (skipped: ${skip})` : name,
-    ignore: !!skip,
-    fn: body,
+    ignore: !!skip && !Deno.env.get("TICKBIRD_NO_SKIP"),
+    fn: skip ? refuse : body,
   });
+}
+
+/** Runs once after a file's last test. */
+export function afterAll(body: () => void | Promise<void>): void {
+  Deno.test.afterAll(body);
+}
+
+/** Something costly that a file's tests share. It is made when first asked for. */
+export function shared<Value extends AsyncDisposable>(
+  make: () => Promise<Value>,
+): () => Promise<Value> {
+  let made: Promise<Value> | undefined;
+  afterAll(async () =>
+    await (await made?.catch(() => undefined))?.[Symbol.asyncDispose]()
+  );
+  return () => made ??= make();
+}
+
+/** Waits until `probe` gives something truthy without throwing, and gives that. */
+export async function until<Value>(
+  probe: () => Value | Promise<Value>,
+): Promise<NonNullable<Value>> {
+  const deadline = Date.now() + 30_000;
+  for (;;) {
+    let cause: unknown;
+    const value = await Promise.try(probe).catch((error) =>
+      void (cause = error)
+    );
+    if (value) return value;
+    if (Date.now() > deadline) {
+      throw new Error(`This never came true: ${probe}`, { cause });
+    }
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  }
 }

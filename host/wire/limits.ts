@@ -1,0 +1,10 @@
+/** How long an API token lasts after its last use. */
+export const TOKEN_IDLE_SECONDS = 300;
+/** How long an API client's socket may be silent. */
+export const SOCKET_IDLE_SECONDS = 600;
+/** How long a browser's session lasts after its last use. */
+export const BROWSER_IDLE_SECONDS = 12 * 3600;
+/** The largest request body or WebSocket message. */
+export const MAX_REQUEST_BYTES = 4_194_304;
+/** The most Items that one Task can be given. */
+export const MAX_OPERANDS = 1000;

@@ -1,0 +1,80 @@
+// Values that more than one connection carries.
+import { z } from "zod";
+import {
+  Problem,
+  type ProblemCode,
+  STATUS_OF,
+} from "../../plugins/sdk/problem.ts";
+
+export const Nothing = z.object({});
+
+export const WireProblem = z.object({
+  code: z.enum(Object.keys(STATUS_OF) as ProblemCode[]),
+  reason: z.string(),
+  field: z.string().optional(),
+  phrase: z.array(z.string()).readonly().optional(),
+  run: z.string().optional(),
+});
+export type WireProblem = z.infer<typeof WireProblem>;
+
+export function toWire(error: unknown): WireProblem {
+  const { code, message, details } = Problem.from(error);
+  return { ...details, code, reason: message };
+}
+
+export function fromWire({ code, reason, ...details }: WireProblem): Problem {
+  return new Problem(code, reason, details);
+}
+
+export const Attributes = z.record(
+  z.string(),
+  z.union([z.string(), z.number(), z.boolean(), z.bigint()]).optional(),
+).readonly();
+
+export const Item = z.object({ selector: z.string(), attrs: Attributes });
+
+export const ItemName = z.object({
+  category: z.string(),
+  selector: z.string(),
+});
+export type ItemName = z.infer<typeof ItemName>;
+
+/** A Category, or with `parent` an Association. */
+export const Source = z.object({
+  category: z.string(),
+  parent: ItemName.optional(),
+});
+export type Source = z.infer<typeof Source>;
+
+/** One batch of changes to a Category. */
+export const Changes = z.object({
+  put: z.array(Item),
+  remove: z.array(z.string()),
+  attrs: Attributes.optional(),
+});
+export type Changes = z.infer<typeof Changes>;
+
+export const Params = z.record(
+  z.string(),
+  z.union([z.string(), z.number(), z.array(z.string()).readonly()]).optional(),
+).readonly();
+
+export const QueryResult = z.object({
+  exitCode: z.int(),
+  stdout: z.string(),
+  stderr: z.string(),
+});
+
+/** Files by relative path, each in base64. */
+export const FileSet = z.record(z.string(), z.string());
+export type FileSet = z.infer<typeof FileSet>;
+
+export function decodeFiles(
+  files: FileSet,
+): Map<string, Uint8Array<ArrayBuffer>> {
+  return new Map(
+    Object.entries(files).map((
+      [path, data],
+    ) => [path, Uint8Array.fromBase64(data)]),
+  );
+}

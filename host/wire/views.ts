@@ -1,0 +1,267 @@
+// The models that the host sends and the browser draws. Paths are relative to the console's root.
+import type { Tone } from "../../plugins/sdk/node.ts";
+import type { Page, Part } from "./form.ts";
+import type { Preview, Run } from "./run.ts";
+import type { ItemName, WireProblem } from "./values.ts";
+
+export interface Picture {
+  readonly path: string;
+  /** Drawn in the colour of the text around it. */
+  readonly mono: boolean;
+  readonly width?: number;
+  readonly height?: number;
+  readonly tone?: Tone;
+  /** Why the icon that was asked for cannot be shown. */
+  readonly fault?: string;
+}
+
+export type RichTag =
+  | "p"
+  | "b"
+  | "i"
+  | "u"
+  | "code"
+  | "pre"
+  | "ul"
+  | "ol"
+  | "li"
+  | "br"
+  | "hr"
+  | "h3";
+
+/** A Node with its markup parsed, and its links and icons resolved. */
+export type Drawn =
+  | string
+  | { type: "text"; text: string; tone?: Tone; mono?: boolean }
+  | { type: "richText"; children: Drawn[] }
+  | { type: "element"; tag: RichTag; children: Drawn[] }
+  | { type: "link"; path: string; children: Drawn[] }
+  | { type: "glossary"; definition: Drawn; children: Drawn[] }
+  | { type: "icon"; picture: Picture; label?: string }
+  | { type: "badge"; text: string; tone?: Tone }
+  | { type: "meter"; value: number; text: string; tone?: Tone }
+  | { type: "fields"; fields: [Drawn, Drawn][] }
+  | { type: "table"; columns: readonly string[]; rows: Drawn[][] }
+  | { type: "stack"; children: Drawn[]; row?: boolean }
+  | { type: "section"; title: string; child: Drawn }
+  | { type: "itemTable"; category: string; parent?: ItemName }
+  | { type: "run"; id: string }
+  | { type: "fault"; reason: string };
+
+/** CSS properties that resources set. The host makes every value. */
+export type Look = Readonly<Record<string, string | undefined>>;
+
+/** How an Item appears wherever it does. */
+export interface Face {
+  readonly selector: string;
+  readonly name: string;
+  readonly icon: Picture;
+  readonly path: string;
+  /** Why the NameRenderer gave no name. */
+  readonly fault?: string;
+}
+
+export interface Link {
+  readonly label: string;
+  readonly path: string;
+  readonly icon?: Picture;
+  readonly description?: string;
+}
+
+export interface TaskLink extends Link {
+  readonly name: string;
+  readonly takesOperands: boolean;
+  readonly destructive: boolean;
+  /** Why this person cannot run it. */
+  readonly barred?: string;
+}
+
+/** A stretch of a long list. */
+export interface Window<Row> {
+  readonly total: number;
+  readonly offset: number;
+  readonly rows: Row[];
+}
+
+export interface Column {
+  readonly name: string;
+  readonly label: string;
+  readonly width: number;
+  readonly align: "left" | "center" | "right";
+  readonly sortable: boolean;
+}
+
+export interface TableModel extends Window<Face & { cells: Drawn[] }> {
+  readonly category: string;
+  readonly title: string;
+  readonly heading: string;
+  readonly intro?: Drawn;
+  readonly emptyText?: string;
+  readonly columns: Column[];
+  /** A column's name, after `-` if descending. */
+  readonly sort?: string;
+  readonly subset?: string;
+  readonly subsets: { name: string; label: string; count: number }[];
+}
+
+export interface ItemModel extends Face {
+  readonly category: Link & { name: string };
+  readonly title: string;
+  readonly heading: string;
+  readonly fields: Drawn;
+  readonly additionalInfo?: Drawn;
+  readonly look: Look;
+}
+
+export interface ShelfModel {
+  /** The chosen Items that still exist, and those that do not. */
+  readonly selectors: string[];
+  readonly gone: string[];
+  readonly tasks: TaskLink[];
+}
+
+export interface TreeRow extends Face {
+  /** The selectors from the root down to this node, as JSON. */
+  readonly key: string;
+  readonly category: string;
+  readonly level: number;
+  /** The index of the parent's row. */
+  readonly parent?: number;
+  readonly position: number;
+  readonly siblings: number;
+  /** Undefined at the last level. */
+  readonly expanded?: boolean;
+  /** The state for which it blinks. */
+  readonly blinks?: string;
+}
+
+export interface TreeModel extends Window<TreeRow> {
+  readonly title: string;
+  readonly tree: string;
+  readonly trees: { name: string; label: string }[];
+  readonly look: Look;
+  readonly rowHeight: number;
+  readonly toolTip?: string;
+  readonly blink: { onMs: number; offMs: number };
+  readonly openedIcon: Picture;
+  readonly closedIcon: Picture;
+}
+
+export interface NavigationModel {
+  readonly tocTitle: Drawn;
+  readonly toc: (Link | "separator")[];
+  readonly sections: { title: string; links: Link[] }[];
+  readonly buttons: string[];
+  readonly look: Look;
+  /** What went wrong in InitPlugins. */
+  readonly faults: string[];
+}
+
+export interface TaskGroup {
+  readonly title: string;
+  readonly intro?: Drawn;
+  readonly tasks: TaskLink[];
+  /** Entries that name no Task. */
+  readonly faults: string[];
+}
+
+export type PageModel =
+  & { readonly title: string }
+  & (
+    | { type: "content"; content: Drawn }
+    | { type: "search" }
+    | {
+      type: "tasks";
+      tasksetsText?: Drawn;
+      tasksets: Link[];
+      groups: TaskGroup[];
+    }
+  );
+
+export interface SearchModel {
+  readonly query: string;
+  readonly hits: (Link & { barred?: string })[];
+}
+
+/** One step, in words and as it would be typed into a shell. */
+export interface Caption {
+  readonly description: string;
+  readonly line: string;
+}
+
+export interface RunModel {
+  readonly run: Run;
+  readonly title: string;
+  /** The commands have ended, and the expected Item event is awaited. */
+  readonly settling: boolean;
+  readonly message?: string;
+  readonly captions: Caption[];
+  readonly canUndo: boolean;
+  readonly items: Face[];
+  readonly category?: Link & { name: string };
+  readonly next: TaskLink[];
+}
+
+/** What each live view sends. */
+export interface ViewModels {
+  table: TableModel;
+  item: ItemModel;
+  shelf: ShelfModel;
+  tree: TreeModel;
+  navigation: NavigationModel;
+  title: string;
+  page: PageModel;
+  search: SearchModel;
+  itemSearch: SearchModel;
+  run: RunModel;
+}
+
+export interface ViewEvent {
+  readonly id: string;
+  readonly model?: unknown;
+  readonly problem?: WireProblem;
+}
+
+export interface ShownPreview extends Preview {
+  readonly captions: Caption[];
+  /** What an undo would do, in words. */
+  readonly warning?: string;
+}
+
+/** A Task's page as its data stands. */
+export interface FormModel {
+  readonly task: TaskLink;
+  readonly title: string;
+  readonly intro?: Drawn;
+  /** The Task's name, or the title that its code has set. */
+  readonly heading: string;
+  readonly help?: Drawn;
+  /** Whether the Task says that it can never be undone. Otherwise each plan shows that. */
+  readonly final: boolean;
+  /** The fields whose values a browser must not store. */
+  readonly secrets: string[];
+  readonly okLabel?: string;
+  readonly operands: Face[];
+  /** Set while the Task still needs to be given Items. */
+  readonly pick?: { category: string; label: string; multiple: boolean };
+  readonly defaults: Record<string, unknown>;
+  readonly form: Part<Drawn>[];
+  readonly pages: Page<Drawn>[];
+  readonly errors: WireProblem[];
+  readonly preview?: ShownPreview;
+  /** Why OK will be refused whatever the data, such as the lack of root. */
+  readonly notice?: string;
+}
+
+/** What the browser learns before and at sign-in. */
+export interface ShellModel {
+  readonly serverName: string;
+  readonly user?: { name: string; isAdministrator: boolean };
+  readonly locale: string;
+  readonly languages: { locale: string; name: string }[];
+  /** By key. Quoting is undone, and `{0}` and `{1}` are left to be filled. */
+  readonly strings: Record<string, string>;
+  readonly unprivileged?: string;
+  readonly root?: string;
+  readonly practice: boolean;
+}

@@ -1,0 +1,66 @@
+import { z } from "zod";
+import { Command, Query } from "./manifest_command.ts";
+
+/** The newest plugin API that this release serves. */
+export const API_VERSION = 1;
+
+const ShortName = z.string().regex(
+  /^[A-Za-z]\w*$/,
+  "must be letters, digits and _",
+);
+
+const Readable = z.string().regex(
+  /^(tickbird:[a-z]+|(\/(?!\.\.?(\/|$))[^/\0]+)+\/?)$/,
+  "must be an absolute path, ending in / for a folder",
+);
+
+/** Who may see a Category. Administrators always may. */
+const Visibility = z.strictObject({
+  everyone: z.boolean().default(false).describe(
+    "Anyone who is signed in sees every Item.",
+  ),
+  privileges: z.array(ShortName).default([])
+    .describe(
+      "Whoever holds one of these sees the Items that the grant covers.",
+    ),
+  owner: z.union([
+    z.string(),
+    z.strictObject({ count: z.string(), prefix: z.string() }),
+  ]).optional()
+    .describe(
+      "The Attribute or Sequence that names the users who see an Item as their own.",
+    ),
+  restricted: z.array(z.string()).default([])
+    .describe("Attributes that only administrators and the Item's owner see."),
+});
+export type Visibility = z.infer<typeof Visibility>;
+
+const ClassAction = z.union([
+  z.strictObject({ reads: z.literal(true) }),
+  z.strictObject({ task: ShortName }),
+]);
+
+/** A plugin's `plugin.json`. */
+export const Manifest = z.strictObject({
+  $schema: z.string().optional(),
+  name: z.string().max(100).regex(
+    /^[a-z][a-z0-9_-]*(\.[a-zA-Z][\w-]*)+$/,
+    "must be package-qualified, such as org.example.backup",
+  ),
+  version: z.string().min(1).max(50),
+  api: z.int().min(1),
+  description: z.string().default(""),
+  categories: z.record(ShortName, Visibility).default({}),
+  classes: z.record(
+    z.string().regex(/^[a-z]+\/[\w-]+$/),
+    z.record(z.string(), ClassAction),
+  )
+    .default({}),
+  permissions: z.strictObject({
+    read: z.array(Readable).default([]),
+    queries: z.record(ShortName, Query).default({}),
+    commands: z.record(ShortName, Command).default({}),
+    categories: z.array(z.string()).default([]),
+  }).prefault({}),
+});
+export type Manifest = z.infer<typeof Manifest>;

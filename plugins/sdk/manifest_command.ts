@@ -1,0 +1,174 @@
+import { z } from "zod";
+
+/** `{name}` or `{name:hash}` in a template. */
+export const PLACEHOLDER = /\{(\w+)(:hash)?\}/g;
+
+const common = {
+  optional: z.boolean().default(false),
+  adminOnly: z.boolean().default(false).describe(
+    "Only an administrator may give a value.",
+  ),
+};
+const account = {
+  ...common,
+  list: z.boolean().default(false).describe(
+    "Takes a list, and joins it with commas.",
+  ),
+  new: z.boolean().default(false).describe(
+    "Must not exist when the run starts.",
+  ),
+};
+
+const Pattern = z.string().refine((pattern) => {
+  try {
+    return new RegExp(pattern, "u") instanceof RegExp;
+  } catch {
+    return false;
+  }
+}, "is not a regular expression");
+
+const Param = z.discriminatedUnion("type", [
+  z.strictObject({ type: z.literal("user"), ...account }),
+  z.strictObject({ type: z.literal("group"), ...account }),
+  z.strictObject({ type: z.literal("unit"), ...common }),
+  z.strictObject({
+    type: z.literal("path"),
+    under: z.string().startsWith("/"),
+    ...common,
+  }),
+  z.strictObject({
+    type: z.literal("integer"),
+    min: z.int().default(0),
+    max: z.int().default(Number.MAX_SAFE_INTEGER),
+    ...common,
+  }),
+  z.strictObject({
+    type: z.literal("choice"),
+    choices: z.array(z.string()).min(1),
+    ...common,
+  }),
+  z.strictObject({ type: z.literal("text"), pattern: Pattern, ...common }),
+  z.strictObject({ type: z.literal("secret"), ...common }),
+]);
+export type Param = z.infer<typeof Param>;
+
+const Invocation = z.strictObject({
+  program: z.string().regex(
+    /^(\/[^\0{}]+|tickbird:[a-z]+)$/,
+    "must be an absolute path",
+  ),
+  args: z.array(z.union([z.string(), z.array(z.string())])).default([])
+    .describe(
+      "A nested list is left out unless all its parameters have values.",
+    ),
+  stdin: z.string().optional(),
+});
+export type Invocation = z.infer<typeof Invocation>;
+
+const Template = Invocation.extend({
+  description: z.string().default(""),
+  params: z.record(z.string().regex(/^(?!root$)[A-Za-z]\w*$/), Param).default(
+    {},
+  ),
+  underRoot: z.union([z.array(z.string()), Invocation]).optional()
+    .describe(
+      "How to aim at another tree: leading arguments, or another invocation.",
+    ),
+  privilege: z.string().optional(),
+  runAs: z.string().optional().describe(
+    "The user parameter to run as, in place of root.",
+  ),
+  timeoutSeconds: z.number().positive().max(86_400).optional(),
+});
+export type Template = z.infer<typeof Template>;
+
+function* faultsOf(template: Template): Generator<string> {
+  const { params, underRoot, runAs } = template;
+  if (runAs && params[runAs]?.type !== "user") {
+    yield `runAs: ${runAs} is not a user parameter`;
+  }
+  const aimed = Array.isArray(underRoot)
+    ? underRoot
+    : underRoot?.args.flat() ?? [];
+  const aimedInput = Array.isArray(underRoot) ? undefined : underRoot?.stdin;
+  const places = [
+    ...template.args.flat().map((text) => ({ text, place: "args" })),
+    ...aimed.map((text) => ({ text, place: "underRoot" })),
+    ...[template.stdin, aimedInput].map((text) => ({
+      text: text ?? "",
+      place: "stdin",
+    })),
+  ];
+  for (const { text, place } of places) {
+    for (const [whole, name = "", hash] of text.matchAll(PLACEHOLDER)) {
+      if (name === "root" && !hash) continue;
+      if (!Object.hasOwn(params, name)) yield `${whole} names no parameter`;
+      else if (params[name]?.type !== "secret") {
+        if (hash) yield `${whole}: only a secret can be hashed`;
+      } else if (place !== "stdin" && !(hash && place === "underRoot")) {
+        yield `${whole} is a secret, which may only appear in stdin`;
+      }
+    }
+  }
+}
+
+function checkTemplate(template: Template, context: z.RefinementCtx): void {
+  for (const message of faultsOf(template)) {
+    context.addIssue({ code: "custom", message });
+  }
+}
+
+/** A program that only reads. With a `privilege`, it runs only for those who hold it. */
+export const Query = Template.superRefine(checkTemplate);
+
+/** A program that changes the system. Its privilege is its own name unless set. */
+export const Command = Template.extend({
+  allow: z.enum(["administrators", "delegates", "everyone"]).default(
+    "administrators",
+  ),
+  item: z.string().optional().describe(
+    "The parameter that names the Item acted on.",
+  ),
+  self: z.boolean().default(false).describe(
+    "Anyone may run it when `item` is their own account.",
+  ),
+  parallel: z.boolean().default(false).describe(
+    "Need not wait for the plugin's other runs.",
+  ),
+  confirmWith: z.string().optional().describe(
+    "The secret parameter that holds the caller's present password. It is checked when given, " +
+      "and someone who runs this on their own account without having shown a password must give it.",
+  ),
+  okExitCodes: z.array(z.int()).default([0]),
+  cancellable: z.boolean().default(false).describe("Is safe to kill half-way."),
+  busy: z.string().optional().describe(
+    "What the program prints when a lock is held.",
+  ),
+}).superRefine((command, context) => {
+  checkTemplate(command, context);
+  const item = command.params[command.item ?? ""];
+  if (
+    command.item && (!item || item.optional || ("list" in item && item.list))
+  ) {
+    context.addIssue({
+      code: "custom",
+      message: "item must name a single, required parameter",
+    });
+  }
+  if (
+    command.confirmWith &&
+    command.params[command.confirmWith]?.type !== "secret"
+  ) {
+    context.addIssue({
+      code: "custom",
+      message: "confirmWith must name a secret parameter",
+    });
+  }
+  if (command.self && item?.type !== "user") {
+    context.addIssue({
+      code: "custom",
+      message: "self needs item to name a user parameter",
+    });
+  }
+});
+export type Command = z.infer<typeof Command>;

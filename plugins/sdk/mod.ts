@@ -1,0 +1,49 @@
+/** The plugin API, imported as `@tickbird/sdk`. */
+export { z } from "zod";
+export { decodeText, type ResourceStack } from "../../resources/mod.ts";
+export { action } from "./action.ts";
+export type { Action, TaskCall } from "./action.ts";
+export { category } from "./category.ts";
+export type {
+  Association,
+  Category,
+  CategoryWriter,
+  Snapshot,
+} from "./category.ts";
+export type {
+  ActionOutcome,
+  InitContext,
+  TaskManagerExtension,
+} from "./extension.ts";
+export { field } from "./field.ts";
+export { readSequence, writeSequence } from "./item.ts";
+export type { Attribute, Attributes, Item, Sequence } from "./item.ts";
+export type { LinkTarget, Node, Tone } from "./node.ts";
+export { definePlugin } from "./plugin.ts";
+export type { Plugin } from "./plugin.ts";
+export { Problem } from "./problem.ts";
+export type { ProblemCode } from "./problem.ts";
+export type { RenderContext, Renderers } from "./renderers.ts";
+export type {
+  CategoryListener,
+  ItemSource,
+  Params,
+  System,
+  UserContext,
+} from "./system.ts";
+export { task } from "./task.ts";
+export type {
+  FormPart,
+  GuidePage,
+  PlanContext,
+  Step,
+  Task,
+  TaskResult,
+} from "./task.ts";
+export {
+  ALL_DATA_VERIFIER,
+  MAY_BE_EMPTY,
+  MUST_BE_SET,
+} from "./task_context.ts";
+export type { BrowseFlag, TaskContext, Verifier } from "./task_context.ts";
+export { ui } from "./ui.ts";

@@ -1,0 +1,129 @@
+import { z } from "zod";
+
+/** The states that colour can stand for. */
+export const Tone = z.enum([
+  "neutral",
+  "accent",
+  "success",
+  "warning",
+  "danger",
+]);
+/** A state that colour stands for. */
+export type Tone = z.infer<typeof Tone>;
+
+/**
+ * Where a link leads: `task.<Task>`, `task.<Task>/<operand>`, `metatask.<name>`, `glossary.<key>` or
+ * `item.<Category>/<selector>`.
+ */
+export type LinkTarget = `${
+  | "task"
+  | "metatask"
+  | "glossary"
+  | "item"}.${string}`;
+
+type Scalar = string | number | bigint | boolean;
+type ItemName = { readonly category: string; readonly selector: string };
+
+/** Something to draw. A string is always plain text, never markup. */
+export type Node =
+  | string
+  | {
+    readonly type: "text";
+    readonly text: string;
+    readonly tone?: Tone;
+    readonly mono?: boolean;
+  }
+  | {
+    readonly type: "richText";
+    readonly markup: string;
+    readonly args: readonly Scalar[];
+  }
+  | { readonly type: "link"; readonly target: string; readonly text: string }
+  | {
+    readonly type: "icon";
+    readonly name: string;
+    readonly label?: string;
+    readonly tone?: Tone;
+  }
+  | { readonly type: "badge"; readonly text: string; readonly tone?: Tone }
+  | {
+    readonly type: "meter";
+    readonly value: number;
+    readonly text: string;
+    readonly tone?: Tone;
+  }
+  | {
+    readonly type: "fields";
+    readonly fields: readonly (readonly [string, Node])[];
+  }
+  | {
+    readonly type: "table";
+    readonly columns: readonly string[];
+    readonly rows: readonly (readonly Node[])[];
+  }
+  | {
+    readonly type: "stack";
+    readonly children: readonly Node[];
+    readonly row?: boolean;
+  }
+  | { readonly type: "section"; readonly title: string; readonly child: Node }
+  | {
+    readonly type: "itemTable";
+    readonly category: string;
+    readonly parent?: ItemName;
+  }
+  | { readonly type: "run"; readonly id: string };
+
+const text = z.string().max(1_000_000);
+const tone = Tone.optional();
+
+/** The closed vocabulary: whatever a plugin asks to have drawn must pass this. */
+export const Node: z.ZodType<Node, Node> = z.lazy(() =>
+  z.union([
+    text,
+    z.discriminatedUnion("type", [
+      z.object({
+        type: z.literal("text"),
+        text,
+        tone,
+        mono: z.boolean().optional(),
+      }),
+      z.object({
+        type: z.literal("richText"),
+        markup: text,
+        args: z.array(z.union([text, z.number(), z.bigint(), z.boolean()]))
+          .readonly(),
+      }),
+      z.object({ type: z.literal("link"), target: text, text }),
+      z.object({
+        type: z.literal("icon"),
+        name: text,
+        label: text.optional(),
+        tone,
+      }),
+      z.object({ type: z.literal("badge"), text, tone }),
+      z.object({ type: z.literal("meter"), value: z.number(), text, tone }),
+      z.object({
+        type: z.literal("fields"),
+        fields: z.array(z.tuple([text, Node]).readonly()).readonly(),
+      }),
+      z.object({
+        type: z.literal("table"),
+        columns: z.array(text).readonly(),
+        rows: z.array(z.array(Node).readonly()).readonly(),
+      }),
+      z.object({
+        type: z.literal("stack"),
+        children: z.array(Node).readonly(),
+        row: z.boolean().optional(),
+      }),
+      z.object({ type: z.literal("section"), title: text, child: Node }),
+      z.object({
+        type: z.literal("itemTable"),
+        category: text,
+        parent: z.object({ category: text, selector: text }).optional(),
+      }),
+      z.object({ type: z.literal("run"), id: text }),
+    ]),
+  ])
+);

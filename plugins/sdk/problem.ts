@@ -1,0 +1,51 @@
+/** The HTTP status that stands for each kind of Problem. */
+export const STATUS_OF = {
+  invalid: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  notFound: 404,
+  conflict: 409,
+  tooLarge: 413,
+  throttled: 429,
+  failed: 500,
+  unavailable: 503,
+} as const;
+
+/** What kind of thing went wrong, for programs. */
+export type ProblemCode = keyof typeof STATUS_OF;
+
+/** What a Problem may add to its sentence. */
+export interface ProblemDetails {
+  /** The input at fault. A Form shows the sentence beside it. */
+  readonly field?: string;
+  /** The key under `Problem.` that translates the sentence, followed by its arguments. */
+  readonly phrase?: readonly string[];
+  /** The run that failed. */
+  readonly run?: string;
+}
+
+/** An error with a code and a sentence for a person. Both survive every process boundary. */
+export class Problem extends Error {
+  override readonly name = "Problem";
+  readonly code: ProblemCode;
+  readonly details: ProblemDetails;
+
+  constructor(
+    code: ProblemCode,
+    sentence: string,
+    details: ProblemDetails = {},
+  ) {
+    super(sentence);
+    this.code = code;
+    this.details = details;
+  }
+
+  /** The error itself if it is a Problem, else a `failed` one with its message. */
+  static from(error: unknown): Problem {
+    if (error instanceof Problem) return error;
+    return new Problem(
+      "failed",
+      error instanceof Error ? error.message : String(error),
+    );
+  }
+}

@@ -1,0 +1,113 @@
+import type { z } from "zod";
+import type { Item } from "./item.ts";
+import type { Node } from "./node.ts";
+import type { Params } from "./system.ts";
+import type { TaskContext, Verifier } from "./task_context.ts";
+
+/** One privileged command of a plan. Make it with `runPriv`. */
+export interface Step {
+  readonly command: string;
+  readonly params: Params;
+  readonly undo?: readonly Step[];
+}
+
+/** How a Step is reversed. */
+export interface StepOptions {
+  /** The inverse. An empty list says that reversing the earlier steps reverses this one too. */
+  readonly undo?: Step | readonly Step[];
+}
+
+/** A TaskContext whose data has passed every verifier. */
+export interface PlanContext<Data> extends TaskContext<Data> {
+  readonly data: Data;
+  /** Describes a run of one of the manifest's `commands`. It runs nothing. */
+  runPriv(command: string, params?: Params, options?: StepOptions): Step;
+}
+
+/** A piece of a Form or of a Guide's page. */
+export type FormPart<Data> =
+  /** The input for this field. */
+  | (keyof Data & string)
+  /** The same, with what only code can know. */
+  | {
+    readonly field: keyof Data & string;
+    readonly choices?:
+      readonly (string | { readonly value: string; readonly label: string })[];
+    readonly placeholder?: string;
+  }
+  /** Parts under the heading `Section.<section>.title`. */
+  | {
+    readonly section: string;
+    readonly parts: readonly FormPart<Data>[];
+    readonly collapsed?: boolean;
+  }
+  /** Something to read. */
+  | { readonly show: Node };
+
+/** One page of a Guide, under the heading `Page.<name>.title`. */
+export interface GuidePage<Data> {
+  readonly name: string;
+  readonly parts: readonly FormPart<Data>[];
+  /** Runs on Next. Without it, the page's own fields are verified. */
+  readonly verifier?: Verifier<Data>;
+  /** Whether the person may go on although the page is wrong. True unless set. */
+  readonly allowTurnPageOnError?: boolean;
+}
+
+/** The Items that a run is about. */
+export interface TaskResult {
+  readonly category: string;
+  readonly selectors: readonly string[];
+  /** What success waits for, for at most `Task.eventTimeout` seconds. */
+  readonly event?: "added" | "changed" | "removed";
+  /** The Attributes whose later change forbids an undo; all of them unless set. */
+  readonly attrs?: readonly string[];
+  /** Something that the person should know about the outcome. It is logged, so no secrets. */
+  readonly note?: string;
+}
+
+type Awaitable<Value> = Value | Promise<Value>;
+
+/** A change that a person can make. Its members are called in the order given here. */
+export interface Task<
+  Schema extends z.ZodObject = z.ZodObject,
+  Data = z.output<Schema>,
+> {
+  /** The TaskData. Inputs, the API's schema and the command line's prompts derive from it. */
+  readonly data: Schema;
+  /** Appended in this order, before `setUp`. */
+  readonly verifiers?: Readonly<Record<string, Verifier<Data>>>;
+  /** Whether the Task suits an operand in its present state. */
+  appliesTo?(item: Item): boolean;
+  /** Rhino's constructor: prefill data, add verifiers, set the title. */
+  setUp?(context: TaskContext<Data>): Awaitable<void>;
+  /** Called when there are operands, after public data is preset. */
+  setOperands?(
+    context: TaskContext<Data>,
+    operands: readonly [Item, ...Item[]],
+  ): Awaitable<void>;
+  /** Returns or throws the reason why the Task cannot start. */
+  verifyPrereqsBeforeCheckPrivs?(
+    context: TaskContext<Data>,
+  ): Awaitable<string | undefined | void>;
+  /** The same, for someone who holds `Task.privList`: it may run privileged queries. */
+  verifyPrereqsAfterCheckPrivs?(
+    context: TaskContext<Data>,
+  ): Awaitable<string | undefined | void>;
+  /** The Form; without it, every field in order. Called again as the data changes. */
+  form?(context: TaskContext<Data>): Awaitable<readonly FormPart<Data>[]>;
+  /** The Guide's pages. Called again as the data changes. */
+  guide?(context: TaskContext<Data>): Awaitable<readonly GuidePage<Data>[]>;
+  /** The plan. Also called for previews, so it must change nothing itself. */
+  ok(context: PlanContext<Data>): Awaitable<readonly Step[]>;
+  /** The Items that the ResultView shows; without it, the operands. */
+  result?(context: PlanContext<Data>): Awaitable<TaskResult>;
+}
+
+/** Defines a Task. It also needs `task/<Name>P.properties`. */
+export function task<Schema extends z.ZodObject>(
+  definition: Task<Schema>,
+): Task {
+  // The runtime parses the data with this very schema before any member sees it.
+  return definition as unknown as Task;
+}

@@ -1,0 +1,63 @@
+import type { Attribute } from "./item.ts";
+import type { LinkTarget, Node, Tone } from "./node.ts";
+
+/** Makes Nodes. No plugin code runs in the browser: a plugin describes, and Tickbird draws. */
+export const ui = {
+  /** Text with a tone or a fixed-width font. For plain text, a string will do. */
+  text: (text: string, look: { tone?: Tone; mono?: boolean } = {}): Node => (
+    { type: "text", text, ...look }
+  ),
+  /** Loose HTML as a MessageFormat. Pass values as `args`, which always stay text. */
+  richText: (markup: string, ...args: Attribute[]): Node => ({
+    type: "richText",
+    markup,
+    args,
+  }),
+  /** A link to a Task, Taskset, glossary entry or Item. */
+  link: (target: LinkTarget, text: string): Node => ({
+    type: "link",
+    target,
+    text,
+  }),
+  /** An icon by name, with a label for those who cannot see it. */
+  icon: (name: string, look: { label?: string; tone?: Tone } = {}): Node => (
+    { type: "icon", name, ...look }
+  ),
+  /** A short state, such as "Locked". */
+  badge: (text: string, tone?: Tone): Node => ({ type: "badge", text, tone }),
+  /** A bar filled from 0 to 1, with its reading in words. */
+  meter: (value: number, look: { text: string; tone?: Tone }): Node => (
+    { type: "meter", value, ...look }
+  ),
+  /** Labels with their values. */
+  fields: (fields: readonly (readonly [string, Node])[]): Node => ({
+    type: "fields",
+    fields,
+  }),
+  /** A small fixed table. For Items, use `itemTable`. */
+  table: (
+    columns: readonly string[],
+    rows: readonly (readonly Node[])[],
+  ): Node => (
+    { type: "table", columns, rows }
+  ),
+  /** Nodes one below the other. */
+  stack: (...children: Node[]): Node => ({ type: "stack", children }),
+  /** Nodes side by side. */
+  row: (...children: Node[]): Node => ({ type: "stack", children, row: true }),
+  /** A Node under a heading. */
+  section: (title: string, child: Node): Node => ({
+    type: "section",
+    title,
+    child,
+  }),
+  /** The live ItemTable of a Category or, with `parent`, of an Association. */
+  itemTable: (
+    category: string,
+    parent?: { category: string; selector: string },
+  ): Node => (
+    { type: "itemTable", category, parent }
+  ),
+  /** The steps of a run, with Undo where it is possible. */
+  run: (id: string): Node => ({ type: "run", id }),
+} as const;
