@@ -1,0 +1,120 @@
+import { type ChildProcessByStdio, spawn } from "node:child_process";
+import type { Readable, Writable } from "node:stream";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import type { Place, Runtime } from "../launch/stage.ts";
+import { MAX_LINE_BYTES, readLines } from "../wire/lines.ts";
+import { PATH } from "./execute.ts";
+
+const MAX_LOG_LINE_BYTES = 64 * 1024;
+
+export interface Confinement {
+  readonly runtime: Runtime;
+  readonly place: Place;
+  /** Further flags for `setpriv`, and any program to go through on the way to Deno. */
+  readonly through: readonly string[];
+  /** Deno's arguments after `run`. */
+  readonly args: readonly string[];
+  /** May wait, which holds the process's output back. If it throws, the process is killed. */
+  readonly onLine: (line: string) => void | Promise<void>;
+  readonly onLog: (line: string) => void;
+}
+
+/** A Deno process without privileges, which speaks in lines and cannot outlive the broker. */
+export class Confined {
+  /** Resolves with the reason once the process is gone. */
+  readonly exited: Promise<string>;
+  readonly #child: ChildProcessByStdio<Writable, Readable, Readable>;
+  #killedFor?: string;
+
+  constructor({ runtime, place, through, args, onLine, onLog }: Confinement) {
+    const { id } = place;
+    const become = id === undefined
+      ? []
+      : [`--reuid=${id}`, `--regid=${id}`, "--clear-groups"];
+    const deno = runtime.fd === undefined ? runtime.path : "/proc/self/fd/3";
+    const sealed = [
+      "--no-config",
+      "--no-lock",
+      "--no-prompt",
+      "--no-remote",
+      "--no-npm",
+    ];
+    this.#child = spawn(
+      "setpriv",
+      [
+        ...become,
+        "--no-new-privs",
+        "--pdeathsig=KILL",
+        ...through,
+        deno,
+        "run",
+        ...sealed,
+        ...args,
+      ],
+      {
+        env: {
+          PATH,
+          DENO_DIR: place.cache,
+          NO_COLOR: "1",
+          DENO_NO_UPDATE_CHECK: "1",
+        },
+        cwd: "/",
+        detached: true,
+        stdio: [
+          "pipe",
+          "pipe",
+          "pipe",
+          ...runtime.fd === undefined ? [] : [runtime.fd],
+        ],
+      },
+    ) as ChildProcessByStdio<Writable, Readable, Readable>;
+    this.#child.stdin.on("error", () => {});
+    this.exited = new Promise((resolve) => {
+      this.#child.on("error", (error) => resolve(error.message));
+      this.#child.on("close", (code, signal) => {
+        resolve(
+          this.#killedFor ??
+            (signal ? `it was killed by ${signal}` : `it exited with ${code}`),
+        );
+      });
+    });
+    void this.#pump(readLines(this.#child.stdout), onLine);
+    void this.#pump(readLines(this.#child.stderr, MAX_LOG_LINE_BYTES), onLog);
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
+  }
+
+  /** Never waits: a process that stops reading is killed before its backlog grows large. */
+  send(line: string): void {
+    const { stdin } = this.#child;
+    if (stdin.writableLength > 2 * MAX_LINE_BYTES) {
+      this.kill("it stopped reading its messages");
+    } else if (stdin.writable) stdin.write(line + "\n");
+  }
+
+  /** Resolves once the process has taken what was sent so far. */
+  async drained(): Promise<void> {
+    const { stdin } = this.#child;
+    if (stdin.writableNeedDrain) {
+      await new Promise((resolve) => stdin.write("", resolve));
+    }
+  }
+
+  kill(reason: string): void {
+    this.#killedFor ??= reason;
+    this.#child.kill("SIGKILL");
+  }
+
+  async #pump(
+    lines: AsyncIterable<string>,
+    onLine: Confinement["onLine"],
+  ): Promise<void> {
+    try {
+      for await (const line of lines) await onLine(line);
+    } catch (error) {
+      this.kill(Problem.from(error).message);
+    }
+  }
+}

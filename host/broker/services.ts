@@ -1,0 +1,65 @@
+import type { Manifest } from "../../plugins/sdk/manifest.ts";
+import type { Audit } from "./audit.ts";
+import { startJob } from "./dispatcher.ts";
+import type { Services } from "./front_process.ts";
+import type { RunQuery } from "./query.ts";
+import type { Runs } from "./runs.ts";
+import type { Sessions } from "./sessions.ts";
+import type { SignIn } from "./sign_in.ts";
+
+interface Parts {
+  readonly audit: Audit;
+  readonly runs: Runs;
+  readonly sessions: Sessions;
+  readonly signIn: SignIn;
+  readonly runQuery: RunQuery;
+  readonly manifestOf: (plugin: string) => Manifest;
+  readonly allowDispatcher: boolean;
+  readonly onSignOut: () => void;
+}
+
+/** Everything that the front can ask of the broker. */
+export function services(parts: Parts): Services {
+  const { audit, runs, sessions, signIn, runQuery, manifestOf, onSignOut } =
+    parts;
+  return {
+    signIn: async (request) => ({ token: await signIn.withPassword(request) }),
+    makeChallenge: () => ({ challenge: signIn.makeChallenge() }),
+    signInWithKey: async (request) => ({
+      token: await signIn.withKey(request),
+    }),
+    redeemLink: (request) => ({ token: signIn.withLink(request) }),
+    makeLink: ({ localKey }) => ({ secret: signIn.makeLink(localKey) }),
+    session: async ({ token, renew }) => {
+      const { sessionId, rights } = await sessions.actor(token, { renew });
+      return { id: sessionId, rights };
+    },
+    signOut: ({ token }) => {
+      sessions.close(token);
+      onSignOut();
+    },
+
+    query: async ({ token, plugin, name, params }) => {
+      const { rights } = await sessions.actor(token, { renew: false });
+      return runQuery(manifestOf(plugin), { name, params, rights });
+    },
+    preview: (request) => runs.preview(request),
+    run: (request) => runs.start(request),
+    refuse: (request) => runs.refuse(request),
+    dispatch: (job) => startJob(job, parts),
+    previewUndo: (name) => runs.previewUndo(name),
+    undo: (request) => runs.undo(request),
+    cancel: (name) => runs.cancel(name),
+    getRun: (name) => runs.get(name),
+    findRun: async ({ token, requestId }) =>
+      audit.findRequest((await sessions.actor(token)).rights.name, requestId) ??
+        null,
+    awaitRun: ({ id }) => runs.ended(id),
+    sealRun: ({ id, ...seal }) => {
+      const run = audit.get(id);
+      if (run?.outcome === "succeeded" && run.confirmed === undefined) {
+        audit.update(id, seal);
+      }
+    },
+  };
+}

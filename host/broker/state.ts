@@ -1,0 +1,119 @@
+import { join } from "node:path";
+import { DatabaseSync } from "node:sqlite";
+import { Problem } from "../../plugins/sdk/problem.ts";
+
+export const DATABASE_FILE = "tickbird.db";
+const LOCK_FILE = "tickbird.lock";
+
+/** The schema's version is the number of these that have been applied. Only ever append. */
+const MIGRATIONS = [
+  `CREATE TABLE runs (
+     id TEXT PRIMARY KEY,
+     revision INTEGER NOT NULL,
+     request TEXT UNIQUE,
+     outcome TEXT NOT NULL,
+     entry TEXT NOT NULL,
+     inverse TEXT
+   ) STRICT;
+   CREATE INDEX runs_by_revision ON runs (revision);
+   CREATE INDEX runs_running ON runs (outcome) WHERE outcome = 'running';
+   CREATE TABLE steps (
+     run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+     position INTEGER NOT NULL,
+     step TEXT NOT NULL,
+     PRIMARY KEY (run, position)
+   ) STRICT;
+   CREATE TABLE grants (
+     kind TEXT NOT NULL,
+     grantee TEXT NOT NULL,
+     id INTEGER NOT NULL,
+     privilege TEXT NOT NULL,
+     item TEXT NOT NULL,
+     PRIMARY KEY (kind, grantee, privilege, item)
+   ) STRICT;
+   CREATE TABLE keys (
+     fingerprint TEXT PRIMARY KEY,
+     entry TEXT NOT NULL
+   ) STRICT;`,
+];
+
+/** Runs `changes` as one durable transaction. */
+export function transact<Result>(
+  database: DatabaseSync,
+  changes: () => Result,
+): Result {
+  database.exec("BEGIN IMMEDIATE");
+  try {
+    const result = changes();
+    database.exec("COMMIT");
+    return result;
+  } catch (error) {
+    if (database.isTransaction) database.exec("ROLLBACK");
+    throw error;
+  }
+}
+
+function makePrivate(folder: string): void {
+  Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const { uid, mode } = Deno.statSync(folder);
+  if (uid !== Deno.uid()) throw new Error("it belongs to another user");
+  if (((mode ?? 0) & 0o077) === 0) return;
+  const names = [...Deno.readDirSync(folder)].map(({ name }) => name);
+  if (names.length > 0 && !names.includes(DATABASE_FILE)) {
+    throw new Error(
+      "others can read it and it holds other files; give --state a folder of its own",
+    );
+  }
+  Deno.chmodSync(folder, 0o700);
+}
+
+function migrate(database: DatabaseSync): void {
+  const version = Number(
+    database.prepare("PRAGMA user_version").get()?.user_version,
+  );
+  if (version > MIGRATIONS.length) {
+    throw new Error(
+      `its format is ${version}, and this release reads up to ${MIGRATIONS.length}`,
+    );
+  }
+  database.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
+  if (version === MIGRATIONS.length) return;
+  transact(database, () => {
+    for (const migration of MIGRATIONS.slice(version)) database.exec(migration);
+    database.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
+  });
+}
+
+export interface State extends Disposable {
+  readonly folder: string;
+  readonly database: DatabaseSync;
+}
+
+/** Opens the state folder for a server, creating it if need be. Only one server can hold it. */
+export function openState(folder: string): State {
+  using held = new DisposableStack();
+  try {
+    makePrivate(folder);
+    const privately = { create: true, write: true, mode: 0o600 };
+    const lock = held.use(Deno.openSync(join(folder, LOCK_FILE), privately));
+    if (!lock.tryLockSync(true)) {
+      throw new Error("another Tickbird is using it");
+    }
+    // SQLite gives its journal the database's mode, so that is set first.
+    Deno.openSync(join(folder, DATABASE_FILE), privately).close();
+    const database = held.adopt(
+      new DatabaseSync(join(folder, DATABASE_FILE)),
+      (db) => db.close(),
+    );
+    database.exec("PRAGMA busy_timeout = 5000");
+    migrate(database);
+    const kept = held.move();
+    return { folder, database, [Symbol.dispose]: () => kept.dispose() };
+  } catch (error) {
+    const reason = Problem.from(error).message;
+    throw new Problem(
+      "unavailable",
+      `Cannot use the state folder ${folder}: ${reason}`,
+    );
+  }
+}

@@ -1,0 +1,88 @@
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { entriesOf, readFolder } from "../registry/read_folder.ts";
+import { cacheFolder, inProduct } from "./paths.ts";
+
+const SOURCES = ["host", "plugins/sdk", "resources", "ui"];
+const KEEP_MS = 86_400_000;
+
+/** The front and the sandboxes are bundled too: they may not be able to read the checkout. */
+const BUNDLES = [
+  { entry: "host/server/main.ts", output: "front.js", platform: "deno" },
+  { entry: "host/sandbox/main.ts", output: "sandbox.js", platform: "deno" },
+  {
+    entry: "host/broker/pam_helper.ts",
+    output: "pam_helper.js",
+    platform: "deno",
+  },
+  { entry: "ui/main.tsx", output: "assets/app.js", platform: "browser" },
+  { entry: "ui/style/main.css", output: "assets/app.css", platform: "browser" },
+] as const;
+
+function hashOfSources(): string {
+  const hash = createHash("sha256").update(Deno.version.deno);
+  for (const file of ["deno.json", "deno.lock"]) {
+    hash.update(Deno.readFileSync(inProduct(file)));
+  }
+  for (const folder of SOURCES) {
+    for (const [path, bytes] of readFolder(inProduct(folder))) {
+      if (!path.endsWith("_test.ts")) {
+        hash.update(`${folder}/${path}\0`).update(bytes);
+      }
+    }
+  }
+  return hash.digest("hex").slice(0, 20);
+}
+
+async function bundle(
+  { entry, output, platform }: typeof BUNDLES[number],
+  to: string,
+): Promise<void> {
+  const { success, stderr } = await new Deno.Command(Deno.execPath(), {
+    args: [
+      "bundle",
+      "--quiet",
+      "--minify",
+      `--platform=${platform}`,
+      "-o",
+      join(to, output),
+      entry,
+    ],
+    cwd: inProduct(),
+    env: { NO_COLOR: "1" },
+  }).output();
+  if (success) return;
+  throw new Problem(
+    "failed",
+    `Cannot build ${entry}: ${new TextDecoder().decode(stderr).trim()}`,
+  );
+}
+
+function removeOldBuilds(): void {
+  for (const { name } of entriesOf(cacheFolder())) {
+    const path = join(cacheFolder(), name);
+    const age = Date.now() - (Deno.statSync(path).mtime?.getTime() ?? 0);
+    if (age > KEEP_MS) Deno.removeSync(path, { recursive: true });
+  }
+}
+
+/** The folder that holds the bundles of these very sources. They are built if need be. */
+export async function build(): Promise<string> {
+  const folder = join(cacheFolder(), hashOfSources());
+  if (existsSync(folder)) return folder;
+  Deno.mkdirSync(cacheFolder(), { recursive: true, mode: 0o700 });
+  removeOldBuilds();
+  const draft = Deno.makeTempDirSync({ dir: cacheFolder(), prefix: "draft-" });
+  try {
+    // One at a time: the first downloads the bundler, which several at once would race for.
+    for (const job of BUNDLES) await bundle(job, draft);
+    Deno.renameSync(draft, folder);
+  } catch (error) {
+    Deno.removeSync(draft, { recursive: true });
+    // Another server may have finished the same build first.
+    if (!existsSync(folder)) throw error;
+  }
+  return folder;
+}

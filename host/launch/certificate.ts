@@ -1,0 +1,75 @@
+import { createPrivateKey, X509Certificate } from "node:crypto";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { inProduct } from "./paths.ts";
+
+const RENEW_BEFORE_MS = 30 * 86_400_000;
+
+export interface Certificate {
+  readonly cert: string;
+  readonly key: string;
+  readonly fingerprint: string;
+}
+
+/** Reads the PEM files that `--cert` and `--key` name. */
+export function readCertificate(
+  certFile: string,
+  keyFile: string,
+): Certificate {
+  try {
+    const cert = Deno.readTextFileSync(certFile);
+    const key = Deno.readTextFileSync(keyFile);
+    const parsed = new X509Certificate(cert);
+    if (!parsed.checkPrivateKey(createPrivateKey(key))) {
+      throw new Error("they are not a pair");
+    }
+    return { cert, key, fingerprint: parsed.fingerprint256 };
+  } catch (error) {
+    const reason = Problem.from(error).message;
+    throw new Problem(
+      "invalid",
+      `Cannot use the certificate ${certFile} with ${keyFile}: ${reason}`,
+    );
+  }
+}
+
+function lastsLong(certFile: string): boolean {
+  const { validTo } = new X509Certificate(Deno.readTextFileSync(certFile));
+  return Date.parse(validTo) > Date.now() + RENEW_BEFORE_MS;
+}
+
+/** The state folder's own certificate. It is kept, so that its fingerprint can be pinned. */
+export async function selfSignedCertificate(
+  stateFolder: string,
+  names: readonly string[],
+): Promise<Certificate> {
+  const certFile = join(stateFolder, "certificate.pem");
+  const keyFile = join(stateFolder, "key.pem");
+  if (!existsSync(certFile) || !lastsLong(certFile)) {
+    const { success, stdout, stderr } = await new Deno.Command(
+      Deno.execPath(),
+      {
+        args: [
+          "run",
+          "--quiet",
+          inProduct("host/launch/make_certificate.ts"),
+          ...new Set(names),
+        ],
+        cwd: inProduct(),
+      },
+    ).output();
+    const [key, cert] = new TextDecoder().decode(stdout).split(
+      /(?=-----BEGIN CERTIFICATE)/,
+    );
+    if (!success || !key || !cert) {
+      throw new Problem(
+        "failed",
+        `Cannot make a certificate: ${new TextDecoder().decode(stderr)}`,
+      );
+    }
+    Deno.writeTextFileSync(keyFile, key, { mode: 0o600 });
+    Deno.writeTextFileSync(certFile, cert, { mode: 0o600 });
+  }
+  return readCertificate(certFile, keyFile);
+}

@@ -1,0 +1,132 @@
+import { join } from "node:path";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { runBroker } from "../broker/broker.ts";
+import { log } from "../broker/log.ts";
+import { accountByUid } from "../broker/name_service.ts";
+import { openState } from "../broker/state.ts";
+import { pluginFoldersIn, readPlugins } from "../registry/discover.ts";
+import { encodeFiles, readFolder } from "../registry/read_folder.ts";
+import type { Listener } from "../wire/broker_calls.ts";
+import { build } from "./build.ts";
+import {
+  type Certificate,
+  readCertificate,
+  selfSignedCertificate,
+} from "./certificate.ts";
+import { isWildcard, urlOf } from "./listen_address.ts";
+import { announceLocalServer } from "./local_server.ts";
+import { inProduct } from "./paths.ts";
+import { missingPrograms } from "./preflight.ts";
+import { Stage } from "./stage.ts";
+import { stopSignal } from "./stop_signal.ts";
+
+export interface Settings {
+  readonly listeners: readonly Listener[];
+  readonly certificate?: { readonly cert: string; readonly key: string };
+  readonly publicUrl?: string;
+  readonly state: string;
+  readonly registry?: string;
+  readonly root?: string;
+  readonly product?: string;
+  /** Plugin folders that are trusted because the command line names them. */
+  readonly dev: readonly string[];
+  /** Whether `root` is the demo's practice machine. */
+  readonly practice: boolean;
+  readonly allowDispatcher: boolean;
+}
+
+export function bundledPluginFolders(): string[] {
+  return pluginFoldersIn(inProduct("plugins"));
+}
+
+async function certificateFor(
+  settings: Settings,
+): Promise<Certificate | undefined> {
+  const { listeners, certificate, state, publicUrl } = settings;
+  if (certificate) return readCertificate(certificate.cert, certificate.key);
+  if (!listeners.some(({ tls }) => tls)) return undefined;
+  return await selfSignedCertificate(state, [
+    Deno.hostname(),
+    "localhost",
+    ...Deno.networkInterfaces().map(({ address }) => address),
+    ...listeners.map(({ host }) => host).filter((host) => !isWildcard(host)),
+    ...publicUrl ? [new URL(publicUrl).hostname.replace(/^\[|\]$/g, "")] : [],
+  ]);
+}
+
+/** Prepares everything that the broker needs, and runs it until it is told to stop. */
+export async function launch(settings: Settings): Promise<void> {
+  const signal = stopSignal();
+  const { listeners, publicUrl, root, product, practice, allowDispatcher } =
+    settings;
+  using held = new DisposableStack();
+  const state = held.use(openState(settings.state));
+  const certificate = await certificateFor(settings);
+  const built = await build();
+  const stage = held.use(await Stage.create(built, state.folder));
+
+  const copies = readPlugins(
+    [...bundledPluginFolders(), ...settings.dev],
+    (problem) => {
+      log(`a plugin is not loaded: ${problem.message}`);
+    },
+  );
+  for (const { manifest } of copies) {
+    const missing = missingPrograms(manifest).join(", ");
+    if (missing) {
+      log(`parts of ${manifest.name} will not work without ${missing}`);
+    }
+  }
+  const uid = Deno.uid() ?? 0;
+  const starter = (await accountByUid(uid))?.name ?? `uid ${uid}`;
+  const serverName = Deno.hostname();
+
+  await runBroker({
+    state,
+    stage,
+    starter,
+    signal,
+    plugins: await Array.fromAsync(copies, (copy) => stage.add(copy)),
+    registries: [
+      inProduct("registry"),
+      ...settings.registry ? [settings.registry] : [],
+    ],
+    boot: {
+      listeners: [...listeners],
+      tls: certificate,
+      unprivileged: uid === 0 ? undefined : starter,
+      assets: encodeFiles(readFolder(join(built, "assets"))),
+      bundles: encodeFiles(readFolder(inProduct("resources/bundles"))),
+      ...{ publicUrl, root, product, practice, allowDispatcher, serverName },
+    },
+    onListening(bound, signIn) {
+      const [first] = bound;
+      if (!first) {
+        throw new Problem("invalid", "There is no address to listen on");
+      }
+      const { localKey } = signIn;
+      const reachedAt = publicUrl ?? urlOf(first, serverName);
+      held.use(announceLocalServer(state.folder, {
+        pid: Deno.pid,
+        url: urlOf(first, first.host === "::" ? "::1" : "127.0.0.1"),
+        publicUrl: reachedAt,
+        fingerprint: first.tls ? certificate?.fingerprint : undefined,
+        localKey,
+      }));
+      const lines = [
+        `Sign in as ${starter} with this link, which works once:`,
+        `  ${reachedAt}link/${signIn.makeLink(localKey)}`,
+        ...bound.map((listener) =>
+          `Listening on ${urlOf(listener, serverName)}`
+        ),
+        certificate &&
+        `Certificate fingerprint (SHA-256): ${certificate.fingerprint}`,
+        root &&
+        `${practice ? "Practice machine" : "Administering the tree"}: ${root}`,
+        uid !== 0 && !root &&
+        "Not running as root: you can look, but changes need sudo.",
+      ];
+      console.log("%s", lines.filter(Boolean).join("\n"));
+    },
+  });
+}

@@ -1,0 +1,23 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** A path within Tickbird's own files. */
+export function inProduct(...parts: string[]): string {
+  return join(fileURLToPath(new URL("../..", import.meta.url)), ...parts);
+}
+
+export function defaultStateFolder(): string {
+  if (Deno.uid() === 0) return "/var/lib/tickbird";
+  return join(
+    Deno.env.get("XDG_STATE_HOME") || join(homedir(), ".local/state"),
+    "tickbird",
+  );
+}
+
+export function cacheFolder(): string {
+  return join(
+    Deno.env.get("XDG_CACHE_HOME") || join(homedir(), ".cache"),
+    "tickbird",
+  );
+}

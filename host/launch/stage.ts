@@ -1,0 +1,148 @@
+// The stage holds the code that unprivileged processes run, where they can read it and nobody but
+// the broker can change it.
+import { closeSync, existsSync, openSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { PluginCopy } from "../registry/discover.ts";
+import { encodeFiles, entriesOf } from "../registry/read_folder.ts";
+import type { FileSet } from "../wire/values.ts";
+import { FIRST_SPARE_ID, spareId } from "./spare_id.ts";
+
+const RESOURCE_FILE = /\.(properties|svg|png|gif|jpe?g)$/i;
+
+/** Whom a process runs as, and the one folder that it can write. */
+export interface Place {
+  /** Its uid and gid; without root, undefined. */
+  readonly id?: number;
+  readonly cache: string;
+}
+
+/** Deno. Where other users cannot reach its path, they run it through an open descriptor. */
+export interface Runtime {
+  readonly path: string;
+  readonly fd?: number;
+}
+
+export interface StagedPlugin extends PluginCopy {
+  readonly folder: string;
+  readonly place: Place;
+  readonly resourceFiles: FileSet;
+}
+
+function othersMayEnter(path: string): boolean {
+  return ((Deno.statSync(path).mode ?? 0) & 0o001) !== 0;
+}
+
+function openRuntime(stateFolder: string): Runtime {
+  let path = Deno.execPath();
+  let reachable = true;
+  for (let part = path; part !== "/"; part = dirname(part)) {
+    reachable &&= othersMayEnter(part);
+  }
+  if (reachable || Deno.uid() !== 0) return { path };
+  if (!othersMayEnter(path)) {
+    // Installed under a strict umask. The copy is not on the stage, since /run is often noexec.
+    path = join(stateFolder, "runtime");
+    Deno.copyFileSync(Deno.execPath(), path);
+    Deno.chmodSync(path, 0o755);
+  }
+  return { path, fd: openSync(path, "r") };
+}
+
+/** Makes the folder, and removes the one that a killed server left. */
+function makeStageFolder(stateFolder: string): string {
+  const record = join(stateFolder, "stage");
+  if (entriesOf(stateFolder).some(({ name }) => name === "stage")) {
+    const leftover = Deno.readLinkSync(record);
+    const ours = existsSync(leftover) &&
+      Deno.lstatSync(leftover).uid === Deno.uid();
+    if (ours) Deno.removeSync(leftover, { recursive: true });
+    Deno.removeSync(record);
+  }
+  // Not /tmp, which systems clean while servers run.
+  const dir = Deno.uid() === 0
+    ? Deno.env.get("RUNTIME_DIRECTORY") ?? "/run"
+    : stateFolder;
+  const folder = Deno.makeTempDirSync({ dir, prefix: "tickbird-" });
+  Deno.chmodSync(folder, 0o711);
+  Deno.symlinkSync(folder, record);
+  return folder;
+}
+
+function put(path: string, bytes: Uint8Array): string {
+  Deno.writeFileSync(path, bytes);
+  Deno.chmodSync(path, 0o644);
+  return path;
+}
+
+export class Stage implements Disposable {
+  readonly runtime: Runtime;
+  readonly front: string;
+  readonly sandbox: string;
+  readonly pamHelper: string;
+  readonly importMap: string;
+  frontPlace: Place = { cache: "" };
+  readonly #folder: string;
+  /** The very first is left to the practice machine. */
+  #lastId = FIRST_SPARE_ID;
+
+  private constructor(built: string, stateFolder: string) {
+    this.#folder = makeStageFolder(stateFolder);
+    this.runtime = openRuntime(stateFolder);
+    const copy = (name: string): string =>
+      put(join(this.#folder, name), Deno.readFileSync(join(built, name)));
+    this.front = copy("front.js");
+    this.sandbox = copy("sandbox.js");
+    this.pamHelper = copy("pam_helper.js");
+    const imports = JSON.stringify({
+      imports: { "@tickbird/sdk": "./sandbox.js" },
+    });
+    this.importMap = put(
+      join(this.#folder, "imports.json"),
+      new TextEncoder().encode(imports),
+    );
+  }
+
+  static async create(built: string, stateFolder: string): Promise<Stage> {
+    const stage = new Stage(built, stateFolder);
+    stage.frontPlace = await stage.#newPlace();
+    return stage;
+  }
+
+  /** Writes the copy of a plugin that will run, readable by that plugin's user alone. */
+  async add(plugin: PluginCopy): Promise<StagedPlugin> {
+    const place = await this.#newPlace();
+    const folder = Deno.makeTempDirSync({
+      dir: this.#folder,
+      prefix: `${plugin.manifest.name}-`,
+    });
+    for (const [path, bytes] of plugin.files) {
+      Deno.mkdirSync(join(folder, dirname(path)), { recursive: true });
+      for (let part = dirname(path); part !== "."; part = dirname(part)) {
+        Deno.chmodSync(join(folder, part), 0o755);
+      }
+      put(join(folder, path), bytes);
+    }
+    if (place.id !== undefined) Deno.chownSync(folder, 0, place.id);
+    Deno.chmodSync(folder, 0o750);
+    return {
+      ...plugin,
+      folder,
+      place,
+      resourceFiles: encodeFiles(plugin.files, RESOURCE_FILE),
+    };
+  }
+
+  [Symbol.dispose](): void {
+    if (this.runtime.fd !== undefined) closeSync(this.runtime.fd);
+    Deno.removeSync(this.#folder, { recursive: true });
+  }
+
+  /** Each process gets ids of its own: a shared `nobody` could be traced by any other service. */
+  async #newPlace(): Promise<Place> {
+    const cache = Deno.makeTempDirSync({ dir: this.#folder, prefix: "cache-" });
+    if (Deno.uid() !== 0) return { cache };
+    const id = this.#lastId = await spareId(this.#lastId + 1);
+    Deno.chownSync(cache, id, id);
+    return { id, cache };
+  }
+}

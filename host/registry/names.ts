@@ -1,0 +1,22 @@
+/** The last part of a qualified name. */
+export function shortNameOf(name: string): string {
+  return name.slice(name.lastIndexOf(".") + 1);
+}
+
+/** A label for a name that has none: `homeFolder` and `home_folder` give "Home folder". */
+export function humanize(name: string): string {
+  const words = name.replace(
+    /([a-z\d])([A-Z])(?=[a-z])/g,
+    (_, a, b) => `${a} ${b.toLowerCase()}`,
+  )
+    .replace(/[_-]+/g, " ").trim();
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+/** A record's own member, for keys from outside, which could be `constructor`. */
+export function own<Value>(
+  record: Readonly<Record<string, Value>> | undefined,
+  key: string,
+): Value | undefined {
+  return record && Object.hasOwn(record, key) ? record[key] : undefined;
+}
