@@ -1,0 +1,98 @@
+import { STATUS_CODES } from "node:http";
+import { z } from "zod";
+import { Problem, STATUS_OF } from "../../plugins/sdk/problem.ts";
+import { decodeJson } from "../wire/json.ts";
+import { parse } from "../wire/parse.ts";
+import type { WireProblem } from "../wire/values.ts";
+
+const MAX_DEPTH = 32;
+
+const Id = z.union([z.string(), z.number()]);
+
+/** What a reply repeats from its request. */
+export const Address = z.object({
+  id: Id.catch(""),
+  namespace: z.string().catch(""),
+}).catch({ id: "", namespace: "" });
+export type Address = z.infer<typeof Address>;
+
+export const Envelope = z.object({
+  id: Id.optional(),
+  namespace: z.string(),
+  name: z.string(),
+  args: z.unknown().optional(),
+});
+
+const replyTo = { id: Id, namespace: z.string() };
+export const Reply = z.object({
+  ...replyTo,
+  name: z.literal("response"),
+  args: z.unknown(),
+});
+export const ErrorReply = z.object({
+  ...replyTo,
+  name: z.literal("error"),
+  args: z.object({
+    code: z.int().describe("The HTTP status."),
+    message: z.string(),
+    reason: z.string().describe("A sentence for a person."),
+    field: z.string().optional().describe("The argument at fault."),
+    run: z.string().optional().describe("The run that failed."),
+  }),
+});
+
+function isTooDeep(value: unknown, depth: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return depth > MAX_DEPTH ||
+    Object.values(value).some((part) => isTooDeep(part, depth + 1));
+}
+
+/** Reads a client's JSON. The error never quotes the text, which may hold a password. */
+export function readJson(text: string): unknown {
+  let value: unknown;
+  try {
+    value = decodeJson(text.replace(/^\uFEFF/, ""));
+  } catch (error) {
+    const position = /at position \d+/.exec(Problem.from(error).message)?.[0];
+    throw new Problem(
+      "invalid",
+      `The request is not valid JSON${position ? ` (${position})` : ""}`,
+    );
+  }
+  if (isTooDeep(value, 1)) {
+    throw new Problem(
+      "invalid",
+      `The request nests deeper than ${MAX_DEPTH} levels`,
+    );
+  }
+  return value;
+}
+
+export function readEnvelope(json: unknown): z.infer<typeof Envelope> {
+  return parse(Envelope, json, "The request");
+}
+
+export function response(
+  address: Address,
+  args: unknown,
+): z.infer<typeof Reply> {
+  return { ...address, name: "response", args };
+}
+
+export function failure(
+  address: Address,
+  { code, reason, field, run }: WireProblem,
+): z.infer<typeof ErrorReply> {
+  const status = STATUS_OF[code];
+  return {
+    ...address,
+    name: "error",
+    args: {
+      code: status,
+      message: STATUS_CODES[status] ?? "",
+      reason,
+      field,
+      run,
+    },
+  };
+}

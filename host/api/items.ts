@@ -1,0 +1,95 @@
+import { z } from "zod";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { asChanges } from "../catalog/follow.ts";
+import { maySee } from "../catalog/sight.ts";
+import { CategoryResources } from "../views/category_resources.ts";
+import { translate } from "../views/language.ts";
+import { EVERY_ITEM, TableQuery, tableRows } from "../views/table_rows.ts";
+import { ItemName, Nothing, Source } from "../wire/values.ts";
+import { type ApiClass, defineAction } from "./action.ts";
+
+export const WatchId = z.object({
+  id: z.string().max(100).describe(
+    "The client's name for this watch, which its events repeat.",
+  ),
+});
+
+export const unwatch = defineAction({
+  summary: "Ends a watch.",
+  input: WatchId,
+  handle({ id }, { connection }) {
+    connection.unsubscribe(id);
+    return {};
+  },
+});
+
+export const items: ApiClass = {
+  categories: defineAction({
+    summary: "Lists the Categories that the caller may see.",
+    input: Nothing,
+    handle: (_, { catalog, scope: { viewer } }) => ({
+      categories: catalog.categories.all.filter((category) =>
+        maySee(viewer.rights, category)
+      )
+        .map((category) => ({
+          name: category.name,
+          label: new CategoryResources(catalog, category, viewer.locale).plural,
+        })),
+    }),
+  }),
+  list: defineAction({
+    summary: "Lists the Items of one Category or Association.",
+    input: TableQuery.extend({
+      offset: z.int().min(0).default(0),
+      limit: z.int().min(0).optional(),
+    }),
+    async handle({ offset, limit = Infinity, ...query }, { catalog, scope }) {
+      const { items } = await tableRows(catalog, scope, {
+        subset: EVERY_ITEM,
+        sort: "",
+        ...query,
+      });
+      const { attrs } = await catalog.read(scope, query);
+      const own = Object.keys(attrs).length > 0 ? { attrs } : {};
+      return {
+        total: items.length,
+        items: items.slice(offset, offset + limit),
+        ...own,
+      };
+    },
+  }),
+  get: defineAction({
+    summary: "Gives one Item.",
+    input: ItemName,
+    handle: ({ category, selector }, { catalog, scope }) =>
+      catalog.getItem(scope, {
+        category: catalog.categories.get(category),
+        selector,
+      }),
+  }),
+  watch: defineAction({
+    summary:
+      "Sends every Item in an `items` event, and then each batch of changes.",
+    input: Source.extend(WatchId.shape),
+    async handle({ id, ...source }, { catalog, connection, scope }) {
+      await catalog.read(scope, source);
+      const language = {
+        resources: catalog.resources,
+        locale: connection.locale,
+      };
+      connection.subscribe(id, {
+        compute: (liveScope) => catalog.read(liveScope, source),
+        emit: asChanges((news) =>
+          connection.push("items", {
+            id,
+            ...news instanceof Problem
+              ? { problem: translate(news, language) }
+              : news,
+          })
+        ),
+      });
+      return {};
+    },
+  }),
+  unwatch,
+};

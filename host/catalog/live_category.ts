@@ -1,0 +1,188 @@
+import {
+  type Attributes,
+  bySelector,
+  type Item,
+  sameAttributes,
+} from "../../plugins/sdk/item.ts";
+import type { Visibility } from "../../plugins/sdk/manifest.ts";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import type { Changes } from "../wire/values.ts";
+import type { InstalledPlugin } from "./installed_plugin.ts";
+import { reorder } from "./reorder.ts";
+import type { AnyScope } from "./scope.ts";
+import { type Changing, Signal } from "./signal.ts";
+
+/** How long a monitor outlasts its last viewer, who often comes straight back. */
+const LINGER_MS = 30_000;
+
+/** A Category at one moment. Neither it nor its Items ever change, so both can key a cache. */
+export interface Content {
+  /** Ordered by selector. */
+  readonly items: readonly Item[];
+  readonly attrs: Attributes;
+}
+
+interface Monitor {
+  readonly id: number;
+  readonly started: Promise<void>;
+  readonly held: DisposableStack;
+  /** Whether its first batch, which is the whole content, has come. */
+  exists: boolean;
+}
+
+let nextId = 1;
+
+/** The front's copy of one Category. One monitor serves all who read it. */
+export class LiveCategory implements Changing {
+  readonly name: string;
+  readonly shortName: string;
+  readonly plugin: InstalledPlugin;
+  readonly visibility: Visibility;
+  readonly #changed = new Signal();
+  #items = new Map<string, Item>();
+  #content: Content = { items: [], attrs: {} };
+  #unsorted = false;
+  #problem?: Problem;
+  #monitor?: Monitor;
+  #lingering?: ReturnType<typeof setTimeout>;
+
+  constructor(
+    plugin: InstalledPlugin,
+    [shortName, visibility]: [string, Visibility],
+  ) {
+    this.name = `${plugin.name}.category.${shortName}`;
+    this.shortName = shortName;
+    this.plugin = plugin;
+    this.visibility = visibility;
+    plugin.sandbox.died.subscribe(() => {
+      if (this.#monitor) {
+        this.fail(this.#monitor.id, Problem.from(plugin.sandbox.failure));
+      }
+    });
+    plugin.sandbox.recovered.subscribe(() => {
+      // The Items are kept, so that a restart shows as no more than what really changed.
+      this.#stopMonitor();
+      this.#changed.emit();
+    });
+  }
+
+  subscribe(listener: () => void): Disposable {
+    clearTimeout(this.#lingering);
+    const subscription = this.#changed.subscribe(listener);
+    return {
+      [Symbol.dispose]: () => {
+        subscription[Symbol.dispose]();
+        if (this.#changed.size > 0) return;
+        clearTimeout(this.#lingering);
+        this.#lingering = setTimeout(() => this.#forget(), LINGER_MS);
+      },
+    };
+  }
+
+  /** The whole content, whoever may see it. Throws while it cannot be read. */
+  async read(scope: AnyScope): Promise<Content> {
+    const wasMonitored = !!this.#monitor;
+    const firstUse = scope.dependOn(this);
+    if (wasMonitored && firstUse && !scope.isLive) {
+      await this.sync({ reload: false });
+    }
+    await (this.#monitor ??= this.#startMonitor()).started;
+    if (this.#problem) throw this.#problem;
+    if (this.#unsorted) {
+      const items = reorder(this.#items.values(), {
+        earlier: this.#content.items,
+        compare: bySelector,
+      });
+      this.#content = { ...this.#content, items };
+      this.#unsorted = false;
+    }
+    return this.#content;
+  }
+
+  /** An Item as of the last `read`, or later. */
+  peek(selector: string): Item | undefined {
+    return this.#items.get(selector);
+  }
+
+  /** Waits for the changes that the monitor knows of. A monitor that has failed is replaced. */
+  async sync({ reload }: { reload: boolean }): Promise<void> {
+    const monitor = this.#monitor;
+    if (!monitor) return;
+    await monitor.started;
+    if (!this.#problem) {
+      return this.plugin.sandbox.call("syncMonitor", {
+        id: monitor.id,
+        reload,
+      });
+    }
+    if (monitor === this.#monitor) this.#stopMonitor();
+  }
+
+  apply(monitorId: number, { put, remove, attrs }: Changes): void {
+    const monitor = this.#monitor;
+    if (monitor?.id !== monitorId) return;
+    const before = this.#items;
+    if (!monitor.exists) this.#items = new Map();
+    for (const selector of remove) this.#items.delete(selector);
+    for (const item of put) {
+      const old = before.get(item.selector);
+      this.#items.set(
+        item.selector,
+        old && sameAttributes(old.attrs, item.attrs) ? old : item,
+      );
+    }
+    if (attrs || !monitor.exists) {
+      this.#content = { ...this.#content, attrs: attrs ?? {} };
+    }
+    // Those who wait for the first batch need no telling; those who were shown a failure do.
+    const tell = monitor.exists || this.#problem;
+    monitor.exists = this.#unsorted = true;
+    this.#problem = undefined;
+    if (tell) this.#changed.emit();
+  }
+
+  fail(monitorId: number, problem: Problem): void {
+    if (
+      this.#monitor?.id !== monitorId ||
+      problem.message === this.#problem?.message
+    ) return;
+    // Whatever the cause, it is not the reader's: a missing file is no "404" of theirs.
+    this.#problem = new Problem(
+      "unavailable",
+      problem.message,
+      problem.details,
+    );
+    this.#changed.emit();
+  }
+
+  #startMonitor(): Monitor {
+    const { sandbox } = this.plugin;
+    const id = nextId++;
+    const held = new DisposableStack();
+    held.use(sandbox.hold());
+    held.defer(() => sandbox.notify("stopMonitor", { id }));
+    const started = sandbox.call("startMonitor", {
+      id,
+      category: this.shortName,
+    }).then(() => {
+      if (this.#monitor?.exists || this.#problem) return;
+      throw new Problem(
+        "failed",
+        `The monitor of ${this.name} reported nothing`,
+      );
+    }).catch((error) => this.fail(id, Problem.from(error)));
+    return { id, started, held, exists: false };
+  }
+
+  #stopMonitor(): void {
+    this.#monitor?.held.dispose();
+    this.#monitor = undefined;
+  }
+
+  #forget(): void {
+    this.#stopMonitor();
+    this.#items = new Map();
+    this.#content = { items: [], attrs: {} };
+    this.#problem = undefined;
+  }
+}

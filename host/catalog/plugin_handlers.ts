@@ -1,0 +1,122 @@
+import { Problem } from "../../plugins/sdk/problem.ts";
+import type { Handlers } from "../wire/peer.ts";
+import type { catalogCalls } from "../wire/sandbox_calls.ts";
+import { fromWire, type Source, toWire } from "../wire/values.ts";
+import type { Catalog } from "./catalog.ts";
+import { asChanges } from "./follow.ts";
+import type { InstalledPlugin } from "./installed_plugin.ts";
+import { Live } from "./live.ts";
+import type { LiveCategory } from "./live_category.ts";
+import { type AnyScope, Scope } from "./scope.ts";
+
+const MAX_LISTENERS = 256;
+
+export function mayRead(
+  plugin: InstalledPlugin,
+  category: LiveCategory,
+): boolean {
+  return category.plugin === plugin ||
+    plugin.manifest.permissions.categories.includes(category.name);
+}
+
+/** What the front does for each call from one plugin's sandbox. */
+export function pluginHandlers(
+  plugin: InstalledPlugin,
+  { catalog, held }: { catalog: Catalog; held: DisposableStack },
+): Handlers<typeof catalogCalls> {
+  const listeners = new Map<number, Disposable>();
+  const unlisten = ({ id }: { id: number }): void => {
+    listeners.get(id)?.[Symbol.dispose]();
+    listeners.delete(id);
+  };
+  held.defer(() => [...listeners.keys()].forEach((id) => unlisten({ id })));
+
+  function permitted(name: string): LiveCategory {
+    const category = catalog.categories.get(name, plugin);
+    if (mayRead(plugin, category)) return category;
+    throw new Problem(
+      "forbidden",
+      `The manifest of ${plugin.name} does not list ${category.name}`,
+    );
+  }
+
+  const permittedSource = ({ category, parent }: Source): Source => ({
+    category: permitted(category).name,
+    parent: parent && { ...parent, category: permitted(parent.category).name },
+  });
+
+  async function inScope<Result>(
+    id: number | undefined,
+    read: (scope: AnyScope) => Promise<Result>,
+  ): Promise<Result> {
+    if (id !== undefined) return read(catalog.lentScope(id, plugin));
+    // Live, or a monitor that reads a Category which is reading it back would wait for itself.
+    using scope = new Scope(undefined, () => {});
+    return await read(scope);
+  }
+
+  return {
+    changed: ({ id, ...changes }) =>
+      plugin.categories.forEach((c) => c.apply(id, changes)),
+    monitorFailed: ({ id, problem }) =>
+      plugin.categories.forEach((c) => c.fail(id, fromWire(problem))),
+    findItem: ({ scope: id, category, selector }) =>
+      inScope(
+        id,
+        async (scope) =>
+          await catalog.findItem(scope, {
+            category: permitted(category),
+            selector,
+          }) ?? null,
+      ),
+    listItems: ({ scope: id, ...source }) =>
+      inScope(
+        id,
+        async (scope) =>
+          (await catalog.read(scope, permittedSource(source))).items,
+      ),
+    listen: ({ id, scope: lent, ...asked }) => {
+      unlisten({ id });
+      if (listeners.size >= MAX_LISTENERS) {
+        throw new Problem(
+          "tooLarge",
+          `A plugin may have at most ${MAX_LISTENERS} listeners`,
+        );
+      }
+      const source = permittedSource(asked);
+      const viewer = lent === undefined
+        ? undefined
+        : catalog.lentScope(lent, plugin).viewer;
+      const emit = asChanges((news) =>
+        plugin.sandbox.notify("heard", {
+          id,
+          news: news instanceof Problem ? toWire(news) : news,
+        })
+      );
+      listeners.set(
+        id,
+        new Live({
+          viewer: () => viewer,
+          compute: (scope) => catalog.read(scope, source),
+          emit,
+        }),
+      );
+    },
+    unlisten,
+    privilegedQuery: ({ scope, name, params }) => {
+      if (scope === undefined) {
+        throw new Problem(
+          "forbidden",
+          `The query ${name} can only run for a signed-in person`,
+        );
+      }
+      const { token } = catalog.lentScope(scope, plugin).viewer;
+      return catalog.broker.call("query", {
+        token,
+        plugin: plugin.name,
+        name,
+        params,
+      });
+    },
+  };
+}

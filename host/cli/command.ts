@@ -1,0 +1,97 @@
+import { parseArgs } from "node:util";
+import { Problem } from "../../plugins/sdk/problem.ts";
+
+export interface Flag {
+  /** What its value is called in the help. A flag without one is a switch. */
+  readonly value?: string;
+  readonly repeatable?: true;
+  readonly help: string;
+}
+
+export type Flags = Readonly<Record<string, Flag>>;
+
+export type ValuesOf<Set extends Flags> = {
+  readonly [Name in keyof Set]?: Set[Name] extends { repeatable: true }
+    ? string[]
+    : Set[Name] extends { value: string } ? string
+    : boolean;
+};
+
+export interface Command<Set extends Flags = Flags> {
+  readonly summary: string;
+  /** Its arguments, as in `TASK [FIELD=VALUE...]`. */
+  readonly takes?: string;
+  readonly flags: Set;
+  readonly notes?: string;
+  run(values: ValuesOf<Set>, args: string[]): void | Promise<void>;
+}
+
+export function defineCommand<const Set extends Flags>(
+  command: Command<Set>,
+): Command {
+  return command as Command;
+}
+
+export function columns(
+  rows: readonly (readonly string[])[],
+  indent = "",
+): string {
+  const widths: number[] = [];
+  for (const row of rows) {
+    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, cell.length));
+  }
+  return rows.map((row) =>
+    (indent + row.map((cell, i) => cell.padEnd(widths[i] ?? 0)).join("  "))
+      .trimEnd()
+  ).join("\n");
+}
+
+export function helpFor(
+  name: string,
+  { summary, takes, flags, notes }: Command,
+): string {
+  const rows = Object.entries(flags).map((
+    [flag, { value, help, repeatable }],
+  ) => [
+    `--${flag}${value ? ` ${value}` : ""}`,
+    repeatable ? `${help} (repeatable)` : help,
+  ]);
+  const usage = ["Usage: tickbird", name, takes, "[flags]"].filter(Boolean)
+    .join(" ");
+  return [usage, summary, columns(rows, "  "), notes].filter(Boolean).join(
+    "\n\n",
+  );
+}
+
+/** Parses a command's words and runs it. */
+export async function invoke(
+  name: string,
+  { command, words }: { command: Command; words: string[] },
+): Promise<void> {
+  const misuse = (fault: string): Problem =>
+    new Problem("invalid", `${fault}; see tickbird ${name} --help`);
+  const options = Object.fromEntries(
+    Object.entries(command.flags).map((
+      [flag, { value, repeatable = false }],
+    ) => [
+      flag,
+      { type: value ? "string" : "boolean", multiple: repeatable } as const,
+    ]),
+  );
+  let parsed: { values: object; positionals: string[] };
+  try {
+    parsed = parseArgs({ args: words, options, allowPositionals: true });
+  } catch (error) {
+    throw misuse(Problem.from(error).message.split(/\.\s/)[0] ?? "");
+  }
+  const wanted = command.takes?.split(" ") ?? [];
+  const { values, positionals } = parsed;
+  const missing = wanted[positionals.length];
+  if (missing && !missing.startsWith("[")) {
+    throw misuse(`${missing} is missing`);
+  }
+  if (positionals.length > wanted.length && !command.takes?.includes("...")) {
+    throw misuse(`${positionals[wanted.length]} is not expected`);
+  }
+  await command.run(values as ValuesOf<Flags>, positionals);
+}

@@ -1,0 +1,234 @@
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { fromWire } from "../wire/values.ts";
+import type { ShownPreview } from "../wire/views.ts";
+import type { Client } from "./client.ts";
+import { columns, defineCommand } from "./command.ts";
+import { CLIENT_FLAGS, connect } from "./connect.ts";
+import {
+  complete,
+  type FieldSchema,
+  parseAssignments,
+  type TaskDescription,
+} from "./task_data.ts";
+import { follow } from "./task_progress.ts";
+import { ask, plain, print, printJson } from "./terminal.ts";
+
+const TASKS = "sysadm/tasks";
+
+const RUN_FLAGS = {
+  preview: { help: "Print the commands, and run nothing" },
+  digest: {
+    value: "HASH",
+    help: "Run only if the commands are those of this preview",
+  },
+  "request-id": {
+    value: "ID",
+    help: "A retry with the same ID runs nothing again",
+  },
+  ...CLIENT_FLAGS,
+} as const;
+
+interface RunOptions {
+  readonly preview?: boolean;
+  readonly json?: boolean;
+  readonly digest?: string;
+  readonly "request-id"?: string;
+}
+
+async function describe(
+  client: Client,
+  task: string | undefined,
+): Promise<TaskDescription> {
+  const description = await client.call<TaskDescription>(TASKS, {
+    action: "get",
+    task,
+  });
+  if (description.reason) throw new Problem("failed", description.reason);
+  return description;
+}
+
+function typeOf(field: FieldSchema): string {
+  if (field.category) {
+    return `${
+      field.type === "array" ? "Items" : "an Item"
+    } of ${field.category}`;
+  }
+  return field.enum?.join(" | ") ?? field.input ?? field.format ?? field.type ??
+    "";
+}
+
+function printPreview(
+  { captions, undoable, digest }: ShownPreview,
+  undoing: boolean,
+): void {
+  for (const { description, line } of captions) {
+    print(`# ${plain(description)}\n${line}`);
+  }
+  if (!undoing) print(`# This ${undoable ? "can" : "cannot"} be undone.`);
+  print(`# Digest: ${digest}`);
+}
+
+/** Previews or starts a run or an undo, and reports how it ended. */
+async function perform(
+  client: Client,
+  { undoing, args }: { undoing: boolean; args: object },
+  options: RunOptions,
+): Promise<void> {
+  const { preview, json = false, digest, "request-id": requestId } = options;
+  if (preview) {
+    const shown = await client.call<ShownPreview>(TASKS, {
+      action: undoing ? "preview_undo" : "preview",
+      ...args,
+    });
+    return json ? printJson(shown) : printPreview(shown, undoing);
+  }
+  const start = {
+    action: undoing ? "undo" : "run",
+    ...args,
+    digest,
+    requestId,
+    wait: false,
+  };
+  const { run, message, captions } = await follow(client, {
+    ...await client.call<{ run: string }>(TASKS, start),
+    quiet: json,
+  });
+  const succeeded = run.outcome === "succeeded";
+  const warning = run.confirmed === false
+    ? "The expected change has not been seen yet."
+    : run.subject?.note;
+  if (json) {
+    printJson({
+      result: succeeded ? "success" : run.outcome,
+      run: run.id,
+      warning,
+      steps: run.steps,
+    });
+  } else if (succeeded) {
+    print(
+      [message, warning, `Run ${run.id}`].filter(Boolean).map(plain).join("\n"),
+    );
+  } else {print(
+      columns(
+        run.steps.map((
+          { state },
+          index,
+        ) => [state, plain(captions[index]?.line)]),
+      ),
+    );}
+  if (!succeeded) {
+    throw fromWire({
+      code: "failed",
+      reason: `The run was ${run.outcome}`,
+      ...run.problem,
+    });
+  }
+}
+
+export const commands = {
+  "task list": defineCommand({
+    summary: "Lists the Tasks.",
+    flags: CLIENT_FLAGS,
+    async run(flags) {
+      using client = await connect(flags);
+      const reply = await client.call<{ tasks: TaskDescription[] }>(TASKS, {
+        action: "list",
+        schemas: !!flags.json,
+      });
+      if (flags.json) return printJson(reply);
+      print(
+        columns(
+          reply.tasks.map(({ name, longName, shortName, allowed, reason }) => [
+            name,
+            plain(
+              reason ??
+                `${longName ?? shortName}${
+                  allowed ? "" : " (you lack the privilege)"
+                }`,
+            ),
+          ]),
+        ),
+      );
+    },
+  }),
+  "task show": defineCommand({
+    summary: "Prints a Task's fields, operands and privileges.",
+    takes: "TASK",
+    flags: CLIENT_FLAGS,
+    async run(flags, [name]) {
+      using client = await connect(flags);
+      const task = await describe(client, name);
+      if (flags.json) return printJson(task);
+      const { operands, schema } = task;
+      const fields = Object.entries(schema?.properties ?? {}).map((
+        [field, type],
+      ) => [
+        field,
+        typeOf(type),
+        schema?.required?.includes(field)
+          ? "required"
+          : type.default === undefined
+          ? ""
+          : `${type.default} unless set`,
+      ]);
+      const count = operands &&
+        (operands.min === operands.max
+          ? operands.min
+          : `${operands.min} to ${operands.max}`);
+      print(
+        [
+          `${task.name}: ${task.longName ?? task.shortName}`,
+          `Privileges: ${task.privileges?.join(", ") || "none"}`,
+          operands && `Items (--item): ${count} of ${operands.category}`,
+          fields.length > 0 && `Fields:\n${columns(fields, "  ")}`,
+        ].filter(Boolean).join("\n"),
+      );
+    },
+  }),
+  "task run": defineCommand({
+    summary: "Runs a Task.",
+    takes: "TASK [FIELD=VALUE...]",
+    flags: {
+      item: { value: "SELECTOR", repeatable: true, help: "An Item to act on" },
+      stdin: {
+        value: "FIELD",
+        repeatable: true,
+        help: "Read this field from a line of standard input",
+      },
+      ...RUN_FLAGS,
+    },
+    notes:
+      `At a terminal, missing values are asked for. Otherwise each required secret is read from a
+line of standard input, after the password of --user and the fields of --stdin. A list is written
+with commas, and a file field takes a path.
+
+Example: tickbird task run SomeTask --item first size=10 --preview`,
+    async run(flags, [name, ...assignments]) {
+      using client = await connect(flags);
+      const task = await describe(client, name);
+      const call = {
+        task: task.name,
+        operands: flags.item ?? [],
+        data: parseAssignments(assignments, task),
+      };
+      for (const field of flags.stdin ?? []) {
+        call.data[field] = await ask(field, { secret: true });
+      }
+      await complete(client, call).catch((error) => {
+        // The run itself logs a refusal, and knows a retry for what it is.
+        const { code } = Problem.from(error);
+        if (code !== "forbidden" && !flags["request-id"]) throw error;
+      });
+      await perform(client, { undoing: false, args: call }, flags);
+    },
+  }),
+  "task undo": defineCommand({
+    summary: "Undoes a run, unless its Items have changed since.",
+    takes: "RUN",
+    flags: RUN_FLAGS,
+    async run(flags, [run]) {
+      using client = await connect(flags);
+      await perform(client, { undoing: true, args: { run } }, flags);
+    },
+  }),
+};

@@ -1,0 +1,103 @@
+import { Problem } from "../../plugins/sdk/problem.ts";
+import type { Catalog } from "../catalog/catalog.ts";
+import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
+import { humanize, shortNameOf } from "../registry/names.ts";
+import { cssFont } from "../views/look.ts";
+import { defineView } from "../views/view.ts";
+import { Nothing } from "../wire/values.ts";
+import type { NavigationModel } from "../wire/views.ts";
+import { pagesOf } from "./destinations.ts";
+import { Product } from "./product.ts";
+
+const DEFAULT_ORDER = 5000;
+
+/** The heading that a plugin's pages come under, and its place among the headings. */
+export function sectionOf(
+  catalog: Catalog,
+  { name }: InstalledPlugin,
+  locale: string,
+): { title: string; order: number } {
+  const plain = { title: humanize(shortNameOf(name)), order: DEFAULT_ORDER };
+  try {
+    const resources = catalog.resources.of(name, locale);
+    return {
+      title: resources.getString("Plugin.section", plain.title),
+      order: resources.getInt("Plugin.order", plain.order),
+    };
+  } catch {
+    // Its own pages say what is wrong with its resources.
+    return plain;
+  }
+}
+
+export const navigationView = defineView({
+  params: Nothing,
+  async compute(_, { catalog, personal, scope }): Promise<NavigationModel> {
+    const { viewer } = scope;
+    const { faults } = await personal.of(viewer);
+    catalog.folders(scope);
+    const product = new Product(catalog, viewer.locale);
+    const { resources } = product;
+    const placed = catalog.plugins
+      .map((plugin) => ({
+        ...sectionOf(catalog, plugin, viewer.locale),
+        links: pagesOf(plugin, { catalog, viewer }),
+      }))
+      .filter(({ links }) => links.length > 0)
+      .sort((a, b) => a.order - b.order);
+    const color = (key: string): string | undefined =>
+      resources.getColor(`TaskManager.TOC.${key}`, undefined);
+    return {
+      faults,
+      tocTitle: product.richText("TaskManager.TOC.title") ?? "",
+      toc: product.toc.map(({ type, title, key, path }) =>
+        type === "separator" ? type : {
+          label: title,
+          path,
+          icon: product.icon([
+            `${key}.icon`,
+            `TaskManager.TOC.icon.${type}`,
+            "Item.icon",
+          ]),
+        }
+      ),
+      sections: [...Map.groupBy(placed, ({ title }) => title)]
+        .map(([title, members]) => ({
+          title,
+          links: members.flatMap(({ links }) => links),
+        })),
+      buttons: product.words("buttonItem"),
+      look: {
+        "--toc-background": color("background"),
+        "--toc-title-color": color("titleColor"),
+        "--toc-item-color": color("itemColor"),
+        "--toc-title-font": cssFont(resources, "TaskManager.TOC.titleFont"),
+        "--toc-item-font": cssFont(resources, "TaskManager.TOC.itemFont"),
+      },
+    };
+  },
+});
+
+export const titleView = defineView({
+  params: Nothing,
+  async compute(_, { catalog, personal, scope }): Promise<string> {
+    await personal.of(scope.viewer);
+    const product = new Product(catalog, scope.viewer.locale);
+    const title = product.resources.format(
+      "TaskManager.frameTitle",
+      catalog.machine.serverName,
+    );
+    const className = product.get("titleRenderer")?.trim();
+    if (!className) return title;
+    try {
+      return await product.extension(scope, {
+        className,
+        method: "renderTitle",
+      });
+    } catch (error) {
+      return `${title} (${shortNameOf(className)}: ${
+        Problem.from(error).message
+      })`;
+    }
+  },
+});

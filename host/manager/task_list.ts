@@ -1,0 +1,100 @@
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { humanize, own } from "../registry/names.ts";
+import { TaskResources } from "../tasks/task_resources.ts";
+import { Painter } from "../views/painter.ts";
+import type { Context } from "../views/view.ts";
+import type { PageModel, TaskGroup, TaskLink } from "../wire/views.ts";
+import { tasksetLink } from "./destinations.ts";
+import { sectionOf } from "./navigation_view.ts";
+import type { Product, TocEntry } from "./product.ts";
+
+/** In a list of Task Groups or Tasksets: all that the list does not name. */
+const THE_REST = "*";
+
+function expand(names: readonly string[], all: readonly string[]): string[] {
+  return names.flatMap((name) =>
+    name === THE_REST ? all.filter((n) => !names.includes(n)) : [name]
+  );
+}
+
+function groupOf(
+  name: string,
+  { product, page }: { product: Product; page: string },
+  context: Context,
+): TaskGroup {
+  const { catalog, scope } = context;
+  const { rights, locale } = scope.viewer;
+  const entries = own(catalog.folders(scope), name) ?? [];
+  const tasks: TaskLink[] = [];
+  const faults: string[] = [];
+  // A plugin can give its own group a title, where the product does not.
+  const painters: Painter[] = [product];
+  for (const entry of entries) {
+    try {
+      const task = catalog.tasks.get(entry);
+      tasks.push(new TaskResources(catalog, task, locale).link(rights));
+      painters.push(
+        new Painter(
+          catalog,
+          { name: task.plugin.name, plugin: task.plugin },
+          locale,
+        ),
+      );
+    } catch (error) {
+      faults.push(`${name}/${entry}: ${Problem.from(error).message}`);
+    }
+  }
+  const first = <Value>(
+    read: (painter: Painter) => Value | undefined,
+  ): Value | undefined => painters.values().map(read).find(Boolean);
+  return {
+    tasks,
+    faults,
+    title:
+      first(({ resources }) =>
+        resources.getString(`TaskManager.${name}.title`, undefined)
+      ) ?? humanize(name),
+    intro:
+      first((painter) => painter.richText(`TaskManager.${name}.introText`)) ??
+        product.richText(`TaskManager.${page}.introText`),
+  };
+}
+
+/** A `tasklist` page: its Tasksets, then its Task Groups. */
+export function taskListPage(
+  product: Product,
+  { title, target }: TocEntry,
+  context: Context,
+): PageModel {
+  const { catalog, scope } = context;
+  const { locale } = scope.viewer;
+  const folders = catalog.folders(scope);
+  const orderOf = (group: string): number => {
+    const plugin = catalog.tasks.find(folders[group]?.[0] ?? "")?.plugin;
+    return plugin
+      ? sectionOf(catalog, plugin, locale).order
+      : Number.MAX_SAFE_INTEGER;
+  };
+  const isShelf = (name: string): boolean =>
+    name.includes(".category.") || !!catalog.categories.find(name);
+  const groups = Object.keys(folders).filter((name) => !isShelf(name)).sort((
+    a,
+    b,
+  ) => orderOf(a) - orderOf(b));
+  const tasksets = catalog.tasksets.all.map(({ name }) => name);
+  return {
+    type: "tasks",
+    title,
+    tasksetsText: product.richText(`TaskManager.${target}.metatasksText`),
+    tasksets: expand(product.words(`${target}.metataskItem`), tasksets).map(
+      (name) => {
+        const taskset = catalog.tasksets.find(name);
+        return taskset
+          ? tasksetLink(catalog, taskset, locale)
+          : { label: name, path: `taskset/${name}` };
+      },
+    ),
+    groups: expand(product.words(`${target}.taskGroup`), groups)
+      .map((name) => groupOf(name, { product, page: target }, context)),
+  };
+}

@@ -1,0 +1,158 @@
+import type { Action, TaskCall } from "../../plugins/sdk/action.ts";
+import type { TaskManagerExtension } from "../../plugins/sdk/extension.ts";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { own } from "../registry/names.ts";
+import { parse } from "../wire/parse.ts";
+import type { Handlers } from "../wire/peer.ts";
+import type {
+  Caller,
+  ExtensionCall,
+  Products,
+  sandboxCalls,
+} from "../wire/sandbox_calls.ts";
+import { toWire } from "../wire/values.ts";
+import { checkedItem } from "./item_store.ts";
+import { LoadedPlugin } from "./loaded_plugin.ts";
+import { type Monitor, startMonitor } from "./monitor.ts";
+import type { Reach } from "./reach.ts";
+import { render, sort } from "./rendering.ts";
+import { jsonSchemaOf } from "./task_fields.ts";
+import { TaskLifeCycle, taskSchema } from "./task_life_cycle.ts";
+import { withinTime } from "./time_limit.ts";
+
+const TEST_MS = 5000;
+
+type ActionCall = {
+  caller: Caller;
+  className: string;
+  action: string;
+  args: unknown;
+};
+
+/** What a sandbox does for each call from the front. */
+export function handlers(
+  entry: string,
+  reach: Reach,
+): Handlers<typeof sandboxCalls> {
+  let plugin: LoadedPlugin;
+  const monitors = new Map<
+    number,
+    { monitor: Monitor; stop: AbortController }
+  >();
+
+  const contextOf = (
+    { caller, bundle }: ExtensionCall,
+  ): ReturnType<LoadedPlugin["contextFor"]> =>
+    plugin.contextFor(caller, bundle);
+  const extension = <Name extends keyof TaskManagerExtension>(
+    { className }: ExtensionCall,
+    name: Name,
+  ): NonNullable<TaskManagerExtension[Name]> =>
+    plugin.method<TaskManagerExtension, Name>(className, name);
+  const actionsOf = (className: string): Readonly<Record<string, Action>> =>
+    own(plugin.definition.classes, className) ??
+      plugin.missing(`the class ${className}`);
+
+  function act({ caller, className, action: name, args }: ActionCall): unknown {
+    const action = own(actionsOf(className), name) ??
+      plugin.missing(`the action ${name}`);
+    return action.handle(
+      parse(action.input, args, name),
+      plugin.contextFor(caller, plugin.name),
+    );
+  }
+
+  return {
+    async init(init) {
+      reach.privilegedQueries = init.privilegedQueries;
+      plugin = new LoadedPlugin(await import(entry), { init, reach });
+      return plugin.describe();
+    },
+    ping() {},
+
+    startMonitor({ id, category }) {
+      const stop = new AbortController();
+      const monitor = startMonitor(plugin.category(category), {
+        system: reach.system(),
+        signal: stop.signal,
+        onChanges: (changes) =>
+          reach.front.notify("changed", { id, ...changes }),
+        onFailure: (error) =>
+          reach.front.notify("monitorFailed", { id, problem: toWire(error) }),
+      });
+      monitors.set(id, { monitor, stop });
+      return monitor.started;
+    },
+    stopMonitor({ id }) {
+      monitors.get(id)?.stop.abort();
+      monitors.delete(id);
+    },
+    syncMonitor: ({ id, reload }) => monitors.get(id)?.monitor.sync(reload),
+    async findItem({ category, selector }) {
+      const item = await plugin.category(category).find?.(
+        reach.system(),
+        selector,
+      );
+      return item ? checkedItem(item) : null;
+    },
+    associate({ category, association, parent, children }) {
+      const rule = own(plugin.category(category).associations, association);
+      if (!rule || !("test" in rule)) {
+        throw new Problem("notFound", `${association} has no test`);
+      }
+      return withinTime(
+        TEST_MS,
+        () => children.map((child) => !!rule.test(parent, child)),
+      );
+    },
+    heard: ({ id, news }) => reach.heard(id, news),
+
+    render: (call) => render(plugin, call),
+    sort: (call) => sort(plugin, call),
+
+    taskSchema: ({ task }) => taskSchema(plugin, task),
+    taskApplies: ({ tasks, items }) =>
+      tasks.map((name) => {
+        try {
+          const task = plugin.task(name);
+          return withinTime(TEST_MS, () =>
+            items.every((item) => task.appliesTo?.(item) ?? true));
+        } catch (error) {
+          console.error(`${name}.appliesTo: ${Problem.from(error).message}`);
+          return false;
+        }
+      }),
+    taskPrereqs: (start) => new TaskLifeCycle(plugin, start).begin(),
+    taskCheck: (request) => new TaskLifeCycle(plugin, request).check(request),
+
+    renderPage: (call) => extension(call, "renderPage")(contextOf(call)),
+    renderTitle: (call) => extension(call, "renderTitle")(contextOf(call)),
+    runAction: (call) => extension(call, "runAction")(contextOf(call)),
+    async runInit(call) {
+      const products: Products = {};
+      await extension(call, "init")({
+        ...contextOf(call),
+        setProductAttributes(name, values) {
+          const product = own(plugin.definition.products, name) ??
+            plugin.missing(`the product ${name}`);
+          parse(product, values, name);
+          products[name] = values;
+        },
+      });
+      return products;
+    },
+
+    describeClass: ({ className }) =>
+      Object.fromEntries(
+        Object.entries(actionsOf(className))
+          .map((
+            [name, { summary, input }],
+          ) => [name, { summary, input: jsonSchemaOf(input) }]),
+      ),
+    readAction: act,
+    async taskAction(call) {
+      const { operands, ...rest } = await act(call) as TaskCall;
+      return { ...rest, operands: operands && [...operands] };
+    },
+  };
+}

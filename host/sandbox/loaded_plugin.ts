@@ -1,0 +1,112 @@
+import type { ResourceStack } from "../../resources/mod.ts";
+import type { Category } from "../../plugins/sdk/category.ts";
+import type { Plugin } from "../../plugins/sdk/plugin.ts";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import type { UserContext } from "../../plugins/sdk/system.ts";
+import type { Task } from "../../plugins/sdk/task.ts";
+import { own, shortNameOf } from "../registry/names.ts";
+import { ResourceSets } from "../registry/resource_sets.ts";
+import type { Caller, Description, Init } from "../wire/sandbox_calls.ts";
+import type { Reach } from "./reach.ts";
+
+type Module = Readonly<Record<string, unknown>>;
+
+function mapValues<From, To>(
+  record: Readonly<Record<string, From>> | undefined,
+  map: (value: From) => To,
+): Record<string, To> {
+  return Object.fromEntries(
+    Object.entries(record ?? {}).map(([key, value]) => [key, map(value)]),
+  );
+}
+
+/** A plugin's code and resources, inside its sandbox. */
+export class LoadedPlugin {
+  readonly name: string;
+  readonly definition: Plugin;
+  readonly #module: Module;
+  readonly #init: Init;
+  readonly #reach: Reach;
+  readonly #resources: ResourceSets;
+
+  constructor(module: Module, { init, reach }: { init: Init; reach: Reach }) {
+    if (typeof module.default !== "object" || !module.default) {
+      throw new Problem(
+        "invalid",
+        "mod.ts must export definePlugin({...}) as its default",
+      );
+    }
+    this.name = init.name;
+    this.definition = module.default;
+    this.#module = module;
+    this.#init = init;
+    this.#reach = reach;
+    this.#resources = new ResourceSets(init.bundles);
+    this.#resources.mount(init.name, init.files);
+  }
+
+  describe(): Description {
+    return {
+      categories: mapValues(
+        this.definition.categories,
+        ({ find, associations }) => ({
+          finds: !!find,
+          associations: mapValues(
+            associations,
+            (rule) => "test" in rule ? { test: true } : rule,
+          ),
+        }),
+      ),
+      exports: mapValues(
+        this.#module,
+        (value) => Object.keys(value ?? {}).slice(0, 100),
+      ),
+    };
+  }
+
+  category(name: string): Category {
+    return own(this.definition.categories, name) ??
+      this.missing(`the Category ${name}`);
+  }
+
+  task(name: string): Task {
+    return own(this.definition.tasks, name) ?? this.missing(`the Task ${name}`);
+  }
+
+  /** A method of the export that a class name in a resource file stands for. */
+  method<Methods, Name extends keyof Methods & string>(
+    className: string,
+    name: Name,
+  ): NonNullable<Methods[Name]> {
+    const exportName = shortNameOf(className);
+    const value = own(this.#module, exportName) ??
+      this.missing(`the export ${exportName}`);
+    const method = (value as Methods)[name];
+    if (typeof method !== "function") {
+      this.missing(`the method ${exportName}.${name}`);
+    }
+    return method.bind(value);
+  }
+
+  missing(what: string): never {
+    throw new Problem("failed", `The code of ${this.name} lacks ${what}`);
+  }
+
+  /** A stack that plugin code may push onto, for a qualified name. */
+  resources(name: string, locale: string): ResourceStack {
+    return this.#resources.of(name, locale).clone();
+  }
+
+  contextFor(
+    { scope, user, locale }: Caller,
+    resourcesOf: string,
+  ): UserContext {
+    const resources = this.resources(resourcesOf, locale);
+    return {
+      ...this.#reach.system(scope),
+      user,
+      resources,
+      serverName: this.#init.serverName,
+    };
+  }
+}

@@ -1,0 +1,15 @@
+// The entry of a sandbox. Its bundle is also what the plugin gets as `@tickbird/sdk`, so that there
+// is one copy of zod and of Problem.
+import { serve } from "./serve.ts";
+
+export * from "../../plugins/sdk/mod.ts";
+
+// Standard output carries messages, so whatever a plugin prints goes to the log.
+console.log = console.info = console.debug = console.error;
+addEventListener("unhandledrejection", (event) => {
+  event.preventDefault();
+  console.error("unhandled rejection:", event.reason);
+});
+
+// Not awaited: the plugin imports this module, which must have finished loading by then.
+void serve(Deno.args[0] ?? "");

@@ -1,0 +1,35 @@
+import type { Problem } from "../../plugins/sdk/problem.ts";
+import { RELAY, systemCalls, watcherCalls } from "../wire/broker_calls.ts";
+import { readLines, writeLineToStdout } from "../wire/lines.ts";
+import { Peer } from "../wire/peer.ts";
+import { catalogCalls, sandboxCalls } from "../wire/sandbox_calls.ts";
+import { BrokerFiles } from "./files.ts";
+import { handlers } from "./handlers.ts";
+import type { BrokerLink, FrontLink } from "./links.ts";
+import { Reach } from "./reach.ts";
+
+/** Answers the broker and the front until the broker is gone. `entry` is the plugin's `mod.ts`. */
+export async function serve(entry: string): Promise<void> {
+  const onFault = (problem: Problem): void => console.error(problem.message);
+  const broker: BrokerLink = new Peer({
+    theirs: systemCalls,
+    ours: watcherCalls,
+    handlers: { fileChanged: ({ id }) => files.changed(id) },
+    send: writeLineToStdout,
+    onFault,
+  });
+  const files = new BrokerFiles(broker);
+  const reach: Reach = new Reach({ files, broker, front: () => front });
+  const front: FrontLink = new Peer({
+    theirs: catalogCalls,
+    ours: sandboxCalls,
+    handlers: handlers(entry, reach),
+    send: (line) => writeLineToStdout(RELAY + line),
+    onFault,
+  });
+  for await (const line of readLines(Deno.stdin.readable)) {
+    if (line.startsWith(RELAY)) front.receive(line.slice(RELAY.length));
+    else broker.receive(line);
+  }
+  Deno.exit(0);
+}

@@ -1,0 +1,55 @@
+import type { IncomingMessage } from "node:http";
+import type { TLSSocket } from "node:tls";
+import { chooseLocale, localesOf } from "../views/language.ts";
+import type { Front } from "../views/view.ts";
+import type { LocalSocket } from "../wire/broker_calls.ts";
+import type { SessionCookie } from "./session_cookie.ts";
+import type { Arrival, Site } from "./site.ts";
+
+const RELAYED = /^(origin|via|forwarded|x-forwarded-.*|x-real-ip)$/;
+
+/** What HTTP and WebSocket handlers share. */
+export interface Entrance {
+  readonly front: Front;
+  readonly site: Site;
+  readonly cookie: SessionCookie;
+}
+
+export interface Visit extends Arrival {
+  readonly address: string;
+  readonly locale: string;
+  /** Set only if neither a browser nor a proxy shows in the request. */
+  readonly socket?: LocalSocket;
+}
+
+export function visitOf(
+  request: IncomingMessage,
+  { front, site }: Entrance,
+): Visit {
+  const arrival: Arrival = {
+    tls: !!(request.socket as TLSSocket).encrypted,
+    header: (name) => request.headers[name]?.toString(),
+  };
+  const url = URL.parse(request.url ?? "", "http://server") ??
+    new URL("http://server");
+  const wishes = url.searchParams.get("language") ||
+    arrival.header("accept-language") || "";
+  const {
+    remoteAddress = "",
+    remotePort = 0,
+    localAddress = "",
+    localPort = 0,
+  } = request.socket;
+  const isDirect = !Object.keys(request.headers).some((name) =>
+    RELAYED.test(name)
+  );
+  const peer = { address: remoteAddress, port: remotePort };
+  return {
+    ...arrival,
+    socket: isDirect
+      ? { peer, own: { address: localAddress, port: localPort } }
+      : undefined,
+    address: site.addressOf(arrival, remoteAddress),
+    locale: chooseLocale(localesOf(front.catalog.resources), wishes),
+  };
+}

@@ -1,0 +1,66 @@
+import { Hono } from "hono";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { NO_REPLY } from "../api/action.ts";
+import { Connection } from "../api/connection.ts";
+import { dispatch } from "../api/dispatch.ts";
+import { readJson, response } from "../api/envelope.ts";
+import type { Credentials } from "../wire/broker_calls.ts";
+import type { Entrance } from "./entrance.ts";
+import { json, type RouteEnv } from "./route_env.ts";
+
+function basicCredentials(encoded: string): Credentials {
+  try {
+    const text = new TextDecoder().decode(Uint8Array.fromBase64(encoded));
+    const [, username, password] = /^([^:]*):(.*)$/s.exec(text) ?? [];
+    if (username !== undefined && password !== undefined) {
+      return { username, password };
+    }
+  } catch {
+    // Not base64.
+  }
+  throw new Problem(
+    "unauthorized",
+    "Basic authorization must be base64 of user:password",
+  );
+}
+
+/** SysAdm's REST form. It takes no cookie, so no other site can make a browser use it. */
+export function restRoutes({ front }: Entrance): Hono<RouteEnv> {
+  const { broker } = front.catalog;
+  return new Hono<RouteEnv>().on(
+    ["PUT", "POST"],
+    "/:namespace/:name",
+    async (context) => {
+      const { namespace, name } = context.req.param();
+      const { address, locale, header, socket } = context.get("visit");
+      const client = { address, browser: false };
+      const [scheme = "", value = ""] =
+        header("authorization")?.trim().split(/\s+/) ?? [];
+      let token = /^bearer$/i.test(scheme) ? value.slice(0, 200) : undefined;
+
+      using held = new DisposableStack();
+      if (/^basic$/i.test(scheme)) {
+        const session = await broker.call("signIn", {
+          ...basicCredentials(value),
+          ...client,
+          socket,
+        });
+        token = session.token;
+        held.defer(() => broker.notify("signOut", session));
+      }
+      const connection = held.use(
+        new Connection({ ...client, broker, locale, token, socket }),
+      );
+      const body = await context.req.text();
+      const args = body.trim() ? readJson(body) : "";
+      const reply = await dispatch({ namespace, name, args }, {
+        ...front,
+        connection,
+      });
+      return json(
+        context,
+        response({ id: "", namespace }, reply === NO_REPLY ? {} : reply),
+      );
+    },
+  );
+}

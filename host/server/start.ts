@@ -1,0 +1,59 @@
+import { getRequestListener } from "@hono/node-server";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { Catalog } from "../catalog/catalog.ts";
+import type { Switchboard } from "../catalog/sandbox_link.ts";
+import { Product } from "../manager/product.ts";
+import { Jobs } from "../tasks/jobs.ts";
+import { Personal } from "../tasks/personal.ts";
+import { RunTracker } from "../tasks/run_tracker.ts";
+import { DEFAULT_LOCALE } from "../views/language.ts";
+import type { Front } from "../views/view.ts";
+import type { Boot, Listener } from "../wire/broker_calls.ts";
+import { createApp } from "./app.ts";
+import { Assets } from "./assets.ts";
+import { bind } from "./listen.ts";
+import { SessionCookie } from "./session_cookie.ts";
+import { Site } from "./site.ts";
+import { Sockets } from "./sockets.ts";
+
+export interface Started extends Front {
+  readonly sockets: Sockets;
+  readonly listeners: Listener[];
+}
+
+export async function start(
+  boot: Boot,
+  switchboard: Switchboard,
+): Promise<Started> {
+  if (Deno.uid() === 0) {
+    throw new Problem("failed", "The web server must not run as root");
+  }
+  const catalog = new Catalog(boot, switchboard);
+  const front: Front = {
+    catalog,
+    personal: new Personal(catalog),
+    runs: new RunTracker(catalog),
+    jobs: new Jobs(catalog.broker),
+  };
+  // A wrong --product is reported now, not on every page.
+  new Product(catalog, DEFAULT_LOCALE);
+
+  const servers = await Array.fromAsync(
+    boot.listeners,
+    (listener) => bind(listener, boot.tls),
+  );
+  const listeners = servers.map(({ bound }) => bound);
+  const site = new Site(boot);
+  const entrance = {
+    front,
+    site,
+    cookie: new SessionCookie(site, listeners[0]?.port ?? 0),
+  };
+  const app = createApp(entrance, new Assets(boot.assets));
+  const sockets = new Sockets(entrance);
+  for (const { server } of servers) {
+    server.on("request", getRequestListener(app.fetch));
+    sockets.acceptOn(server);
+  }
+  return { ...front, sockets, listeners };
+}

@@ -1,0 +1,183 @@
+import { z } from "zod";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { Scope } from "../catalog/scope.ts";
+import { DEFAULT_LOCALE } from "../views/language.ts";
+import type { Context } from "../views/view.ts";
+import type { Preview, Run, Subject } from "../wire/run.ts";
+import type { Checked } from "../wire/sandbox_calls.ts";
+import { fromWire, toWire } from "../wire/values.ts";
+import type { ShownPreview } from "../wire/views.ts";
+import { remember } from "./personal.ts";
+import { type Standing, standingOf } from "./subject.ts";
+import { type TaskInput, TaskRequest } from "./task_request.ts";
+import { captionsOf, TaskResources } from "./task_resources.ts";
+
+export const Confirmation = z.object({
+  digest: z.string().optional().describe(
+    "A preview's digest. Any other plan is refused with 409.",
+  ),
+  requestId: z.string().min(1).max(200).optional()
+    .describe(
+      "A unique name for this request. A retry with the same one runs nothing again.",
+    ),
+});
+export type Confirmation = z.infer<typeof Confirmation>;
+
+type Plan = NonNullable<Checked["plan"]>;
+
+async function planOf(request: TaskRequest): Promise<Plan> {
+  const { errors: [error], plan } = await request.check({
+    verify: "all",
+    layout: false,
+  });
+  if (error) throw fromWire(error);
+  if (!plan) throw new Problem("failed", `${request.task.name} made no plan`);
+  return plan;
+}
+
+export function shown(task: TaskResources, preview: Preview): ShownPreview {
+  return { ...preview, captions: captionsOf(preview.steps, task) };
+}
+
+export async function previewPlan(
+  task: TaskResources,
+  { steps }: Plan,
+  context: Context,
+): Promise<ShownPreview> {
+  const { token } = context.scope.viewer;
+  return shown(
+    task,
+    await context.catalog.broker.call("preview", {
+      token,
+      plugin: task.plugin.name,
+      steps,
+    }),
+  );
+}
+
+export async function previewTask(
+  input: TaskInput,
+  context: Context,
+): Promise<ShownPreview> {
+  const request = new TaskRequest(input, context);
+  return previewPlan(request.task, await planOf(request), context);
+}
+
+function about(
+  { task }: TaskRequest,
+  { catalog, scope }: Context,
+): { token: string; plugin: string; task: string; title: string } {
+  const title = new TaskResources(catalog, task, DEFAULT_LOCALE).label;
+  return {
+    token: scope.viewer.token,
+    plugin: task.plugin.name,
+    task: task.name,
+    title,
+  };
+}
+
+/** Throws the error again, having logged it if it is a refusal. */
+export async function logRefusal(
+  error: unknown,
+  request: TaskRequest,
+  context: Context,
+): Promise<never> {
+  if (Problem.from(error).code === "forbidden") {
+    const refusal = {
+      ...about(request, context),
+      subject: request.operandSubject,
+      problem: toWire(error),
+    };
+    await context.catalog.broker.call("refuse", refusal);
+  }
+  throw error;
+}
+
+/** How a run's Items stand, whoever may see them. */
+export async function standing(
+  { catalog }: Context,
+  subject: Subject | undefined,
+): Promise<Standing> {
+  using scope = new Scope(undefined);
+  return subject ? await standingOf(catalog, scope, subject) : [];
+}
+
+/** The run that an earlier try of this request started. */
+export async function earlierRun(
+  { requestId }: Confirmation,
+  { catalog, scope }: Context,
+): Promise<Run | null> {
+  return requestId
+    ? await catalog.broker.call("findRun", {
+      token: scope.viewer.token,
+      requestId,
+    })
+    : null;
+}
+
+/** Starts a Task, and gives its run as soon as that is in the log. */
+export async function startTask(
+  input: TaskInput & Confirmation,
+  context: Context,
+): Promise<Run> {
+  const { catalog, personal, runs, scope } = context;
+  const { digest, requestId } = input;
+  const request = new TaskRequest(input, context);
+  const { task } = request;
+  const same = (run: Run): Run => {
+    if (run.task === task.name && !run.undoes) return run;
+    throw new Problem(
+      "conflict",
+      `The requestId ${requestId} was used for another request`,
+      { field: "requestId" },
+    );
+  };
+
+  let plan: Plan;
+  try {
+    plan = await planOf(request);
+  } catch (error) {
+    // A retry often fails verification precisely because the first try worked.
+    const earlier = await earlierRun(input, context);
+    return earlier ? same(earlier) : logRefusal(error, request, context);
+  }
+  const { steps, subject } = plan;
+  const before = subject?.event === "changed"
+    ? await standing(context, subject)
+    : [];
+  const run = same(
+    await catalog.broker.call("run", {
+      ...about(request, context),
+      steps,
+      subject,
+      digest,
+      requestId,
+    }),
+  );
+  runs.follow(run, { before, timeoutMs: task.eventTimeoutMs });
+  remember(await personal.of(scope.viewer), task.plugin, plan.products);
+  return run;
+}
+
+/** Waits for a run's end and its Item event. Throws unless it succeeded. */
+export async function success(
+  { id }: Run,
+  { runs }: Context,
+): Promise<{ result: "success"; run: string; warning?: string }> {
+  const { outcome, problem, confirmed, subject } = await runs.settled(id);
+  if (outcome !== "succeeded") {
+    throw fromWire({
+      code: "failed",
+      reason: `The run was ${outcome}`,
+      ...problem,
+      run: id,
+    });
+  }
+  const warning =
+    "The commands succeeded, but the expected change has not been seen yet";
+  return {
+    result: "success",
+    run: id,
+    warning: confirmed === false ? warning : subject?.note,
+  };
+}

@@ -1,0 +1,51 @@
+// The Items that a run is about: how they stand, and whether the expected event has come.
+import { createHash } from "node:crypto";
+import { type Item, sameAttributes } from "../../plugins/sdk/item.ts";
+import type { Catalog } from "../catalog/catalog.ts";
+import type { AnyScope } from "../catalog/scope.ts";
+import { encodeJson } from "../wire/json.ts";
+import type { Subject } from "../wire/run.ts";
+
+/** One entry for each selector; undefined where there is no such Item. */
+export type Standing = readonly (Item | undefined)[];
+
+export function standingOf(
+  catalog: Catalog,
+  scope: AnyScope,
+  subject: Subject,
+): Promise<Standing> {
+  const category = catalog.categories.get(subject.category);
+  return Array.fromAsync(
+    subject.selectors,
+    (selector) => catalog.findItem(scope, { category, selector }),
+  );
+}
+
+export function hasHappened(
+  { event }: Subject,
+  { before, now }: { before: Standing; now: Standing },
+): boolean {
+  return now.every((item, index) => {
+    if (event === "added" || event === "removed") {
+      return !item === (event === "removed");
+    }
+    const old = before[index];
+    return !event ||
+      (item && old ? !sameAttributes(item.attrs, old.attrs) : item !== old);
+  });
+}
+
+/** A hash, so that the state holds no copy of the system's own data. */
+export function fingerprintOf(
+  { attrs: wanted }: Subject,
+  standing: Standing,
+): string {
+  const values = standing.map((item) =>
+    item && Object.entries(item.attrs)
+      .filter(([name, value]) =>
+        value !== undefined && (wanted?.includes(name) ?? true)
+      )
+      .sort(([a], [b]) => a < b ? -1 : 1)
+  );
+  return createHash("sha256").update(encodeJson(values)).digest("hex");
+}

@@ -1,0 +1,112 @@
+import lucide from "lucide-static/icon-nodes.json" with { type: "text" };
+import type { BundleLibrary, Icon } from "../../resources/mod.ts";
+import type { Picture } from "../wire/views.ts";
+
+const BUILT_IN = "tickbird.icon.";
+const RHINO_ICONS: ReadonlyMap<string, string> = new Map([
+  ["com.sgi.sysadm.ftr.OpenArrow", `${BUILT_IN}chevron-down`],
+  ["com.sgi.sysadm.ftr.CloseArrow", `${BUILT_IN}chevron-right`],
+]);
+const MEDIA_TYPES: Readonly<Record<string, string>> = {
+  svg: "image/svg+xml",
+  png: "image/png",
+  gif: "image/gif",
+  jpg: "image/jpeg",
+  jpeg: "image/jpeg",
+};
+const SVG_START =
+  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" ' +
+  'stroke="currentColor" stroke-width="2" stroke-linecap="round" stroke-linejoin="round">';
+
+const builtIns = new Map<string, string | undefined>();
+
+/** One Lucide icon. Parsing only its own entry keeps the other thousands off the heap. */
+function builtInSvg(name: string): string | undefined {
+  if (builtIns.has(name)) return builtIns.get(name);
+  const key = `\n  ${JSON.stringify(name)}: `;
+  const start = lucide.indexOf(key);
+  if (start < 0) return undefined;
+  const json =
+    lucide.slice(start + key.length, lucide.indexOf("\n  ]", start)) + "]";
+  const shapes = (JSON.parse(json) as [string, Record<string, string>][]).map((
+    [tag, attrs],
+  ) =>
+    `<${tag} ${
+      Object.entries(attrs).map(([attr, value]) => `${attr}="${value}"`).join(
+        " ",
+      )
+    }/>`
+  );
+  return builtIns.getOrInsert(name, `${SVG_START}${shapes.join("")}</svg>`);
+}
+
+export interface IconFile {
+  readonly body: Uint8Array<ArrayBuffer>;
+  readonly type: string;
+}
+
+/** What is served under `icons`. */
+export function iconFile(
+  library: BundleLibrary,
+  path: string,
+): IconFile | undefined {
+  const type =
+    MEDIA_TYPES[/\.(svg|png|gif|jpe?g)$/i.exec(path)?.[1]?.toLowerCase() ?? ""];
+  const svg = builtInSvg(
+    /^\/tickbird\/icon\/([\w-]+)\.svg$/.exec(path)?.[1] ?? "",
+  );
+  const body = svg ? new TextEncoder().encode(svg) : library.file(path);
+  return type && body ? { type, body: new Uint8Array(body) } : undefined;
+}
+
+const pictures = new WeakMap<BundleLibrary, Map<string, Picture>>();
+
+function pictureAt(library: BundleLibrary, path: string): Picture | undefined {
+  const known = pictures.getOrInsertComputed(library, () => new Map());
+  const file = known.has(path) ? undefined : iconFile(library, path);
+  if (file) {
+    const mono = path.endsWith(".svg") &&
+      new TextDecoder().decode(file.body).includes("currentColor");
+    known.set(path, {
+      path: `icons${path.split("/").map(encodeURIComponent).join("/")}`,
+      mono,
+    });
+  }
+  return known.get(path);
+}
+
+/** Stands in for an icon that cannot be shown. */
+export function faultPicture(fault: string): Picture {
+  return {
+    path: "icons/tickbird/icon/triangle-alert.svg",
+    mono: true,
+    tone: "warning",
+    fault,
+  };
+}
+
+/**
+ * Finds an icon by path, or by class name: `pkg.ftr.Clock` is the file `ftr/Clock.svg` of the plugin
+ * `pkg`. With the modifiers a and b, `Clock.a.b.svg` and then `Clock.a.svg` come before it.
+ */
+export function pictureOf(
+  library: BundleLibrary,
+  { name, width, height, modifiers = [] }: Icon & {
+    modifiers?: readonly string[];
+  },
+): Picture {
+  const base = `/${(RHINO_ICONS.get(name) ?? name).replaceAll(".", "/")}`;
+  const paths = name.startsWith("/") ? [name] : [
+    ...modifiers.map((_, dropped) =>
+      [base, ...modifiers.slice(0, modifiers.length - dropped), "svg"].join(".")
+    ),
+    `${base}.svg`,
+  ];
+  for (const path of paths) {
+    const picture = pictureAt(library, path);
+    if (picture) {
+      return width || height ? { ...picture, width, height } : picture;
+    }
+  }
+  return faultPicture(`There is no icon ${name}`);
+}

@@ -1,0 +1,19 @@
+// The console's pages, relative to its root.
+
+export const tablePath = (category: string): string => `table/${category}`;
+export const tasksetPath = (taskset: string): string => `taskset/${taskset}`;
+export const treePath = (tree: string): string => `tree/${tree}`;
+
+export function itemPath(category: string, selector: string): string {
+  return `item/${category}/${encodeURIComponent(selector.toWellFormed())}`;
+}
+
+export function taskPath(
+  task: string,
+  operands: readonly string[] = [],
+): string {
+  const query = new URLSearchParams(
+    operands.map((selector) => ["item", selector]),
+  );
+  return `task/${task}${query.size ? `?${query}` : ""}`;
+}

@@ -1,0 +1,173 @@
+import { z } from "zod";
+import { attributeOf, type Item } from "../../plugins/sdk/item.ts";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { childrenOf } from "../catalog/association.ts";
+import type { Face, TreeModel, TreeRow } from "../wire/views.ts";
+import { CategoryResources } from "./category_resources.ts";
+import { sortWith } from "./coded_renderer.ts";
+import { facesOf } from "./faces.ts";
+import { type Level, TreeResources } from "./tree_resources.ts";
+import { type Context, defineView } from "./view.ts";
+import { windowOf, WindowQuery } from "./window.ts";
+
+interface TreeNode extends
+  Pick<
+    TreeRow,
+    "key" | "parent" | "position" | "siblings" | "expanded" | "fault"
+  > {
+  readonly item: Item;
+  readonly depth: number;
+}
+
+/** The Items under the last of `ancestors`. Only now is their Category monitored. */
+async function itemsUnder(
+  ancestors: readonly Item[],
+  { levels, catalog, scope }: Context & { levels: readonly Level[] },
+): Promise<readonly Item[]> {
+  const { category, useAssoc, rootFilterAttr } =
+    levels[ancestors.length] as Level;
+  const { items: all } = await catalog.content(scope, category);
+  const [root, parent, above] = [
+    ancestors[0],
+    ancestors.at(-1),
+    levels[ancestors.length - 1],
+  ];
+  if (!root || !parent || !above) return all;
+  if (useAssoc) {
+    return childrenOf(parent, {
+      all,
+      relation: await catalog.relation(above.category, category),
+    });
+  }
+  if (!rootFilterAttr) return all;
+  const wanted = attributeOf(root, rootFilterAttr);
+  return all.filter((item) =>
+    wanted !== undefined && attributeOf(item, rootFilterAttr) === wanted
+  );
+}
+
+/** The nodes that are showing, top to bottom. */
+async function flatten(
+  { levels, root, toggled }: {
+    levels: readonly Level[];
+    root?: string;
+    toggled: ReadonlySet<string>;
+  },
+  context: Context,
+): Promise<TreeNode[]> {
+  const nodes: TreeNode[] = [];
+  async function visit(
+    ancestors: readonly Item[],
+    parent?: number,
+  ): Promise<void> {
+    const depth = ancestors.length;
+    const { comparator } = levels[depth] as Level;
+    let items = await itemsUnder(ancestors, { ...context, levels });
+    if (depth === 0 && root !== undefined) {
+      items = items.filter(({ selector }) => selector === root);
+    }
+    let fault: string | undefined;
+    try {
+      if (comparator) items = await sortWith(comparator, items);
+    } catch (error) {
+      fault = Problem.from(error).message;
+    }
+    // A lone root starts open, and everything else closed.
+    const startsOpen = depth === 0 && items.length === 1;
+    for (const [index, item] of items.entries()) {
+      const path = [...ancestors, item];
+      const key = JSON.stringify(path.map(({ selector }) => selector));
+      const expanded = depth + 1 < levels.length
+        ? toggled.has(key) !== startsOpen
+        : undefined;
+      const node = {
+        item,
+        depth,
+        key,
+        parent,
+        expanded,
+        fault,
+        position: index + 1,
+        siblings: items.length,
+      };
+      nodes.push(node);
+      if (expanded) {
+        await visit(path, nodes.length - 1).catch((error) =>
+          node.fault = Problem.from(error).message
+        );
+      }
+    }
+  }
+  await visit([]);
+  return nodes;
+}
+
+export const treeView = defineView({
+  params: WindowQuery.extend({
+    name: z.string(),
+    /** A tree's name or number. */
+    tree: z.string().optional(),
+    /** The one Item to start from; without it, every Item of the first level. */
+    root: z.string().optional(),
+    /** The keys of the nodes that the person has opened or closed. */
+    toggled: z.array(z.string()).max(2000).default([]),
+  }),
+  async compute(params, context): Promise<TreeModel> {
+    const { catalog, scope: { viewer: { locale } } } = context;
+    const pane = new TreeResources(
+      catalog,
+      catalog.trees.get(params.name),
+      locale,
+    );
+    const { trees } = pane;
+    const tree = trees.find(({ name }, index) =>
+      [name, `${index}`].includes(params.tree ?? "0")
+    )?.name;
+    if (!tree) {
+      throw new Problem(
+        "notFound",
+        `${params.name} has no tree ${params.tree}`,
+      );
+    }
+    const levels = pane.levels(tree);
+    const nodes = await flatten({
+      levels,
+      root: params.root,
+      toggled: new Set(params.toggled),
+    }, context);
+    const { rows: shown, ...window } = windowOf(nodes, params);
+
+    const faces = new Map<Item, Face | undefined>();
+    for (const [depth, { category }] of levels.entries()) {
+      const items = shown.filter((node) => node.depth === depth).map((
+        { item },
+      ) => item);
+      const found = await facesOf(
+        new CategoryResources(catalog, category, locale),
+        items,
+      );
+      items.forEach((item, index) => faces.set(item, found[index]));
+    }
+    const rows = shown.map(({ item, depth, fault, ...place }): TreeRow => {
+      const level = levels[depth] as Level;
+      const face = faces.get(item) as Face;
+      return {
+        ...face,
+        ...place,
+        name: level.nameOf(item) ?? face.name,
+        fault: fault ?? face.fault,
+        category: level.category.name,
+        level: depth + 1,
+        blinks: level.blinkOf(item),
+      };
+    });
+    return {
+      ...window,
+      ...pane.appearance,
+      title: pane.link.label,
+      tree,
+      trees,
+      rows,
+    };
+  },
+});
