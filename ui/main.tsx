@@ -1,0 +1,8 @@
+import { render } from "preact";
+import { App } from "./shell/app.tsx";
+import { keepConnected } from "./state/link.ts";
+import { followLinks } from "./state/router.ts";
+
+followLinks();
+void keepConnected();
+render(<App />, document.body);

@@ -1,0 +1,61 @@
+import type { JSX } from "preact";
+import type { ItemName } from "../../host/wire/values.ts";
+import { Draw } from "../nodes/draw.tsx";
+import { Icon } from "../nodes/icon.tsx";
+import { TaskButton } from "../nodes/links.tsx";
+import { Fault, Shown } from "../nodes/states.tsx";
+import { useTitle } from "../state/router.ts";
+import { t } from "../state/session.ts";
+import { useView } from "../state/use_view.ts";
+
+/** Icon, fields, additional information and TaskShelf. Beside a tree it is not the page's subject. */
+export function ItemView(
+  { category, selector, beside }: ItemName & { beside?: boolean },
+): JSX.Element {
+  const seen = useView("item", { category, selector });
+  const shelf = useView("shelf", { category, selectors: [selector] });
+  const tasks =
+    shelf.model?.tasks.filter(({ takesOperands }) => takesOperands) ?? [];
+  const Heading = beside ? "h2" : "h1";
+  useTitle(beside ? undefined : seen.model?.title);
+  return (
+    <Shown seen={seen}>
+      {(model) => (
+        <article class="item-view" style={model.look}>
+          <header class="page-header">
+            <span class="tile large">
+              <Icon picture={model.icon} />
+            </span>
+            <div class="titles">
+              <a href={model.category.path}>{model.category.label}</a>
+              <Heading>{model.heading}</Heading>
+              {model.fault && <Fault reason={model.fault} />}
+            </div>
+          </header>
+          <div class="item-body">
+            <div class="item-facts">
+              <div class="panel padded">
+                <Draw node={model.fields} />
+              </div>
+              {model.additionalInfo && (
+                <div>
+                  <Draw node={model.additionalInfo} />
+                </div>
+              )}
+            </div>
+            {tasks.length > 0 && (
+              <section class="shelf" aria-label={t("shelf.title")}>
+                <h2>{t("shelf.title")}</h2>
+                <div class="buttons">
+                  {tasks.map((task) => (
+                    <TaskButton key={task.name} task={task} />
+                  ))}
+                </div>
+              </section>
+            )}
+          </div>
+        </article>
+      )}
+    </Shown>
+  );
+}

@@ -1,0 +1,85 @@
+import type { JSX } from "preact";
+import type { ViewParams } from "../../host/api/views.ts";
+import type { PageModel } from "../../host/wire/views.ts";
+import { Draw } from "../nodes/draw.tsx";
+import { Card } from "../nodes/links.tsx";
+import { Fault, Shown } from "../nodes/states.tsx";
+import { Search } from "../shell/search.tsx";
+import { route, setQuery } from "../state/router.ts";
+import { t } from "../state/session.ts";
+import { useView } from "../state/use_view.ts";
+
+function TaskList(
+  { model }: { model: Extract<PageModel, { type: "tasks" }> },
+): JSX.Element {
+  const { tasksets, tasksetsText, groups } = model;
+  return (
+    <>
+      {tasksets.length > 0 && (
+        <section class="section">
+          <h2>{t("manager.tasksets")}</h2>
+          {tasksetsText && (
+            <div class="intro">
+              <Draw node={tasksetsText} />
+            </div>
+          )}
+          <div class="cards">
+            {tasksets.map((link) => <Card key={link.path} link={link} />)}
+          </div>
+        </section>
+      )}
+      {groups.map(({ title, intro, tasks, faults }) => (
+        <section key={title} class="section">
+          <h2>{title}</h2>
+          {intro && (
+            <div class="intro">
+              <Draw node={intro} />
+            </div>
+          )}
+          <div class="cards">
+            {tasks.map((task) => <Card key={task.name} link={task} />)}
+          </div>
+          {faults.map((reason) => (
+            <p key={reason}>
+              <Fault reason={reason} />
+            </p>
+          ))}
+          {tasks.length + faults.length === 0 && (
+            <p class="empty">{t("table.empty")}</p>
+          )}
+        </section>
+      ))}
+    </>
+  );
+}
+
+/** The Task Manager's display area. */
+export function ManagerPage(params: ViewParams["page"]): JSX.Element {
+  return (
+    <div class="page">
+      <Shown seen={useView("page", params)}>
+        {(model) => (
+          <>
+            <header class="page-header">
+              <h1>{model.title}</h1>
+            </header>
+            {model.type === "tasks" && <TaskList model={model} />}
+            {model.type === "content" && (
+              <div class="content">
+                <Draw node={model.content} />
+              </div>
+            )}
+            {model.type === "search" && (
+              <div class="panel narrow">
+                <Search
+                  query={route.value.query.get("q") ?? ""}
+                  onQuery={(q) => setQuery({ q })}
+                />
+              </div>
+            )}
+          </>
+        )}
+      </Shown>
+    </div>
+  );
+}

@@ -1,0 +1,99 @@
+import { X } from "lucide-preact";
+import type { JSX } from "preact";
+import { useEffect } from "preact/hooks";
+import { Draw } from "../nodes/draw.tsx";
+import { TaskButton } from "../nodes/links.tsx";
+import { Shown } from "../nodes/states.tsx";
+import { route, setQuery, useTitle } from "../state/router.ts";
+import { t } from "../state/session.ts";
+import { useView } from "../state/use_view.ts";
+import { ItemTable } from "../table/item_table.tsx";
+import { type Selection, useSelection } from "../table/use_selection.ts";
+import { useStretch } from "../table/use_window.ts";
+
+/** The TaskShelf of the selected Items. */
+function SelectionShelf(
+  { category, selection }: { category: string; selection: Selection },
+): JSX.Element {
+  const selectors = [...selection.selectors];
+  const { model } = useView("shelf", { category, selectors });
+  useEffect(() => {
+    if (model?.gone.some((selector) => selection.selectors.has(selector))) {
+      selection.set(selection.selectors.difference(new Set(model.gone)));
+    }
+  }, [model]);
+  // Until the shelf has caught up, its links would act on the earlier selection.
+  const current = `${model?.selectors}` === `${selectors}`;
+  const tasks = model?.tasks.filter(({ takesOperands }) => takesOperands);
+  return (
+    <section class="selection-shelf" aria-label={t("shelf.selection")}>
+      <button
+        type="button"
+        class="button quiet"
+        title={t("table.clear")}
+        onClick={() => selection.set([])}
+      >
+        <X class="icon" aria-hidden />
+        {t("table.selected", selectors.length)}
+      </button>
+      <div class="buttons" inert={!current}>
+        {tasks?.map((task) => <TaskButton key={task.name} task={task} />)}
+        {tasks?.length === 0 && <small>{t("shelf.none")}</small>}
+      </div>
+    </section>
+  );
+}
+
+export function TablePage({ category }: { category: string }): JSX.Element {
+  const inAddress = (name: string): string | undefined =>
+    route.value.query.get(name) ?? undefined;
+  const query = {
+    category,
+    filter: inAddress("filter"),
+    sort: inAddress("sort"),
+    subset: inAddress("subset"),
+  };
+  const [stretch, setStretch] = useStretch();
+  const seen = useView("table", { ...query, ...stretch });
+  const tasks = useView("shelf", { category }).model?.tasks ?? [];
+  const selection = useSelection(query);
+  useTitle(seen.model?.title);
+  return (
+    <div class="page fill">
+      <Shown seen={seen}>
+        {(model) => (
+          <>
+            <header class="page-header">
+              <h1>{model.heading}</h1>
+              <div class="buttons">
+                {tasks.map((task, index) => (
+                  <TaskButton
+                    key={task.name}
+                    task={task}
+                    primary={index === 0}
+                  />
+                ))}
+              </div>
+            </header>
+            {model.intro && (
+              <div class="intro">
+                <Draw node={model.intro} />
+              </div>
+            )}
+            <ItemTable
+              model={model}
+              query={query}
+              toolbar
+              selection={selection}
+              onChange={setQuery}
+              onStretch={setStretch}
+            />
+            {selection.selectors.size > 0 && (
+              <SelectionShelf category={category} selection={selection} />
+            )}
+          </>
+        )}
+      </Shown>
+    </div>
+  );
+}

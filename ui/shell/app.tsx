@@ -1,0 +1,36 @@
+import type { ContextType, JSX } from "preact";
+import { Embedded } from "../nodes/draw.tsx";
+import { shell } from "../state/session.ts";
+import { toast } from "../state/toast.ts";
+import { EmbeddedTable } from "../table/item_table.tsx";
+import { EmbeddedRun } from "../task/run_record.tsx";
+import { Banners } from "./banners.tsx";
+import { Frame } from "./frame.tsx";
+import { SignIn } from "./sign_in.tsx";
+
+const embed: ContextType<typeof Embedded> = (node) =>
+  node.type === "run"
+    ? <EmbeddedRun key={node.id} id={node.id} />
+    : (
+      <EmbeddedTable
+        key={node.category}
+        category={node.category}
+        parent={node.parent}
+      />
+    );
+
+export function App(): JSX.Element | null {
+  const model = shell.value;
+  if (!model) return null;
+  return (
+    <Embedded.Provider value={embed}>
+      <Banners />
+      {model.user
+        ? <Frame key={model.user.name} user={model.user} />
+        : <SignIn model={model} />}
+      <div class="toast" role="status">
+        {toast.value && <p>{toast.value}</p>}
+      </div>
+    </Embedded.Provider>
+  );
+}

@@ -1,0 +1,30 @@
+import { Eye, FlaskConical, FolderTree, WifiOff } from "lucide-preact";
+import type { JSX } from "preact";
+import { offline } from "../state/link.ts";
+import { shell, t } from "../state/session.ts";
+
+/** What holds for every page: that this is not the real machine, that root or the server is missing. */
+export function Banners(): JSX.Element {
+  const { practice, root, unprivileged } = shell.value ?? {};
+  const [Mark, text] = practice
+    ? [FlaskConical, t("banner.practice")]
+    : root
+    ? [FolderTree, t("banner.root", root)]
+    : [Eye, unprivileged && t("banner.unprivileged", unprivileged)];
+  return (
+    <div class="banners" role="status">
+      {text && (
+        <p data-tone="warning">
+          <Mark class="icon" aria-hidden />
+          {text}
+        </p>
+      )}
+      {offline.value && (
+        <p data-tone="danger">
+          <WifiOff class="icon" aria-hidden />
+          {t("banner.offline")}
+        </p>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,102 @@
+import { Menu, Search as SearchIcon } from "lucide-preact";
+import type { JSX } from "preact";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { ShellModel } from "../../host/wire/views.ts";
+import { Dialog } from "../nodes/dialog.tsx";
+import { pageAt } from "../pages/routes.tsx";
+import { offline } from "../state/link.ts";
+import { pageTitle, route } from "../state/router.ts";
+import { t } from "../state/session.ts";
+import { useView } from "../state/use_view.ts";
+import { Navigation } from "./navigation.tsx";
+import { Search } from "./search.tsx";
+
+/** Everything round the page, for someone who is signed in. */
+export function Frame(
+  { user }: { user: NonNullable<ShellModel["user"]> },
+): JSX.Element {
+  const main = useRef<HTMLElement>(null);
+  const { model: frameTitle } = useView("title", {});
+  const [query, setQuery] = useState<string | undefined>(undefined);
+  const [menuOpen, setMenuOpen] = useState(false);
+  const title = pageTitle.value ?? frameTitle;
+
+  useEffect(() => {
+    if (title) document.title = title;
+  }, [title]);
+  useEffect(() => setMenuOpen(false), [route.value]);
+  // As after loading a page: at the top, with the keyboard at the start of the content.
+  useLayoutEffect(() => {
+    main.current?.scrollTo({ top: 0 });
+    main.current?.focus();
+  }, [route.value.path]);
+  useLayoutEffect(() => {
+    const onKeyDown = (event: KeyboardEvent): void => {
+      if (event.key === "Escape") setMenuOpen(false);
+      if (
+        event.key?.toLowerCase() !== "k" || !(event.ctrlKey || event.metaKey)
+      ) return;
+      event.preventDefault();
+      setQuery((open) => open === undefined ? "" : undefined);
+    };
+    addEventListener("keydown", onKeyDown);
+    return () => removeEventListener("keydown", onKeyDown);
+  }, []);
+
+  return (
+    <div class={menuOpen ? "frame menu-open" : "frame"}>
+      <header class="top-bar">
+        <button
+          type="button"
+          class="button quiet menu"
+          aria-label={t("navigation.label")}
+          aria-controls="navigation"
+          aria-expanded={menuOpen}
+          onClick={() => setMenuOpen(!menuOpen)}
+        >
+          <Menu class="icon" aria-hidden />
+        </button>
+        <span class="frame-title">{frameTitle}</span>
+        <button
+          type="button"
+          class="button finder"
+          aria-label={t("search.label")}
+          aria-keyshortcuts="Control+K"
+          onClick={() => setQuery("")}
+        >
+          <SearchIcon class="icon" aria-hidden />
+          <span>{t("search.label")}</span>
+          <kbd>{t("search.keys")}</kbd>
+        </button>
+        <span class="who">
+          {user.name}
+          {!user.isAdministrator && (
+            <span class="badge">{t("user.limited")}</span>
+          )}
+        </span>
+      </header>
+      <Navigation />
+      <main
+        ref={main}
+        tabIndex={-1}
+        class={offline.value ? "stale" : undefined}
+        onClick={() => setMenuOpen(false)}
+      >
+        {pageAt(route.value)}
+      </main>
+      {query !== undefined && (
+        <Dialog
+          class="palette"
+          label={t("search.label")}
+          onClose={() => setQuery(undefined)}
+        >
+          <Search
+            query={query}
+            onQuery={setQuery}
+            onLeave={() => setQuery(undefined)}
+          />
+        </Dialog>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,107 @@
+import { LogOut } from "lucide-preact";
+import type { JSX } from "preact";
+import type { Link, NavigationModel } from "../../host/wire/views.ts";
+import { Draw } from "../nodes/draw.tsx";
+import { Icon } from "../nodes/icon.tsx";
+import { Fault } from "../nodes/states.tsx";
+import { call } from "../state/link.ts";
+import { navigate, route } from "../state/router.ts";
+import { signOut, t } from "../state/session.ts";
+import { announce, announceError } from "../state/toast.ts";
+import { useView } from "../state/use_view.ts";
+import { dropAllDrafts } from "../task/drafts.ts";
+import { LanguageSwitch } from "./language.tsx";
+
+/** The link for the page in view or, failing that, for the table that its Item is in. */
+function currentOf({ toc, sections }: NavigationModel): Link | undefined {
+  const links = [
+    ...toc.filter((entry) => entry !== "separator"),
+    ...sections.flatMap(({ links }) => links),
+  ];
+  const short = (path: string): string =>
+    path.replace(/^(\w+)\/[^/]*\./, "$1/");
+  const here = short(route.value.path);
+  const table = here.replace(/^item\/([^/]*).*/, "table/$1");
+  return links.find(({ path }) => short(path) === here) ??
+    links.find(({ path }) => short(path) === table);
+}
+
+async function press(button: number): Promise<void> {
+  const { message, path } = await call<{ message?: string; path?: string }>(
+    "views",
+    { action: "press", button },
+  );
+  if (message) announce(message);
+  if (path) navigate(path);
+}
+
+async function leave(): Promise<void> {
+  await signOut();
+  dropAllDrafts();
+  // The next person starts from a clean page, with nothing of this one's in memory.
+  location.assign(document.baseURI);
+}
+
+/** The Task Manager's table of contents and button bar, with each plugin's pages between them. */
+export function Navigation(): JSX.Element {
+  const { model, problem } = useView("navigation", {});
+  const current = model && currentOf(model);
+  const entry = (link: Link): JSX.Element => (
+    <a
+      key={link.path}
+      href={link.path || "."}
+      aria-current={link === current ? "page" : undefined}
+    >
+      <Icon picture={link.icon} />
+      {link.label}
+    </a>
+  );
+  return (
+    <nav
+      id="navigation"
+      class="navigation"
+      aria-label={t("navigation.label")}
+      style={model?.look}
+    >
+      <div class="brand">
+        <img src="icons/tickbird/logo.svg" alt="" width={26} height={26} />
+        <Draw node={model?.tocTitle} />
+      </div>
+      <div class="entries">
+        {model?.toc.map((link, index) =>
+          link === "separator" ? <hr key={index} /> : entry(link)
+        )}
+        {model?.sections.map(({ title, links }) => (
+          <div key={title} role="group" aria-label={title}>
+            <p>{title}</p>
+            {links.map(entry)}
+          </div>
+        ))}
+        {[...model?.faults ?? [], ...problem ? [problem.reason] : []].map((
+          reason,
+        ) => <Fault key={reason} reason={reason} />)}
+      </div>
+      <LanguageSwitch />
+      <div class="buttons">
+        {model?.buttons.map((label, index) => (
+          <button
+            key={index}
+            type="button"
+            class="button"
+            onClick={() => press(index).catch(announceError)}
+          >
+            {label}
+          </button>
+        ))}
+        <button
+          type="button"
+          class="button"
+          onClick={() => leave().catch(announceError)}
+        >
+          <LogOut class="icon" aria-hidden />
+          {t("navigation.signOut")}
+        </button>
+      </div>
+    </nav>
+  );
+}

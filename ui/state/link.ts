@@ -1,0 +1,105 @@
+// The one WebSocket to the server, which reconnects by itself.
+import { computed, signal } from "@preact/signals";
+import type { ViewEvent } from "../../host/wire/views.ts";
+import { RequestError } from "./request_error.ts";
+import { loadSession, shell, t, urlOf } from "./session.ts";
+
+const FIRST_RETRY_MS = 250;
+const LAST_RETRY_MS = 5000;
+
+/** The open socket. Whatever depends on it is set up again after a reconnection. */
+export const socket = signal<WebSocket | undefined>(undefined);
+export const offline = signal(false);
+
+/** A socket serves one person in one language. */
+const purpose = computed(() =>
+  shell.value?.user && `${shell.value.user.name} ${shell.value.locale}`
+);
+const pending = new Map<
+  string,
+  { resolve(reply: unknown): void; reject(error: Error): void }
+>();
+export const watchers = new Map<string, (event: ViewEvent) => void>();
+let nextId = 1;
+
+const noAnswer = (): RequestError =>
+  new RequestError({ code: 0, reason: t("link.unreachable") });
+
+export function call<Reply>(
+  name: "tasks" | "views",
+  args: object,
+): Promise<Reply> {
+  return new Promise((resolve, reject) => {
+    const open = socket.peek();
+    if (!open) throw noAnswer();
+    const id = `${nextId++}`;
+    pending.set(id, { resolve: resolve as (reply: unknown) => void, reject });
+    open.send(JSON.stringify({ id, namespace: "sysadm", name, args }));
+  });
+}
+
+function receive({ data }: MessageEvent<string>): void {
+  const { id, name, args } = JSON.parse(data);
+  if (name === "view") return watchers.get(args.id)?.(args);
+  const waiting = pending.get(id);
+  pending.delete(id);
+  if (name !== "error") return waiting?.resolve(args);
+  waiting?.reject(new RequestError(args));
+  if (args.code === 401) socket.peek()?.close();
+}
+
+/** Resolves once the purpose is another, or the signal aborts. */
+function purposeChanges(until: AbortSignal): Promise<void> {
+  const now = purpose.peek();
+  return new Promise((resolve) => {
+    const stop = purpose.subscribe((next) => next === now || resolve());
+    until.addEventListener("abort", () => {
+      stop();
+      resolve();
+    });
+  });
+}
+
+/** Serves until the socket closes, and tells whether it ever opened. */
+async function serve(): Promise<boolean> {
+  const url = urlOf("");
+  url.protocol = url.protocol.replace("http", "ws");
+  const current = new WebSocket(url);
+  const ended = new AbortController();
+  let opened = false;
+  current.onmessage = receive;
+  current.onclose = () => ended.abort();
+  current.onopen = () => {
+    opened = true;
+    offline.value = false;
+    socket.value = current;
+  };
+  addEventListener("offline", () => ended.abort(), { signal: ended.signal });
+  await purposeChanges(ended.signal);
+  ended.abort();
+  current.onmessage = current.onopen = null;
+  current.close();
+  socket.value = undefined;
+  for (const { reject } of pending.values()) reject(noAnswer());
+  pending.clear();
+  return opened;
+}
+
+export async function keepConnected(): Promise<never> {
+  for (let retryMs = 0;;) {
+    await new Promise((resolve) => setTimeout(resolve, retryMs));
+    // A closed socket does not say whether the server or the session has gone; this does.
+    let works = await loadSession().then(() => true, () => false);
+    if (works && !purpose.peek()) {
+      offline.value = false;
+      const signedIn = new AbortController();
+      await purposeChanges(signedIn.signal);
+      signedIn.abort();
+    }
+    works &&= await serve();
+    if (!works) offline.value = true;
+    retryMs = works
+      ? 0
+      : Math.min(Math.max(retryMs * 2, FIRST_RETRY_MS), LAST_RETRY_MS);
+  }
+}

@@ -1,0 +1,75 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { TableQuery } from "../../host/views/table_rows.ts";
+import type { Source } from "../../host/wire/values.ts";
+import type { TableModel } from "../../host/wire/views.ts";
+import { Shown } from "../nodes/states.tsx";
+import { t } from "../state/session.ts";
+import { useView } from "../state/use_view.ts";
+import { Grid } from "./grid.tsx";
+import { type TableState, Toolbar } from "./toolbar.tsx";
+import type { Selection } from "./use_selection.ts";
+import { type Stretch, useStretch } from "./use_window.ts";
+
+/** A table inside another view gets a filter once it has more rows than this. */
+const FEW_ROWS = 8;
+
+interface ItemTableProps {
+  readonly model: TableModel;
+  readonly query: TableQuery;
+  readonly toolbar: boolean;
+  readonly selection?: Selection;
+  readonly onChange: (changes: TableState) => void;
+  readonly onStretch: (stretch: Stretch) => void;
+}
+
+export function ItemTable(
+  { model, query, toolbar, selection, onChange, onStretch }: ItemTableProps,
+): JSX.Element {
+  const order = JSON.stringify([model.sort, model.subset, query.filter]);
+  const empty = query.filter
+    ? t("table.noMatch", query.filter)
+    : query.parent
+    ? undefined
+    : model.emptyText;
+  return (
+    <div class="item-table">
+      {toolbar && <Toolbar model={model} query={query} onChange={onChange} />}
+      <div class="panel">
+        <Grid
+          model={model}
+          order={order}
+          selection={selection}
+          onSort={(sort) => onChange({ sort })}
+          onStretch={onStretch}
+        />
+        {model.total === 0 && (
+          <p class="empty" role="status">{empty ?? t("table.empty")}</p>
+        )}
+      </div>
+    </div>
+  );
+}
+
+/** The table of a Category or Association, inside another view. */
+export function EmbeddedTable({ category, parent }: Source): JSX.Element {
+  const [state, setState] = useState<TableState>({});
+  const [stretch, setStretch] = useStretch();
+  const query = { category, parent, ...state };
+  return (
+    <div class="embedded">
+      <Shown seen={useView("table", { ...query, ...stretch })}>
+        {(model) => (
+          <ItemTable
+            model={model}
+            query={query}
+            toolbar={model.total > FEW_ROWS || model.subsets.length > 0 ||
+              state.filter !== undefined}
+            onChange={(changes) => setState({ ...state, ...changes })}
+            onStretch={setStretch}
+          />
+        )}
+      </Shown>
+    </div>
+  );
+}

@@ -1,0 +1,49 @@
+import { useRef, useState } from "preact/hooks";
+import type { TableQuery } from "../../host/views/table_rows.ts";
+import type { MAX_OPERANDS } from "../../host/wire/limits.ts";
+import { call } from "../state/link.ts";
+import { t } from "../state/session.ts";
+import { announce, announceError } from "../state/toast.ts";
+
+const MAX_SELECTED: typeof MAX_OPERANDS = 1000;
+
+export interface Selection {
+  readonly selectors: ReadonlySet<string>;
+  set(selectors: Iterable<string>): void;
+  toggle(selector: string): void;
+  /** Selects the rows from one index to another, also those that are not loaded. */
+  span(from: number, to: number): void;
+}
+
+export function useSelection(query: TableQuery): Selection {
+  const [selectors, setSelectors] = useState<ReadonlySet<string>>(new Set());
+  const latest = useRef(0);
+  const set = (next: Iterable<string>): void => {
+    latest.current++;
+    setSelectors(new Set([...next].slice(0, MAX_SELECTED)));
+  };
+  return {
+    selectors,
+    set,
+    toggle: (selector) =>
+      set(selectors.symmetricDifference(new Set([selector]))),
+    span(from, to) {
+      const count = Math.abs(to - from) + 1;
+      if (count > MAX_SELECTED) announce(t("table.tooMany", MAX_SELECTED));
+      const stretch = {
+        offset: Math.min(from, to),
+        limit: Math.min(count, MAX_SELECTED),
+      };
+      const turn = ++latest.current;
+      call<{ selectors: string[] }>("views", {
+        action: "selectors",
+        ...query,
+        ...stretch,
+      })
+        .then(
+          (reply) => turn === latest.current && set(reply.selectors),
+          announceError,
+        );
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import { Copy } from "lucide-preact";
+import type { JSX } from "preact";
+import type { Caption } from "../../host/wire/views.ts";
+import { t } from "../state/session.ts";
+import { announce, announceError } from "../state/toast.ts";
+
+async function copy(captions: readonly Caption[]): Promise<void> {
+  await navigator.clipboard.writeText(
+    captions.map(({ line }) => `${line}\n`).join(""),
+  );
+  announce(t("preview.copied"));
+}
+
+/** The exact commands of a plan. */
+export function Commands(
+  { captions }: { captions: readonly Caption[] },
+): JSX.Element {
+  if (captions.length === 0) return <p class="intro">{t("preview.nothing")}</p>;
+  return (
+    <div class="commands">
+      <ol tabIndex={0} aria-label={t("preview.title")}>
+        {captions.map(({ description, line }, index) => (
+          <li key={index}>
+            <small>{description}</small>
+            <code>{line}</code>
+          </li>
+        ))}
+      </ol>
+      <button
+        type="button"
+        class="button quiet"
+        onClick={() => copy(captions).catch(announceError)}
+      >
+        <Copy class="icon" aria-hidden />
+        {t("preview.copy")}
+      </button>
+    </div>
+  );
+}

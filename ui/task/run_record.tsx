@@ -1,0 +1,110 @@
+import { Undo2 } from "lucide-preact";
+import type { ComponentChildren, JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { RunModel } from "../../host/wire/views.ts";
+import { Faces } from "../nodes/links.tsx";
+import { Notice, Shown } from "../nodes/states.tsx";
+import { call } from "../state/link.ts";
+import { t } from "../state/session.ts";
+import { announceError } from "../state/toast.ts";
+import { useView } from "../state/use_view.ts";
+import { stands, Steps } from "./steps.tsx";
+import { UndoDialog } from "./undo_dialog.tsx";
+
+function Outcome({ model }: { model: RunModel }): JSX.Element {
+  const { run, settling, message } = model;
+  if (run.outcome === "running" || settling) {
+    return (
+      <Notice tone="neutral">
+        {t(settling ? "run.settling" : "run.running")}
+      </Notice>
+    );
+  }
+  if (run.outcome === "succeeded") {
+    return (
+      <>
+        <Notice tone="success">{message ?? t("run.succeeded")}</Notice>
+        {run.subject?.note && (
+          <Notice tone="warning">{run.subject.note}</Notice>
+        )}
+        {run.confirmed === false && (
+          <Notice tone="warning">{t("run.unconfirmed")}</Notice>
+        )}
+      </>
+    );
+  }
+  const standing = run.steps.filter((step) => stands(model, step)).length;
+  const began = run.steps.some(({ state }) => state !== "skipped");
+  const finishedSome = run.steps.some(({ state }) => state === "reversed");
+  return (
+    <Notice tone={run.outcome === "cancelled" ? "warning" : "danger"}>
+      <strong>{t(`run.${run.outcome}`)}</strong>
+      {run.outcome !== "cancelled" && run.problem && <p>{run.problem.reason}
+      </p>}
+      <p>
+        {standing > 0 ? t("run.standing", standing) : t(
+          finishedSome
+            ? "run.allReversed"
+            : began
+            ? "run.noneFinished"
+            : "run.nothingRan",
+        )}
+      </p>
+    </Notice>
+  );
+}
+
+/** How a run stands, its steps, and what can be done about it. `children` are further buttons. */
+export function RunRecord(
+  { model, children }: { model: RunModel; children?: ComponentChildren },
+): JSX.Element {
+  const { run } = model;
+  const [undoing, setUndoing] = useState(false);
+  const cancel = (): void =>
+    void call("tasks", { action: "cancel", run: run.id }).catch(announceError);
+  return (
+    <div class="stack">
+      <Outcome model={model} />
+      {run.undoneBy && (
+        <Notice tone="neutral">
+          <a href={`run/${run.undoneBy}`}>{t("run.undone")}</a>
+        </Notice>
+      )}
+      <Faces faces={model.items} />
+      <div class="buttons">
+        {children}
+        {run.outcome === "running" && (
+          <button type="button" class="button" onClick={cancel}>
+            {t("run.cancel")}
+          </button>
+        )}
+        {model.canUndo && (
+          <button
+            type="button"
+            class="button"
+            onClick={() => setUndoing(true)}
+          >
+            <Undo2 class="icon" aria-hidden />
+            {t("run.undo")}
+          </button>
+        )}
+      </div>
+      {run.steps.length > 0 && <Steps model={model} />}
+      {undoing && (
+        <UndoDialog
+          run={run.id}
+          title={model.title}
+          onClose={() => setUndoing(false)}
+        />
+      )}
+    </div>
+  );
+}
+
+export function EmbeddedRun({ id }: { id: string }): JSX.Element {
+  return (
+    <Shown seen={useView("run", { id })}>
+      {(model) => <RunRecord model={model} />}
+    </Shown>
+  );
+}

@@ -1,0 +1,62 @@
+import type { JSX } from "preact";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { Tone } from "../../plugins/sdk/node.ts";
+import type { RunStep } from "../../host/wire/run.ts";
+import type { RunModel } from "../../host/wire/views.ts";
+import { t } from "../state/session.ts";
+
+const TONES: Readonly<Record<RunStep["state"] | "stands", Tone>> = {
+  waiting: "neutral",
+  running: "accent",
+  done: "success",
+  stands: "warning",
+  reversed: "neutral",
+  failed: "danger",
+  cancelled: "warning",
+  interrupted: "warning",
+  skipped: "neutral",
+};
+
+/** Keeps to the end of growing output, unless the person has scrolled up. */
+function Output({ text }: { text: string }): JSX.Element {
+  const ref = useRef<HTMLPreElement>(null);
+  const box = ref.current;
+  const atEnd = !box || box.scrollHeight - box.scrollTop - box.clientHeight < 8;
+  useLayoutEffect(
+    () =>
+      void (atEnd && ref.current?.scrollTo({ top: ref.current.scrollHeight })),
+    [text],
+  );
+  return <pre ref={ref} tabIndex={0}>{text}</pre>;
+}
+
+/** Whether a step's change is still in place although its run did not succeed. */
+export function stands({ run }: RunModel, step: RunStep): boolean {
+  return step.state === "done" && !step.rollback && run.outcome !== "running" &&
+    run.outcome !== "succeeded";
+}
+
+export function Steps({ model }: { model: RunModel }): JSX.Element {
+  return (
+    <ol class="steps panel" aria-label={t("run.steps")}>
+      {model.run.steps.map((step, index) => {
+        const { description = "", line } = model.captions[index] ?? {};
+        const state = stands(model, step) ? "stands" : step.state;
+        return (
+          <li key={index}>
+            <div class="caption">
+              <span>
+                {step.rollback ? t("run.rollback", description) : description}
+              </span>
+              <span class="badge" data-tone={TONES[state]}>
+                {t(`step.${state}`)}
+              </span>
+            </div>
+            <code>{line}</code>
+            {step.output && <Output text={step.output} />}
+          </li>
+        );
+      })}
+    </ol>
+  );
+}

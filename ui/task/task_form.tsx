@@ -1,0 +1,195 @@
+import { CircleQuestionMark, SquareTerminal } from "lucide-preact";
+import type { JSX } from "preact";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { FormModel } from "../../host/wire/views.ts";
+import { Dialog } from "../nodes/dialog.tsx";
+import { Draw } from "../nodes/draw.tsx";
+import { Faces } from "../nodes/links.tsx";
+import { Notice } from "../nodes/states.tsx";
+import { socket } from "../state/link.ts";
+import { goBack, useTitle } from "../state/router.ts";
+import { t } from "../state/session.ts";
+import { Commands } from "./commands.tsx";
+import { dropDraft } from "./drafts.ts";
+import { hasField, PartList } from "./parts.tsx";
+import { TaskHeader } from "./task_header.tsx";
+import { type Guide, useGuide } from "./use_guide.ts";
+import { isFinal, useSubmit } from "./use_submit.ts";
+import type { TaskState } from "./use_task.ts";
+
+function StayOrGoOn(
+  { guide: { objection, stay, goOn } }: { guide: Guide },
+): JSX.Element {
+  return (
+    <Dialog label={t("guide.problem")} onClose={stay}>
+      <h2>{t("guide.problem")}</h2>
+      <p>{objection}</p>
+      <div class="buttons">
+        <button type="button" class="button primary" onClick={stay}>
+          {t("guide.stay")}
+        </button>
+        <button type="button" class="button" onClick={goOn}>
+          {t("guide.goOn")}
+        </button>
+      </div>
+    </Dialog>
+  );
+}
+
+/** A Task's Form and Guide. */
+export function TaskForm(
+  { model, state, page }: { model: FormModel; state: TaskState; page: string },
+): JSX.Element {
+  const { task, pages, preview } = model;
+  const form = useRef<HTMLFormElement>(null);
+  const [previewing, setPreviewing] = useState(false);
+  const [helping, setHelping] = useState(false);
+  const [rejections, setRejections] = useState(0);
+  const guide = useGuide(state);
+  const { busy, objection, submit } = useSubmit(state, {
+    page,
+    previewing,
+    onErrors(checked) {
+      guide.showErrors(checked);
+      setRejections(rejections + 1);
+    },
+  });
+  const parts = guide.page?.parts ?? model.form;
+  const hasNext = !!guide.page && guide.index < pages.length - 1;
+  const place = guide.page && t("guide.place", guide.index + 1, pages.length);
+  useTitle(place ? `${model.title}: ${place}` : model.title);
+
+  useLayoutEffect(() => {
+    const find = (selector: string): HTMLElement | null | undefined =>
+      form.current?.querySelector(selector);
+    (find("[aria-invalid=true]") ?? find(".field :is(input, select, textarea)"))
+      ?.focus();
+  }, [guide.page?.name, rejections]);
+
+  // An error whose field is on another page waits there; one that has no field is shown here.
+  const elsewhere = (field?: string): boolean =>
+    hasNext && pages.some((other) => hasField(other.parts, field));
+  const loose = model.errors.filter(({ field }) =>
+    !hasField(parts, field) && !elsewhere(field)
+  ).map(({ reason }) => reason);
+  const complaints = new Set(
+    [state.failure?.message, ...loose, objection].filter(Boolean),
+  );
+
+  return (
+    <>
+      <TaskHeader model={model}>
+        {pages.length > 0 && (
+          <div class="segments" role="group" aria-label={t("form.interface")}>
+            <button
+              type="button"
+              aria-pressed={!guide.page}
+              onClick={() =>
+                guide.show(false)}
+            >
+              {t("form.form")}
+            </button>
+            <button
+              type="button"
+              aria-pressed={!!guide.page}
+              onClick={() =>
+                guide.show(true)}
+            >
+              {t("form.guide")}
+            </button>
+          </div>
+        )}
+      </TaskHeader>
+      <form
+        ref={form}
+        class="panel task-form"
+        noValidate
+        onSubmit={(event) => {
+          event.preventDefault();
+          if (hasNext) guide.next();
+          else void submit();
+        }}
+      >
+        {model.notice && <Notice tone="warning">{model.notice}</Notice>}
+        <Faces faces={model.operands} />
+        {model.intro && (!guide.page || guide.index === 0) && (
+          <div>
+            <Draw node={model.intro} />
+          </div>
+        )}
+        {guide.page && (
+          <div class="guide-place">
+            <progress
+              value={guide.index + 1}
+              max={pages.length}
+              aria-label={place}
+            />
+            <small>{place}</small>
+            <h2>{guide.page.title}</h2>
+          </div>
+        )}
+        {parts.length > 0 && <PartList parts={parts} state={state} />}
+        {previewing && (preview
+          ? <Commands captions={preview.captions} />
+          : <p class="intro">{t("preview.incomplete")}</p>)}
+        {(preview ? isFinal(model) : model.final) && !hasNext && (
+          <Notice tone="warning">{t("form.final")}</Notice>
+        )}
+        {[...complaints].map((reason) => (
+          <Notice key={reason} tone="danger">{reason}</Notice>
+        ))}
+        {helping && (
+          <Notice tone="neutral">
+            <Draw node={model.help ?? task.description} />
+          </Notice>
+        )}
+        <footer class="buttons">
+          <button
+            type="submit"
+            class={`button ${
+              task.destructive && !hasNext ? "danger" : "primary"
+            }`}
+            aria-busy={busy}
+            disabled={!socket.value || (!!model.notice && !hasNext)}
+          >
+            {hasNext ? t("guide.next") : model.okLabel ?? t("form.ok")}
+          </button>
+          {guide.page && guide.index > 0 && (
+            <button type="button" class="button" onClick={guide.previous}>
+              {t("guide.previous")}
+            </button>
+          )}
+          <button
+            type="button"
+            class="button"
+            onClick={() => {
+              dropDraft(page);
+              goBack();
+            }}
+          >
+            {t("form.cancel")}
+          </button>
+          <button
+            type="button"
+            class="button quiet push"
+            aria-expanded={previewing}
+            onClick={() => setPreviewing(!previewing)}
+          >
+            <SquareTerminal class="icon" aria-hidden />
+            {t("preview.title")}
+          </button>
+          <button
+            type="button"
+            class="button quiet"
+            aria-expanded={helping}
+            onClick={() => setHelping(!helping)}
+          >
+            <CircleQuestionMark class="icon" aria-hidden />
+            {t("form.help")}
+          </button>
+        </footer>
+      </form>
+      {guide.objection && <StayOrGoOn guide={guide} />}
+    </>
+  );
+}

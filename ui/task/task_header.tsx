@@ -1,0 +1,24 @@
+import type { ComponentChildren, JSX } from "preact";
+import type { FormModel } from "../../host/wire/views.ts";
+import { Icon } from "../nodes/icon.tsx";
+
+export function TaskHeader(
+  { model, children }: { model: FormModel; children?: ComponentChildren },
+): JSX.Element {
+  const { task, heading } = model;
+  return (
+    <header class="page-header">
+      <span
+        class="tile large"
+        data-tone={task.destructive ? "danger" : undefined}
+      >
+        <Icon picture={task.icon} />
+      </span>
+      <div class="titles">
+        <h1>{heading}</h1>
+        <small>{task.description}</small>
+      </div>
+      {children}
+    </header>
+  );
+}

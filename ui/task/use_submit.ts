@@ -1,0 +1,81 @@
+import { useRef, useState } from "preact/hooks";
+import type { FormModel } from "../../host/wire/views.ts";
+import { call } from "../state/link.ts";
+import { RequestError } from "../state/request_error.ts";
+import { navigate } from "../state/router.ts";
+import { t } from "../state/session.ts";
+import { newRequestId, origins } from "./drafts.ts";
+import type { TaskState } from "./use_task.ts";
+
+export function isFinal({ preview }: FormModel): boolean {
+  return !!preview && !preview.undoable && preview.steps.length > 0;
+}
+
+interface SubmitOptions {
+  readonly page: string;
+  readonly previewing: boolean;
+  readonly onErrors: (model: FormModel) => void;
+}
+
+export interface Submission {
+  readonly busy: boolean;
+  /** Why the last OK ran nothing. */
+  readonly objection?: string;
+  submit(): Promise<void>;
+}
+
+/** OK: verifies everything, and runs exactly the plan that the person had before them. */
+export function useSubmit(
+  state: TaskState,
+  { page, previewing, onErrors }: SubmitOptions,
+): Submission {
+  const [busy, setBusy] = useState(false);
+  const [objection, setObjection] = useState<string | undefined>(undefined);
+  const attempt = useRef({
+    requestId: newRequestId(),
+    busy: false,
+    unanswered: undefined as object | undefined,
+  }).current;
+
+  async function confirmedRequest(): Promise<object | undefined> {
+    const seen = state.model;
+    const request = state.request();
+    const fresh = await state.check("all");
+    if (!fresh.preview) return void onErrors(fresh);
+    const { digest } = fresh.preview;
+    const isNews = previewing
+      ? digest !== seen?.preview?.digest
+      : isFinal(fresh) && !(seen && (seen.final || isFinal(seen)));
+    if (!isNews) return { ...request, digest };
+    setObjection(t(previewing ? "form.planChanged" : "form.confirmFinal"));
+  }
+
+  async function submit(): Promise<void> {
+    if (attempt.busy) return;
+    setBusy(attempt.busy = true);
+    setObjection(undefined);
+    try {
+      // A request that got no answer may have run, so it is sent again as it was.
+      const request = attempt.unanswered ??= await confirmedRequest();
+      if (!request) return;
+      const { run } = await call<{ run: string }>("tasks", {
+        action: "run",
+        ...request,
+        requestId: attempt.requestId,
+        wait: false,
+      });
+      origins.set(run, page);
+      navigate(`run/${run}`, { replace: true });
+    } catch (error) {
+      const { code, message } = RequestError.from(error);
+      setObjection(message);
+      if (code === 0) return;
+      attempt.unanswered = undefined;
+      await state.check("all").catch(() => {});
+    } finally {
+      setBusy(attempt.busy = false);
+    }
+  }
+
+  return { busy, objection, submit };
+}

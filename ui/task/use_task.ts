@@ -1,0 +1,90 @@
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { TaskCheck } from "../../host/wire/sandbox_calls.ts";
+import type { FormModel } from "../../host/wire/views.ts";
+import { call, socket } from "../state/link.ts";
+import { RequestError } from "../state/request_error.ts";
+import { draftOf, type Edits, keepDraft } from "./drafts.ts";
+
+const TYPING_PAUSE_MS = 120;
+
+export interface TaskAddress {
+  /** The page's own path and query, under which its draft is kept. */
+  readonly page: string;
+  readonly task: string;
+  readonly operands: readonly string[];
+  readonly presets: Readonly<Record<string, string>>;
+}
+
+export interface TaskState {
+  readonly model?: FormModel;
+  /** Why the Task as a whole cannot go on. */
+  readonly failure?: RequestError;
+  valueOf(name: string): unknown;
+  setValue(name: string, value: unknown): void;
+  /** The request for the data as it stands now. Only what was edited is sent. */
+  request(): object;
+  /** Verifies now, and keeps to this strictness while the person goes on typing. */
+  check(verify: TaskCheck["verify"]): Promise<FormModel>;
+}
+
+/** One TaskData, which the Form and the Guide share, checked by the server as it changes. */
+export function useTask(
+  { page, task, operands, presets }: TaskAddress,
+): TaskState {
+  const [edits, setEdits] = useState(() => draftOf(page));
+  const [{ model, failure }, setAnswer] = useState<
+    Pick<TaskState, "model" | "failure">
+  >({});
+  const live = useRef({
+    edits,
+    verify: "typed" as TaskCheck["verify"],
+    turn: 0,
+    timer: 0,
+    secrets: new Set<string>(),
+  }).current;
+  const request = (): object => ({ task, operands, presets, data: live.edits });
+
+  async function check(verify: TaskCheck["verify"]): Promise<FormModel> {
+    const turn = ++live.turn;
+    live.verify = verify;
+    clearTimeout(live.timer);
+    try {
+      const next = await call<FormModel>("tasks", {
+        action: "form",
+        ...request(),
+        verify,
+      });
+      for (const name of next.secrets) live.secrets.add(name);
+      if (turn === live.turn) setAnswer({ model: next });
+      return next;
+    } catch (error) {
+      const problem = RequestError.from(error);
+      // Being offline is said elsewhere, and passes.
+      if (turn === live.turn && problem.code !== 0) {
+        setAnswer((last) => ({ ...last, failure: problem }));
+      }
+      throw problem;
+    }
+  }
+
+  const checkQuietly = (): void => void check(live.verify).catch(() => {});
+  useEffect(() => {
+    if (socket.value) checkQuietly();
+    return () => clearTimeout(live.timer);
+  }, [socket.value]);
+
+  return {
+    model,
+    failure,
+    request,
+    check,
+    valueOf: (name) => name in edits ? edits[name] : model?.defaults[name],
+    setValue(name, value) {
+      const next: Edits = live.edits = { ...live.edits, [name]: value };
+      setEdits(next);
+      keepDraft(page, { edits: next, secrets: live.secrets });
+      clearTimeout(live.timer);
+      live.timer = Number(setTimeout(checkQuietly, TYPING_PAUSE_MS));
+    },
+  };
+}
