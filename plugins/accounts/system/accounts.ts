@@ -1,0 +1,152 @@
+import { Problem, type System } from "@tickbird/sdk";
+import {
+  type GroupEntry,
+  numberSetting,
+  parseGroup,
+  parsePasswd,
+  parseSettings,
+  parseShadow,
+  type PasswdEntry,
+  passwordStateOf,
+  type ShadowEntry,
+} from "./account_files.ts";
+
+export const ACCOUNT_FILES = [
+  "/etc/passwd",
+  "/etc/group",
+  "/etc/shadow",
+  "/etc/login.defs",
+] as const;
+
+const ADMIN_GROUPS = ["sudo", "wheel", "admin"];
+/** An account that expired on this day is locked: the one state that also stops SSH keys. */
+export const LOCK_DAY = 1;
+
+/** The local accounts at one moment. */
+export class Accounts {
+  readonly users: ReadonlyMap<string, PasswdEntry>;
+  readonly groups: ReadonlyMap<string, GroupEntry>;
+  readonly settings: ReadonlyMap<string, string>;
+  readonly #shadow: ReadonlyMap<string, ShadowEntry>;
+  readonly #groupsByGid: ReadonlyMap<number, GroupEntry[]>;
+  readonly #usersByGid: ReadonlyMap<number, PasswdEntry[]>;
+  readonly #memberships = new Map<string, GroupEntry[]>();
+
+  constructor(
+    [passwd = "", group = "", shadow = "", loginDefs = ""]: readonly string[],
+  ) {
+    this.users = parsePasswd(passwd);
+    this.groups = parseGroup(group);
+    this.settings = parseSettings(loginDefs);
+    this.#shadow = parseShadow(shadow);
+    this.#groupsByGid = Map.groupBy(this.groups.values(), ({ gid }) => gid);
+    this.#usersByGid = Map.groupBy(this.users.values(), ({ gid }) => gid);
+    for (const entry of this.groups.values()) {
+      for (const member of entry.members) {
+        this.#memberships.getOrInsert(member, []).push(entry);
+      }
+    }
+  }
+
+  user(name: string): PasswdEntry {
+    const user = this.users.get(name);
+    if (!user) throw new Problem("notFound", `/etc/passwd has no user ${name}`);
+    return user;
+  }
+
+  /** By name, or else by gid. */
+  findGroup(nameOrGid: string): GroupEntry | undefined {
+    return this.groups.get(nameOrGid) ??
+      (/^\d+$/.test(nameOrGid)
+        ? this.#groupsByGid.get(Number(nameOrGid))?.[0]
+        : undefined);
+  }
+
+  group(name: string): GroupEntry {
+    const group = this.groups.get(name);
+    if (!group) {
+      throw new Problem("notFound", `/etc/group has no group ${name}`);
+    }
+    return group;
+  }
+
+  /** Undefined where the shadow file cannot be read, or does not hold this user. */
+  shadowOf({ name, password }: PasswdEntry): ShadowEntry | undefined {
+    return password === "x"
+      ? this.#shadow.get(name)
+      : { name, password: passwordStateOf(password) };
+  }
+
+  /** The primary group's name or, if it has none, its number. */
+  primaryGroupOf({ gid }: PasswdEntry): string {
+    return this.#groupsByGid.get(gid)?.[0]?.name ?? `${gid}`;
+  }
+
+  /** The groups that list the user as a member. */
+  groupsOf({ name }: PasswdEntry): string[] {
+    return this.#memberships.get(name)?.map((group) => group.name) ?? [];
+  }
+
+  primaryUsersOf({ gid }: GroupEntry): string[] {
+    return this.#usersByGid.get(gid)?.map(({ name }) => name) ?? [];
+  }
+
+  isAdminGroup(nameOrGid: string): boolean {
+    const gid = this.findGroup(nameOrGid)?.gid;
+    return gid !== undefined &&
+      ADMIN_GROUPS.some((name) => this.groups.get(name)?.gid === gid);
+  }
+
+  isAdministrator(
+    user: PasswdEntry,
+    groups = [this.primaryGroupOf(user), ...this.groupsOf(user)],
+  ): boolean {
+    return user.uid === 0 || groups.some((name) => this.isAdminGroup(name));
+  }
+
+  /** Whether an id is in the range that this site gives to people. */
+  isOrdinary(kind: "UID" | "GID", id: number): boolean {
+    const min = numberSetting(this.settings.get(`${kind}_MIN`), 1000);
+    const max = numberSetting(this.settings.get(`${kind}_MAX`), 60000);
+    // Ids far above the range are given by hand or by a directory, to people.
+    return id >= min && (id <= max || (id > 65535 && id < 2 ** 32 - 2));
+  }
+}
+
+/** A file's text, or none if it is absent or closed to us, as the shadow file is without root. */
+export async function readOptional(
+  { files }: System,
+  path: string,
+): Promise<string> {
+  try {
+    return await files.read(path);
+  } catch (error) {
+    if (["notFound", "forbidden"].includes(Problem.from(error).code)) return "";
+    throw error;
+  }
+}
+
+let last: { texts: readonly string[]; accounts: Accounts } | undefined;
+
+/** Reads the files. They are parsed again only if they have changed. */
+export async function readAccounts(system: System): Promise<Accounts> {
+  const [passwd, ...others] = ACCOUNT_FILES;
+  const texts = await Promise.all([
+    system.files.read(passwd),
+    ...others.map((path) => readOptional(system, path)),
+  ]);
+  if (!last?.texts.every((text, index) => text === texts[index])) {
+    last = { texts, accounts: new Accounts(texts) };
+  }
+  return last.accounts;
+}
+
+const byRequest = new WeakMap<System["categories"], Promise<Accounts>>();
+
+/** The accounts as one request first saw them, so that its verifiers and its plan agree. */
+export function accountsFor(context: System): Promise<Accounts> {
+  return byRequest.getOrInsertComputed(
+    context.categories,
+    () => readAccounts(context),
+  );
+}

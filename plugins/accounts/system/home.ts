@@ -1,0 +1,53 @@
+import type { UserContext } from "@tickbird/sdk";
+import { parseSettings, type PasswdEntry } from "./account_files.ts";
+import { accountsFor, readOptional } from "./accounts.ts";
+import { inspectPath, isOwnedBy } from "./look_up.ts";
+
+/** An absolute path without `.`, `..`, or doubled or final slashes. */
+export function tidyPath(path: string): string {
+  const parts: string[] = [];
+  for (const part of path.split("/")) {
+    if (part === "..") parts.pop();
+    else if (part !== "" && part !== ".") parts.push(part);
+  }
+  return `/${parts.join("/")}`;
+}
+
+export function isWithin(path: string, folder: string): boolean {
+  return `${path}/`.startsWith(folder === "/" ? folder : `${folder}/`);
+}
+
+/** The site's settings for new accounts. */
+export async function siteDefaults(
+  context: UserContext,
+): Promise<{ homeBase: string; shell?: string }> {
+  const settings = parseSettings(
+    await readOptional(context, "/etc/default/useradd"),
+  );
+  return {
+    homeBase: settings.get("HOME") || "/home",
+    shell: settings.get("SHELL"),
+  };
+}
+
+/** Why a user's home must be neither removed nor moved, if it is not theirs alone. */
+export async function reasonToLeaveHome(
+  context: UserContext,
+  user: PasswdEntry,
+): Promise<string | undefined> {
+  const home = tidyPath(user.home);
+  const say = (key: string, detail = ""): string =>
+    context.resources.format(`Home.${key}`, home, detail);
+  const { users } = await accountsFor(context);
+  const other = users.values().find((entry) =>
+    entry.name !== user.name && isWithin(tidyPath(entry.home), home)
+  );
+  if (other) return say("shared", other.name);
+  const info = await inspectPath(context, home);
+  if (!info) return say("absent");
+  if (info.type !== "directory") return say("notFolder");
+  const isTopLevel = home.lastIndexOf("/") === 0;
+  return isTopLevel || !await isOwnedBy(context, { info, user })
+    ? say("notTheirs", user.name)
+    : undefined;
+}

@@ -1,0 +1,77 @@
+// Questions that only a program can answer.
+import { type Params, Problem, type System } from "@tickbird/sdk";
+import {
+  type GroupEntry,
+  parseGroup,
+  parsePasswd,
+  type PasswdEntry,
+} from "./account_files.ts";
+
+/** A query's output, or none where it cannot be asked: under `--root`, or about an impossible name. */
+async function outputOf(
+  { query }: System,
+  name: string,
+  params: Params,
+): Promise<string> {
+  try {
+    return (await query(name, params)).stdout;
+  } catch (error) {
+    const { code, details } = Problem.from(error);
+    if (code === "invalid" || details.phrase?.[0] === "realMachineOnly") {
+      return "";
+    }
+    throw error;
+  }
+}
+
+/** What the name service knows, directories included. Digits are taken as a uid. */
+export async function lookUpUser(
+  system: System,
+  name: string,
+): Promise<PasswdEntry | undefined> {
+  return parsePasswd(await outputOf(system, "lookUpUser", { name })).values()
+    .next().value;
+}
+
+export async function lookUpGroup(
+  system: System,
+  name: string,
+): Promise<GroupEntry | undefined> {
+  return parseGroup(await outputOf(system, "lookUpGroup", { name })).values()
+    .next().value;
+}
+
+export interface PathInfo {
+  readonly uid: number;
+  /** As `stat` names it, such as `directory` or `symbolic link`. */
+  readonly type: string;
+}
+
+export async function inspectPath(
+  system: System,
+  path: string,
+): Promise<PathInfo | undefined> {
+  const [, uid, type] =
+    /^(\d+):(.+)/.exec(await outputOf(system, "inspectPath", { path })) ?? [];
+  return type ? { uid: Number(uid), type } : undefined;
+}
+
+/** Each as `name (pid)`. */
+export async function processesOf(
+  system: System,
+  { uid }: PasswdEntry,
+): Promise<string[]> {
+  const lines = (await outputOf(system, "listProcesses", { uid })).matchAll(
+    /^(\d+) (.*)$/gm,
+  );
+  return lines.map(([, pid, name]) => `${name} (${pid})`).toArray();
+}
+
+/** Whether a path is this user's. In a tree that an ordinary user owns, the tools could not make it so. */
+export async function isOwnedBy(
+  system: System,
+  { info, user }: { info: PathInfo; user: PasswdEntry },
+): Promise<boolean> {
+  return info.uid === user.uid ||
+    (info.uid !== 0 && info.uid === (await inspectPath(system, "/etc"))?.uid);
+}

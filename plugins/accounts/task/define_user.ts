@@ -1,0 +1,80 @@
+import { type FormPart, task, type TaskContext } from "@tickbird/sdk";
+import { USERS } from "../category/user_account.ts";
+import { defaultShell, loginShells, NO_LOGIN } from "../system/shells.ts";
+import {
+  checkGroups,
+  checkPassword,
+  checkPrimaryGroup,
+  checkShell,
+  requireFreeUid,
+  requireFreeUserName,
+} from "./checks.ts";
+import {
+  checkLeftovers,
+  defaultHome,
+  NewUser,
+  stepsToDefine,
+} from "./new_user.ts";
+
+async function details(
+  context: TaskContext<NewUser>,
+): Promise<FormPart<NewUser>[]> {
+  const { data: { userName, shell }, user } = context;
+  const shells = new Set([
+    ...await loginShells(context),
+    NO_LOGIN,
+    ...shell ? [shell] : [],
+  ]);
+  const home = {
+    field: "home",
+    placeholder: userName && await defaultHome(context, userName),
+  } as const;
+  const forAdministrators: FormPart<NewUser>[] = user.isAdministrator
+    ? [home, "uid"]
+    : [];
+  return [
+    { field: "shell", choices: [...shells] },
+    ...forAdministrators,
+    "group",
+    "expires",
+    "passwordExpires",
+  ];
+}
+
+export const DefineUserAccountTask = task({
+  data: NewUser,
+  verifiers: {
+    async userName(context) {
+      await requireFreeUserName(context, context.data.userName);
+      return checkLeftovers(context, context.data);
+    },
+    password: (context) => checkPassword(context, context.data.password),
+    groups: (context) => checkGroups(context, context.data.groups),
+    shell: (context) => checkShell(context, context.data.shell),
+    uid: (context) => requireFreeUid(context, context.data.uid),
+    group: (context) => checkPrimaryGroup(context, context.data.group),
+  },
+  async setUp(context) {
+    context.data.shell = await defaultShell(context);
+  },
+  form: async (context) => [
+    "userName",
+    "fullName",
+    "password",
+    "mustChange",
+    "groups",
+    { section: "details", collapsed: true, parts: await details(context) },
+  ],
+  guide: async (context) => [
+    { name: "who", parts: ["userName", "fullName"] },
+    { name: "password", parts: ["password", "mustChange"] },
+    { name: "groups", parts: ["groups"] },
+    { name: "details", parts: await details(context) },
+  ],
+  ok: (context) => stepsToDefine(context.data, context),
+  result: ({ data }) => ({
+    category: USERS,
+    selectors: [data.userName],
+    event: "added",
+  }),
+});

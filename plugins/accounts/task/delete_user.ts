@@ -1,0 +1,126 @@
+import {
+  type FormPart,
+  MUST_BE_SET,
+  Problem,
+  task,
+  type TaskContext,
+  ui,
+  z,
+} from "@tickbird/sdk";
+import { isLocal, USERS } from "../category/user_account.ts";
+import { accountsFor } from "../system/accounts.ts";
+import { reasonToLeaveHome } from "../system/home.ts";
+import { processesOf } from "../system/look_up.ts";
+import { requireOthers } from "./checks.ts";
+import { selectorsOf, usersOf } from "./operands.ts";
+
+const Data = z.object({
+  removeFiles: z.boolean().default(false),
+  endProcesses: z.boolean().default(false),
+});
+type Context = TaskContext<z.output<typeof Data>>;
+
+const NAMED_PROCESSES = 3;
+
+interface Finding {
+  readonly name: string;
+  /** Names the processes that still run as this user, if any do. */
+  readonly running?: string;
+  /** Ending them would also end another account's, which has the same uid. */
+  readonly sharesUid: boolean;
+  /** Why the files will stay although their removal was asked for. */
+  readonly filesStay?: string;
+}
+
+const findings = new WeakMap<Context["categories"], Promise<Finding[]>>();
+
+function examine(context: Context): Promise<Finding[]> {
+  const { resources, data } = context;
+  return findings.getOrInsertComputed(context.categories, async () => {
+    const byUid = Map.groupBy(
+      (await accountsFor(context)).users.values(),
+      ({ uid }) => uid,
+    );
+    return Array.fromAsync(await usersOf(context), async (user) => {
+      const processes = await processesOf(context, user);
+      const named = processes.slice(0, NAMED_PROCESSES).join(", ");
+      const reason = data.removeFiles
+        ? await reasonToLeaveHome(context, user)
+        : undefined;
+      return {
+        name: user.name,
+        running: named &&
+          resources.format(
+            "Delete.running",
+            user.name,
+            processes.length,
+            named,
+          ),
+        sharesUid: byUid.get(user.uid)?.length !== 1,
+        filesStay: reason &&
+          resources.format("Delete.filesStay", user.name, reason),
+      };
+    });
+  });
+}
+
+export const DeleteUserAccountTask = task({
+  data: Data,
+  appliesTo: isLocal,
+  verifyPrereqsAfterCheckPrivs: (context) =>
+    requireOthers(context, { names: selectorsOf(context), act: "delete" }),
+  verifiers: {
+    async endProcesses(context, { flag }) {
+      const { data, resources } = context;
+      const blocker = (await examine(context)).find(({ running, sharesUid }) =>
+        running && (sharesUid || !data.endProcesses)
+      );
+      if (!blocker || flag !== MUST_BE_SET) return;
+      const advice = resources.getString(
+        blocker.sharesUid ? "Delete.sharedUid" : "Delete.endFirst",
+      );
+      throw new Problem("conflict", `${blocker.running} ${advice}`);
+    },
+  },
+  async form(context) {
+    const found = await examine(context);
+    const warnings = (
+      key: "running" | "filesStay",
+    ): FormPart<z.output<typeof Data>>[] =>
+      found.flatMap((finding) =>
+        finding[key]
+          ? [{ show: ui.text(finding[key], { tone: "warning" }) }]
+          : []
+      );
+    const running = warnings("running");
+    return [
+      "removeFiles",
+      ...warnings("filesStay"),
+      ...running,
+      ...running.length > 0 ? ["endProcesses" as const] : [],
+    ];
+  },
+  async ok(context) {
+    const { data, runPriv } = context;
+    const found = await examine(context);
+    return [
+      ...found.filter(({ running }) => running).map(({ name }) =>
+        runPriv("endProcesses", { name })
+      ),
+      ...found.map(({ name, filesStay }) =>
+        runPriv("deleteUser", {
+          name,
+          filesOption: data.removeFiles && !filesStay ? "--remove" : undefined,
+        })
+      ),
+    ];
+  },
+  result: async (context) => ({
+    category: USERS,
+    selectors: selectorsOf(context),
+    event: "removed",
+    note: (await examine(context)).flatMap(({ filesStay }) =>
+      filesStay ?? []
+    ).join(" ") || undefined,
+  }),
+});

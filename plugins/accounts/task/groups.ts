@@ -1,0 +1,163 @@
+import { field, Problem, task, type TaskContext, z } from "@tickbird/sdk";
+import { GROUPS } from "../category/group.ts";
+import { USERS } from "../category/user_account.ts";
+import { accountsFor } from "../system/accounts.ts";
+import {
+  checkUsers,
+  refusal,
+  requireFreeGid,
+  requireFreeGroupName,
+  requireNoDemotion,
+} from "./checks.ts";
+import { Id, NewName } from "./fields.ts";
+import { membershipSteps } from "./membership.ts";
+import { groupOf, selectorsOf } from "./operands.ts";
+
+const Users = field.items(USERS).default([]);
+
+export const DefineGroupTask = task({
+  data: z.object({ name: NewName, members: Users, gid: Id.optional() }),
+  verifiers: {
+    name: (context) => requireFreeGroupName(context, context.data.name),
+    members: (context) => checkUsers(context, context.data.members),
+    gid: (context) => requireFreeGid(context, context.data.gid),
+  },
+  form: ({ user }) =>
+    user.isAdministrator ? ["name", "members", "gid"] : ["name", "members"],
+  ok: ({ data: { name: group, gid, members }, runPriv }) => [
+    runPriv("addGroup", { group, gid }, {
+      undo: runPriv("removeNewGroup", { group }),
+    }),
+    ...[...new Set(members)].map((name) =>
+      runPriv("addFirstMember", { group, name }, { undo: [] })
+    ),
+  ],
+  result: ({ data }) => ({
+    category: GROUPS,
+    selectors: [data.name],
+    event: "added",
+  }),
+});
+
+/** `add` and `remove` are for programs, and apply on top of `members`. */
+const Changes = z.object({
+  name: z.string().min(1),
+  members: Users,
+  add: Users,
+  remove: Users,
+});
+type Context = TaskContext<z.output<typeof Changes>>;
+
+function membersAfter(
+  { data: { members = [], add = [], remove = [] } }: Context,
+): string[] {
+  return [...members, ...add].filter((name) => !remove.includes(name));
+}
+
+async function checkMembers(
+  context: Context,
+  names: readonly string[] = [],
+): Promise<string | undefined> {
+  const group = await groupOf(context);
+  const self = context.user.name;
+  const isPrimary = (await accountsFor(context)).primaryUsersOf(group).includes(
+    self,
+  );
+  if (!isPrimary && !membersAfter(context).includes(self)) {
+    await requireNoDemotion(
+      context,
+      (groups) => groups.filter((name) => name !== group.name),
+    );
+  }
+  // A member whose account is long gone must not block every other change.
+  return checkUsers(
+    context,
+    names.filter((name) => !group.members.includes(name)),
+  );
+}
+
+export const ModifyGroupTask = task({
+  data: Changes,
+  async setOperands(context) {
+    const { name, members } = await groupOf(context);
+    Object.assign(context.data, { name, members });
+  },
+  verifiers: {
+    async name(context) {
+      const { data: { name }, resources } = context;
+      const group = await groupOf(context);
+      if (name === undefined || name === group.name) return;
+      const message = NewName.safeParse(name).error?.issues[0]?.message;
+      if (message) return resources.getString(message, message);
+      if (group.gid === 0) throw refusal(context, "rename.root");
+      await requireFreeGroupName(context, name);
+      await requireNoDemotion(
+        context,
+        (groups) => groups.filter((other) => other !== group.name),
+      );
+    },
+    members: (context) => checkMembers(context, context.data.members),
+    add: (context) => checkMembers(context, context.data.add),
+  },
+  form: () => ["members", "name"],
+  async ok(context) {
+    const { data: { name: newName }, runPriv } = context;
+    const { name: group, members } = await groupOf(context);
+    const undo = runPriv("renameGroup", { group: newName, newName: group });
+    return [
+      ...membershipSteps(runPriv, {
+        before: members,
+        after: membersAfter(context),
+        commands: ["addMember", "removeMember"],
+        paramsFor: (name) => ({ group, name }),
+      }),
+      ...newName === group
+        ? []
+        : [runPriv("renameGroup", { group, newName }, { undo })],
+    ];
+  },
+  result: (context) => ({
+    category: GROUPS,
+    selectors: [context.data.name],
+    event: selectorsOf(context).includes(context.data.name)
+      ? undefined
+      : "added",
+  }),
+});
+
+export const DeleteGroupTask = task({
+  data: z.object({}),
+  async verifyPrereqsAfterCheckPrivs(context) {
+    const group = await groupOf(context);
+    if (group.gid === 0) throw refusal(context, "delete.root");
+    await requireNoDemotion(
+      context,
+      (groups) => groups.filter((name) => name !== group.name),
+    );
+    const [user] = (await accountsFor(context)).primaryUsersOf(group);
+    if (user) {
+      throw new Problem(
+        "conflict",
+        context.resources.format("Error.primaryGroup", group.name, user),
+      );
+    }
+  },
+  async ok(context) {
+    const { runPriv } = context;
+    const { name: group, gid, members } = await groupOf(context);
+    const known = await Array.fromAsync(
+      members,
+      async (name) => await checkUsers(context, [name]) ? [] : [name],
+    );
+    const undo = [
+      runPriv("restoreGroup", { group, gid }),
+      ...known.flat().map((name) => runPriv("addMember", { group, name })),
+    ];
+    return [runPriv("deleteGroup", { group }, { undo })];
+  },
+  result: (context) => ({
+    category: GROUPS,
+    selectors: selectorsOf(context),
+    event: "removed",
+  }),
+});

@@ -1,0 +1,185 @@
+import {
+  field,
+  type FormPart,
+  Problem,
+  task,
+  type TaskContext,
+  ui,
+  z,
+} from "@tickbird/sdk";
+import { GROUPS } from "../category/group.ts";
+import { fullNameOf, isLocal, USERS } from "../category/user_account.ts";
+import { accountsFor } from "../system/accounts.ts";
+import { processesOf } from "../system/look_up.ts";
+import { barsLogin, loginShells, NO_LOGIN } from "../system/shells.ts";
+import {
+  checkGroups,
+  checkPassword,
+  checkPrimaryGroup,
+  checkShell,
+  refusal,
+  requireFreeUid,
+  requireFreeUserName,
+  requireNoDemotion,
+  requireOthers,
+} from "./checks.ts";
+import { DayOrNone, FullName, Home, Id, NewName, Password } from "./fields.ts";
+import { homeChange, stepsToModify } from "./modify_user_steps.ts";
+import { userOf } from "./operands.ts";
+import { checkExpiry } from "./set_expiry.ts";
+
+/** What an account already holds need not be what a new one may, so only changed values are vetted. */
+const Changes = z.object({
+  userName: z.string().min(1),
+  fullName: z.string(),
+  groups: field.items(GROUPS),
+  shell: z.string(),
+  home: z.string(),
+  uid: z.int(),
+  group: field.item(GROUPS),
+  // For programs. People have a Task for each of these.
+  password: Password.optional(),
+  oldPassword: field.password().optional(),
+  expires: DayOrNone.optional(),
+  passwordExpires: DayOrNone.optional(),
+});
+export type Changes = z.output<typeof Changes>;
+type Context = TaskContext<Changes>;
+
+function vet({ resources }: Context, schema: z.ZodType, value: unknown): void {
+  const message = schema.safeParse(value).error?.issues[0]?.message;
+  if (message) {
+    throw new Problem("invalid", resources.getString(message, message));
+  }
+}
+
+/** The tools refuse to change a name, uid or home under a running process. */
+async function requireIdle(context: Context): Promise<void> {
+  const user = await userOf(context);
+  await requireOthers(context, { names: [user.name], act: "rename" });
+  const [process] = await processesOf(context, user);
+  if (process) {
+    throw new Problem(
+      "conflict",
+      context.resources.format("Error.inUse", user.name, process),
+    );
+  }
+}
+
+const isSelf = ({ operands, user }: Context): boolean =>
+  operands[0]?.selector === user.name;
+
+export const ModifyUserAccountTask = task({
+  data: Changes,
+  appliesTo: isLocal,
+  async setOperands(context) {
+    const [accounts, user] = await Promise.all([
+      accountsFor(context),
+      userOf(context),
+    ]);
+    const { name: userName, shell, home, uid } = user;
+    const groups = {
+      group: accounts.primaryGroupOf(user),
+      groups: accounts.groupsOf(user),
+    };
+    const before: Changes = {
+      userName,
+      fullName: fullNameOf(user),
+      shell,
+      home,
+      uid,
+      ...groups,
+    };
+    Object.assign(context.data, before);
+
+    const onChange = <Name extends keyof Changes>(
+      name: Name,
+      verify: (
+        value: NonNullable<Changes[Name]>,
+      ) => Promise<string | void> | void,
+    ): void =>
+      context.appendTaskDataVerifier(name, async ({ data }) => {
+        const value = data[name];
+        if (
+          value !== undefined && `${value}` !== `${before[name]}`
+        ) return await verify(value) ?? undefined;
+      });
+    const keepsRights = async (): Promise<void> => {
+      const { group = "", groups = [] } = context.data;
+      if (isSelf(context)) {
+        await requireNoDemotion(context, () => [group, ...groups]);
+      }
+    };
+
+    onChange("userName", async (name) => {
+      vet(context, NewName, name);
+      await requireFreeUserName(context, name);
+      await requireIdle(context);
+    });
+    onChange("fullName", (name) => vet(context, FullName, name));
+    onChange(
+      "groups",
+      async (names) => await checkGroups(context, names) ?? keepsRights(),
+    );
+    onChange(
+      "group",
+      async (name) => await checkPrimaryGroup(context, name) ?? keepsRights(),
+    );
+    onChange("shell", (path) => {
+      if (isSelf(context) && barsLogin(path)) {
+        throw refusal(context, "lock.self");
+      }
+      return checkShell(context, path);
+    });
+    onChange("home", (path) => {
+      vet(context, Home, path);
+      return requireIdle(context);
+    });
+    onChange("uid", async (id) => {
+      vet(context, Id, id);
+      await requireFreeUid(context, id);
+      await requireIdle(context);
+    });
+    onChange("password", (password) => checkPassword(context, password));
+    onChange("expires", (date) => checkExpiry(context, date));
+  },
+  async form(context) {
+    const { shell } = await userOf(context);
+    const { isAdministrator } = context.user;
+    const shells = [
+      shell,
+      ...await loginShells(context),
+      ...isSelf(context) ? [] : [NO_LOGIN],
+    ];
+    const shellInput = {
+      field: "shell",
+      choices: [...new Set(shells)],
+    } as const;
+    if (isSelf(context) && !isAdministrator) return ["fullName", shellInput];
+    const { note } = await homeChange(context);
+    const forAdministrators: FormPart<Changes>[] = [
+      "home",
+      ...note ? [{ show: ui.text(note, { tone: "warning" }) }] : [],
+      "uid",
+    ];
+    const parts: FormPart<Changes>[] = [
+      "userName",
+      ...isAdministrator ? forAdministrators : [],
+      "group",
+    ];
+    return ["fullName", "groups", shellInput, {
+      section: "identity",
+      collapsed: true,
+      parts,
+    }];
+  },
+  ok: stepsToModify,
+  result: async (context) => ({
+    category: USERS,
+    selectors: [context.data.userName],
+    event: context.data.userName === context.operands[0]?.selector
+      ? undefined
+      : "added",
+    note: (await homeChange(context)).note,
+  }),
+});

@@ -1,0 +1,115 @@
+import type { Params, PlanContext, Step, TaskContext } from "@tickbird/sdk";
+import { fullNameOf } from "../category/user_account.ts";
+import { accountsFor } from "../system/accounts.ts";
+import { isWithin, reasonToLeaveHome, tidyPath } from "../system/home.ts";
+import { inspectPath } from "../system/look_up.ts";
+import { groupExists } from "./checks.ts";
+import { membershipSteps } from "./membership.ts";
+import type { Changes } from "./modify_user.ts";
+import { userOf } from "./operands.ts";
+import { expirySteps, passwordExpirySteps } from "./set_expiry.ts";
+
+/** The new home, if there is one, and why the files will not follow it, if they will not. */
+export async function homeChange(
+  context: TaskContext<Changes>,
+): Promise<{ home?: string; note?: string }> {
+  const { data, resources } = context;
+  const user = await userOf(context);
+  const [old, home] = [tidyPath(user.home), tidyPath(data.home ?? user.home)];
+  if (home === old) return {};
+  const reason = await reasonToLeaveHome(context, user) ??
+    (isWithin(home, old)
+      ? resources.format("Home.inside", home, old)
+      : undefined) ??
+    (await inspectPath(context, home) &&
+      resources.format("Home.occupied", home));
+  return { home, note: reason && resources.format("Home.notMoved", reason) };
+}
+
+/** One step for each difference, so that a change made meanwhile to anything else is kept. */
+export async function stepsToModify(
+  context: PlanContext<Changes>,
+): Promise<Step[]> {
+  const { data, runPriv } = context;
+  const [accounts, user] = await Promise.all([
+    accountsFor(context),
+    userOf(context),
+  ]);
+  const { name } = user;
+  const steps: Step[] = [];
+  const change = (command: string, to: Params, from: Params): number =>
+    steps.push(
+      runPriv(command, { name, ...to }, {
+        undo: runPriv(command, { name, ...from }),
+      }),
+    );
+
+  if (![fullNameOf(user), user.comment].includes(data.fullName)) {
+    change("setFullName", { fullName: data.fullName }, {
+      fullName: user.comment,
+    });
+  }
+  if (data.shell !== user.shell) {
+    change("setShell", { shell: data.shell }, { shell: user.shell });
+  }
+  const primary = accounts.primaryGroupOf(user);
+  if (
+    data.group !== primary && accounts.findGroup(data.group)?.gid !== user.gid
+  ) {
+    change("setPrimaryGroup", { group: data.group }, { group: primary });
+  }
+  steps.push(...membershipSteps(runPriv, {
+    before: accounts.groupsOf(user),
+    after: data.groups.map((group) => accounts.findGroup(group)?.name ?? group),
+    commands: ["joinGroup", "leaveGroup"],
+    paramsFor: (group) => ({ name, group }),
+  }));
+  if (data.expires !== undefined) {
+    steps.push(...expirySteps(runPriv, user, data.expires));
+  }
+  if (data.uid !== user.uid) {
+    change("setUid", { uid: data.uid }, { uid: user.uid });
+  }
+
+  const { home, note } = await homeChange(context);
+  if (home) {
+    const filesOption = note ? undefined : "--move-home";
+    const old = tidyPath(user.home);
+    const undo = old === "/"
+      ? undefined
+      : runPriv("setHome", { name, home: old, filesOption });
+    steps.push(runPriv("setHome", { name, home, filesOption }, { undo }));
+  }
+
+  const newName = data.userName;
+  if (newName !== name) {
+    change("renameUser", { newName }, { name: newName, newName: name });
+    const hasOwnGroup = accounts.groups.get(name)?.gid === user.gid;
+    if (
+      hasOwnGroup && context.user.isAdministrator &&
+      !await groupExists(context, newName)
+    ) {
+      const undo = runPriv("renameGroup", { group: newName, newName: name });
+      steps.push(runPriv("renameGroup", { group: name, newName }, { undo }));
+    }
+  }
+
+  // The password has no inverse, so it comes after all that has one, but for what depends on it.
+  const { password, oldPassword, passwordExpires } = data;
+  if (password) {
+    steps.push(
+      runPriv("setPassword", { name: newName, password, oldPassword }),
+    );
+  }
+  if (passwordExpires !== undefined) {
+    const shadow = { ...user.shadow, ...password && { lastChange: undefined } };
+    steps.push(
+      ...passwordExpirySteps(
+        runPriv,
+        { ...user, name: newName, shadow },
+        passwordExpires,
+      ),
+    );
+  }
+  return steps;
+}

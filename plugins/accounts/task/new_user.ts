@@ -1,0 +1,121 @@
+// What defining one account and importing many have in common.
+import {
+  field,
+  type PlanContext,
+  type Step,
+  type UserContext,
+  z,
+} from "@tickbird/sdk";
+import { accountsFor } from "../system/accounts.ts";
+import { dayOf, today } from "../system/days.ts";
+import { siteDefaults, tidyPath } from "../system/home.ts";
+import { inspectPath } from "../system/look_up.ts";
+import { GROUPS } from "../category/group.ts";
+import { Day, FullName, Home, Id, NewName, Password, Path } from "./fields.ts";
+
+export const NewUser = z.object({
+  userName: NewName,
+  fullName: FullName.optional(),
+  password: Password,
+  groups: field.items(GROUPS).default([]),
+  mustChange: z.boolean().default(false),
+  shell: Path.optional(),
+  home: Home.optional(),
+  uid: Id.optional(),
+  group: field.item(GROUPS).optional(),
+  expires: Day.optional(),
+  passwordExpires: Day.optional(),
+});
+export type NewUser = z.output<typeof NewUser>;
+
+type Draft = Omit<NewUser, "password"> & { readonly password?: string };
+
+export async function defaultHome(
+  context: UserContext,
+  userName: string,
+): Promise<string> {
+  return tidyPath(`${(await siteDefaults(context)).homeBase}/${userName}`);
+}
+
+/** The ageing that makes a password, last changed on `lastDay`, expire on a date. */
+export function ageingUntil(
+  date: string,
+  lastDay = today(),
+): { lastDay: number; maxDays?: number } {
+  return dayOf(date) <= today()
+    ? { lastDay: 0 }
+    : { lastDay, maxDays: dayOf(date) - lastDay };
+}
+
+/** Why the usual home or group cannot be made for this name, where none was chosen. */
+export async function checkLeftovers(
+  context: UserContext,
+  { userName, home, group }: Pick<
+    Partial<Draft>,
+    "userName" | "home" | "group"
+  >,
+): Promise<string | undefined> {
+  if (!userName) return undefined;
+  const { groups, settings } = await accountsFor(context);
+  const makesGroup = !group &&
+    settings.get("USERGROUPS_ENAB")?.toLowerCase() === "yes";
+  if (makesGroup && groups.has(userName)) {
+    return context.resources.format("Error.ownGroupExists", userName);
+  }
+  // A new user must not come by an earlier one's files unasked.
+  const usual = home ? undefined : await defaultHome(context, userName);
+  return usual && await inspectPath(context, usual)
+    ? context.resources.format("Error.homeExists", usual)
+    : undefined;
+}
+
+export async function stepsToDefine(
+  user: Draft,
+  context: Omit<PlanContext<unknown>, "data">,
+): Promise<Step[]> {
+  const { runPriv } = context;
+  const {
+    userName: name,
+    password,
+    home,
+    uid,
+    group,
+    shell,
+    expires,
+    passwordExpires,
+  } = user;
+  const accounts = await accountsFor(context);
+  const adopts = home !== undefined && !!await inspectPath(context, home);
+  // Removing a user also removes a group of the same name, even one that was there before.
+  const namesake = accounts.groups.get(name);
+  const undo = [
+    runPriv("removeNewUser", {
+      name,
+      filesOption: adopts ? undefined : "--remove",
+    }),
+    ...namesake
+      ? [runPriv("restoreGroup", { group: name, gid: namesake.gid })]
+      : [],
+  ];
+  const groups = user.groups.map((group) =>
+    accounts.findGroup(group)?.name ?? group
+  );
+  const ageing = {
+    ...passwordExpires && ageingUntil(passwordExpires),
+    ...user.mustChange && { lastDay: 0 },
+  };
+  return [
+    runPriv("addUser", {
+      ...{ name, home, uid, group, shell, expires },
+      homeOption: adopts ? "--no-create-home" : "--create-home",
+      fullName: user.fullName || undefined,
+      groups: groups.length > 0 ? groups : undefined,
+    }, { undo }),
+    ...password
+      ? [runPriv("setFirstPassword", { name, password }, { undo: [] })]
+      : [],
+    ...Object.keys(ageing).length > 0
+      ? [runPriv("setFirstAgeing", { name, ...ageing }, { undo: [] })]
+      : [],
+  ];
+}

@@ -1,0 +1,33 @@
+import type { Item, System } from "@tickbird/sdk";
+import type {
+  GroupEntry,
+  PasswdEntry,
+  ShadowEntry,
+} from "../system/account_files.ts";
+import { accountsFor } from "../system/accounts.ts";
+
+type WithOperands = System & { readonly operands: readonly Item[] };
+
+export interface Operand extends PasswdEntry {
+  /** Empty where the shadow file cannot be read. */
+  readonly shadow: Partial<ShadowEntry>;
+}
+
+export const selectorsOf = ({ operands }: WithOperands): string[] =>
+  operands.map(({ selector }) => selector);
+
+/** The users that a Task acts on, as the files have them. */
+export async function usersOf(context: WithOperands): Promise<Operand[]> {
+  const accounts = await accountsFor(context);
+  return selectorsOf(context).map((name) => accounts.user(name))
+    .map((user) => ({ ...user, shadow: accounts.shadowOf(user) ?? {} }));
+}
+
+/** The same, for a Task that takes exactly one. */
+export async function userOf(context: WithOperands): Promise<Operand> {
+  return (await usersOf(context))[0] as Operand;
+}
+
+export async function groupOf(context: WithOperands): Promise<GroupEntry> {
+  return (await accountsFor(context)).group(selectorsOf(context)[0] ?? "");
+}

@@ -1,0 +1,57 @@
+import { field, MUST_BE_SET, task, type TaskContext, z } from "@tickbird/sdk";
+import { isLocal } from "../category/user_account.ts";
+import { checkPassword } from "./checks.ts";
+import { Password } from "./fields.ts";
+import { userOf } from "./operands.ts";
+import { UNSET } from "./set_expiry.ts";
+
+const Data = z.object({
+  oldPassword: field.password().optional(),
+  password: Password,
+  mustChange: z.boolean().default(false),
+});
+
+/** An unattended browser must not be enough to take over an account. */
+function asksPresent(
+  { user, operands }: TaskContext<z.output<typeof Data>>,
+): boolean {
+  return !user.isAdministrator && operands[0]?.selector === user.name;
+}
+
+export const SetPasswordTask = task({
+  data: Data,
+  // A new hash would replace the mark that locks the old one.
+  appliesTo: (item) => isLocal(item) && !item.attrs.passwordLocked,
+  verifiers: {
+    oldPassword: (context, { flag }) =>
+      flag === MUST_BE_SET && asksPresent(context) && !context.data.oldPassword
+        ? context.resources.getString("Error.presentPassword")
+        : undefined,
+    password: (context) => checkPassword(context, context.data.password),
+  },
+  form: (context) =>
+    asksPresent(context)
+      ? ["oldPassword", "password"]
+      : ["password", "mustChange"],
+  ok: ({ data: { mustChange, ...passwords }, operands: [user], runPriv }) => [
+    runPriv("setPassword", { name: user?.selector, ...passwords }),
+    ...mustChange
+      ? [runPriv("setLastChange", { name: user?.selector, lastDay: 0 })]
+      : [],
+  ],
+});
+
+export const ForcePasswordChangeTask = task({
+  data: z.object({}),
+  appliesTo: (item) =>
+    isLocal(item) && item.attrs.hasPassword !== false && !item.attrs.mustChange,
+  async ok(context) {
+    const { runPriv } = context;
+    const { name, shadow } = await userOf(context);
+    const undo = runPriv("setLastChange", {
+      name,
+      lastDay: shadow.lastChange ?? UNSET,
+    });
+    return [runPriv("setLastChange", { name, lastDay: 0 }, { undo })];
+  },
+});
