@@ -44,11 +44,12 @@ export const items: ApiClass = {
       limit: z.int().min(0).optional(),
     }),
     async handle({ offset, limit = Infinity, ...query }, { catalog, scope }) {
-      const { items } = await tableRows(catalog, scope, {
+      const { items, fault } = await tableRows(catalog, scope, {
         subset: EVERY_ITEM,
         sort: "",
         ...query,
       });
+      if (fault) throw new Problem("failed", fault);
       const { attrs } = await catalog.read(scope, query);
       const own = Object.keys(attrs).length > 0 ? { attrs } : {};
       return {

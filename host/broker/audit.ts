@@ -37,13 +37,9 @@ export class Audit {
   ): Run {
     const started = new Date().toISOString();
     const finished = fields.outcome === "running" ? undefined : started;
-    const entry = {
-      ...fields,
-      id: newSecret(8),
-      started,
-      finished,
-      undoable: !!inverse,
-    };
+    // Ids sort by time, which keeps the runs of one second in order wherever they are listed.
+    const id = Date.now().toString(36) + newSecret(4);
+    const entry = { ...fields, id, started, finished, undoable: !!inverse };
     this.#write(entry.id, () => {
       this.#database.prepare(
         `INSERT INTO runs VALUES (?, ${NEXT_REVISION}, ?, ?, ?, ?)`,

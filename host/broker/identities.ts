@@ -6,6 +6,7 @@ import {
   gidsOfUser,
   lookUp,
 } from "./name_service.ts";
+import { versionOf } from "./watchers.ts";
 
 /** A change to one of these may change anyone's rights. */
 export const IDENTITY_FILES = [
@@ -52,15 +53,6 @@ async function identify(name: string): Promise<Identity | undefined> {
       gids.some((gid) => adminGids.includes(gid)),
     barred: expired || locked || /\/(nologin|false)$/.test(account.shell),
   };
-}
-
-function versionOf(path: string): string {
-  try {
-    const { ino, size, ctime } = Deno.statSync(path);
-    return `${ino}/${size}/${ctime?.getTime()}`;
-  } catch {
-    return "absent";
-  }
 }
 
 /** Who each signed-in user is now. The files are checked on every use, so no answer is stale. */

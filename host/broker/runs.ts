@@ -1,7 +1,7 @@
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { needsRoot } from "../wire/rights.ts";
-import type { PlanStep, Preview, Run } from "../wire/run.ts";
+import type { CommandCall, PlanStep, Preview, Run } from "../wire/run.ts";
 import { toWire } from "../wire/values.ts";
 import type { NewRun } from "./audit.ts";
 import { Execution, type Machinery } from "./execution.ts";
@@ -102,9 +102,12 @@ export class Runs {
     });
   }
 
-  async previewUndo(name: RunName): Promise<Preview> {
+  async previewUndo(
+    name: RunName,
+  ): Promise<Preview & { calls: CommandCall[] }> {
     this.#requireUndoable(await this.get(name));
-    return this.preview(await this.#undoRequest(name));
+    const request = await this.#undoRequest(name);
+    return { ...await this.preview(request), calls: [...request.steps] };
   }
 
   async undo(request: RunName & Confirmation): Promise<Run> {

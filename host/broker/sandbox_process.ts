@@ -7,7 +7,7 @@ import { Confined } from "./confined.ts";
 import { FileAccess } from "./file_access.ts";
 import { log } from "./log.ts";
 import type { RunQuery } from "./query.ts";
-import type { Watchers } from "./watchers.ts";
+import { versionOf, type Watchers } from "./watchers.ts";
 
 const HEAP_MB = 768;
 const DATA_BYTES = 2 * 1024 ** 3;
@@ -30,7 +30,7 @@ export function startSandbox(
   const { stage, watchers, runQuery, root, relay } = options;
   const { manifest, place, folder } = plugin;
   const files = new FileAccess(manifest, root);
-  const watches = new Map<number, Disposable>();
+  const watches = new Map<number, Disposable & { check(): void }>();
 
   const unwatch = ({ id }: { id: number }): void => {
     watches.get(id)?.[Symbol.dispose]();
@@ -55,9 +55,17 @@ export function startSandbox(
             `A plugin may watch at most ${MAX_WATCHES} paths`,
           );
         }
-        const changed = (): void => peer.notify("fileChanged", { id });
-        watches.set(id, watchers.watch(files.locate(path), changed));
+        const located = files.locate(path);
+        let version = versionOf(located);
+        const changed = (): void => {
+          version = versionOf(located);
+          peer.notify("fileChanged", { id });
+        };
+        const check = (): void =>
+          void (version === versionOf(located) || changed());
+        watches.set(id, { ...watchers.watch(located, changed), check });
       },
+      checkWatches: () => watches.forEach(({ check }) => check()),
     },
   });
 

@@ -66,6 +66,16 @@ export class Watchers {
   }
 }
 
+/** Differs whenever the file has been changed or replaced. */
+export function versionOf(path: string): string {
+  try {
+    const { ino, size, ctime } = Deno.statSync(path);
+    return `${ino}/${size}/${ctime?.getTime()}`;
+  } catch {
+    return "absent";
+  }
+}
+
 function birthOf(folder: string): string {
   const { ino, birthtime } = Deno.statSync(folder);
   return `${ino} ${birthtime?.getTime()}`;

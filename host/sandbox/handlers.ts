@@ -87,7 +87,10 @@ export function handlers(
       monitors.get(id)?.stop.abort();
       monitors.delete(id);
     },
-    syncMonitor: ({ id, reload }) => monitors.get(id)?.monitor.sync(reload),
+    async syncMonitor({ id, reload }) {
+      if (!reload) await reach.checkWatches();
+      await monitors.get(id)?.monitor.sync(reload);
+    },
     async findItem({ category, selector }) {
       const item = await plugin.category(category).find?.(
         reach.system(),
@@ -124,6 +127,14 @@ export function handlers(
       }),
     taskPrereqs: (start) => new TaskLifeCycle(plugin, start).begin(),
     taskCheck: (request) => new TaskLifeCycle(plugin, request).check(request),
+
+    async verifyUndo({ caller, task, steps }) {
+      const reason = await plugin.definition.verifyUndo?.(
+        plugin.contextFor(caller, task),
+        steps,
+      );
+      if (typeof reason === "string") throw new Problem("conflict", reason);
+    },
 
     renderPage: (call) => extension(call, "renderPage")(contextOf(call)),
     renderTitle: (call) => extension(call, "renderTitle")(contextOf(call)),

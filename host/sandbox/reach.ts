@@ -55,6 +55,10 @@ export class Reach {
     };
   }
 
+  checkWatches(): Promise<void> {
+    return this.#links.broker.call("checkWatches", {});
+  }
+
   heard(id: number, news: Changes | WireProblem): void {
     this.#listeners.get(id)?.(news);
   }

@@ -47,7 +47,7 @@ export class Assets {
 <link rel="stylesheet" href="assets/${this.#version}/app.css">
 <script type="module" src="assets/${this.#version}/app.js"></script>
 </head>
-<body></body>
+<body><p id="unloaded">Tickbird's files did not load. Behind a proxy, start it with --public-url.</p></body>
 </html>
 `;
   }

@@ -1,55 +1,61 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Context } from "../views/view.ts";
-import type { Run } from "../wire/run.ts";
+import type { Preview, Run } from "../wire/run.ts";
 import { toWire } from "../wire/values.ts";
 import type { ShownPreview } from "../wire/views.ts";
 import { type Confirmation, earlierRun, shown, standing } from "./run_task.ts";
 import { fingerprintOf, type Standing } from "./subject.ts";
 import { TaskResources } from "./task_resources.ts";
 
-interface Original {
-  readonly run: Run;
+interface Undoable {
   readonly task: TaskResources;
+  readonly preview: Preview;
+  /** The run's Items, which are as it left them. */
   readonly now: Standing;
-  /** Set if the run's Items are no longer as it left them. */
-  readonly conflict?: Problem;
 }
 
-async function original(id: string, context: Context): Promise<Original> {
-  const { catalog, scope: { viewer: { token, locale } } } = context;
-  const run = await catalog.broker.call("getRun", { token, id });
-  const { subject } = run;
+/** Throws unless the broker, the plugin and the Items themselves all allow the undo. */
+async function examine(run: Run, context: Context): Promise<Undoable> {
+  const { catalog, scope } = context;
+  const { token, locale } = scope.viewer;
+  const { id, subject } = run;
+  const { calls: steps, ...preview } = await catalog.broker.call(
+    "previewUndo",
+    { token, id },
+  );
   const task = new TaskResources(catalog, catalog.tasks.get(run.task), locale);
+  const { plugin } = task;
+  await catalog.onBehalf(
+    { scope, plugin },
+    (caller) =>
+      plugin.sandbox.call("verifyUndo", { caller, task: task.name, steps }),
+  );
+
   if (subject) {
     await catalog.categories.get(subject.category).sync({ reload: true });
   }
   const now = await standing(context, subject);
   if (!subject || fingerprintOf(subject, now) === run.fingerprint) {
-    return { run, task, now };
+    return { task, preview, now };
   }
   const names = subject.selectors.join(", ");
-  const sentence = `Cannot undo this run: ${names} has changed since`;
-  return {
-    run,
-    task,
-    now,
-    conflict: new Problem("conflict", sentence, {
-      phrase: ["changedSince", names],
-    }),
-  };
+  throw new Problem(
+    "conflict",
+    `Cannot undo this run: ${names} has changed since`,
+    { phrase: ["changedSince", names] },
+  );
+}
+
+function runNamed(id: string, { catalog, scope }: Context): Promise<Run> {
+  return catalog.broker.call("getRun", { token: scope.viewer.token, id });
 }
 
 export async function previewUndo(
   id: string,
   context: Context,
 ): Promise<ShownPreview> {
-  const { catalog, scope } = context;
-  const preview = await catalog.broker.call("previewUndo", {
-    token: scope.viewer.token,
-    id,
-  });
-  const { run, task, conflict } = await original(id, context);
-  if (conflict) throw conflict;
+  const run = await runNamed(id, context);
+  const { task, preview } = await examine(run, context);
   const names = run.subject?.selectors.join(", ");
   const warning = task.get("undoWarning") &&
     task.resources.format("Task.undoWarning", names);
@@ -62,7 +68,8 @@ export async function startUndo(
 ): Promise<Run> {
   const { catalog: { broker }, runs, scope: { viewer: { token } } } = context;
   const { run: id, digest, requestId } = input;
-  const { run, task, now, conflict } = await original(id, context);
+  const run = await runNamed(id, context);
+  const verdict = await examine(run, context).catch(Problem.from);
   const earlier = await earlierRun(input, context);
   if (earlier?.undoes === id) return earlier;
   if (earlier) {
@@ -71,18 +78,21 @@ export async function startUndo(
       `The requestId ${requestId} was used for another request`,
     );
   }
-  if (conflict) {
-    // The broker's own reasons, such as "already undone", say more and come first.
-    await broker.call("previewUndo", { token, id });
+  if (verdict instanceof Problem) {
+    const subject = run.subject && { ...run.subject, note: undefined };
     await broker.call("refuse", {
       ...run,
+      subject,
       token,
       undoes: id,
-      problem: toWire(conflict),
+      problem: toWire(verdict),
     });
-    throw conflict;
+    throw verdict;
   }
   const undoing = await broker.call("undo", { token, id, digest, requestId });
-  runs.follow(undoing, { before: now, timeoutMs: task.eventTimeoutMs });
+  runs.follow(undoing, {
+    before: verdict.now,
+    timeoutMs: verdict.task.eventTimeoutMs,
+  });
   return undoing;
 }

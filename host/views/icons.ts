@@ -1,4 +1,4 @@
-import lucide from "lucide-static/icon-nodes.json" with { type: "text" };
+import lucide from "lucide-static/sprite.svg" with { type: "text" };
 import type { BundleLibrary, Icon } from "../../resources/mod.ts";
 import type { Picture } from "../wire/views.ts";
 
@@ -18,26 +18,15 @@ const SVG_START =
   '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" ' +
   'stroke="currentColor" stroke-width="2" stroke-linecap="round" stroke-linejoin="round">';
 
-const builtIns = new Map<string, string | undefined>();
-
-/** One Lucide icon. Parsing only its own entry keeps the other thousands off the heap. */
+/** One icon of Lucide's sprite. */
 function builtInSvg(name: string): string | undefined {
-  if (builtIns.has(name)) return builtIns.get(name);
-  const key = `\n  ${JSON.stringify(name)}: `;
-  const start = lucide.indexOf(key);
-  if (start < 0) return undefined;
-  const json =
-    lucide.slice(start + key.length, lucide.indexOf("\n  ]", start)) + "]";
-  const shapes = (JSON.parse(json) as [string, Record<string, string>][]).map((
-    [tag, attrs],
-  ) =>
-    `<${tag} ${
-      Object.entries(attrs).map(([attr, value]) => `${attr}="${value}"`).join(
-        " ",
-      )
-    }/>`
+  const symbol = lucide.indexOf(`<symbol id="${name}"`);
+  if (symbol < 0) return undefined;
+  const shapes = lucide.slice(
+    lucide.indexOf(">", symbol) + 1,
+    lucide.indexOf("</symbol>", symbol),
   );
-  return builtIns.getOrInsert(name, `${SVG_START}${shapes.join("")}</svg>`);
+  return `${SVG_START}${shapes}</svg>`;
 }
 
 export interface IconFile {

@@ -29,7 +29,7 @@ export type TableQuery = z.infer<typeof TableQuery>;
 export const EVERY_ITEM = "*";
 
 export interface TableRows
-  extends Pick<TableModel, "sort" | "subset" | "subsets"> {
+  extends Pick<TableModel, "sort" | "fault" | "subset" | "subsets"> {
   readonly view: CategoryResources;
   readonly columns: readonly Facet[];
   readonly items: readonly Item[];
@@ -85,7 +85,14 @@ export async function tableRows(
   let { items } = await catalog.read(scope, query);
   const columns = columnsOf(view, items);
   const sort = query.sort ?? view.word("ItemTable.defaultSort");
-  if (sort) items = await sorted(view, { columns, items, sort });
+  let fault: string | undefined;
+  try {
+    if (sort) items = await sorted(view, { columns, items, sort });
+  } catch (error) {
+    // A plugin's comparison that fails costs the order, not the table.
+    if (Problem.from(error).code !== "failed") throw error;
+    fault = Problem.from(error).message;
+  }
 
   const filter = query.filter?.trim() ?? "";
   items = await filterItems(view, { columns, items, filter });
@@ -112,6 +119,7 @@ export async function tableRows(
     view,
     columns,
     sort,
+    fault,
     subset,
     subsets,
     items: subset ? inSubset(view, subset, items) : items,

@@ -13,7 +13,11 @@ export const tableView = defineView({
       scope,
       query,
     );
-    const { rows, ...window } = windowOf(items, query);
+    const { rows, ...window } = windowOf(
+      items,
+      query,
+      ({ selector }) => selector,
+    );
     const [faces, ...cells] = await Promise.all([
       facesOf(view, rows),
       ...columns.map((column) => column.draw(rows)),

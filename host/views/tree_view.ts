@@ -135,7 +135,11 @@ export const treeView = defineView({
       root: params.root,
       toggled: new Set(params.toggled),
     }, context);
-    const { rows: shown, ...window } = windowOf(nodes, params);
+    const { rows: shown, ...window } = windowOf(
+      nodes,
+      params,
+      ({ key }) => key,
+    );
 
     const faces = new Map<Item, Face | undefined>();
     for (const [depth, { category }] of levels.entries()) {

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Rights } from "./rights.ts";
-import { Plan, Preview, Run, Subject } from "./run.ts";
+import { CommandCall, Plan, Preview, Run, Subject } from "./run.ts";
 import {
   FileSet,
   Nothing,
@@ -151,7 +151,10 @@ export const brokerCalls = {
     }),
     result: Run,
   },
-  previewUndo: { params: RunName, result: Preview },
+  previewUndo: {
+    params: RunName,
+    result: Preview.extend({ calls: z.array(CommandCall) }),
+  },
   undo: { params: RunName.extend(Confirmation), result: Run },
   cancel: { params: RunName },
   getRun: { params: RunName, result: Run },
@@ -187,6 +190,8 @@ export const systemCalls = {
   readFile: { params: Path, result: z.string() },
   listFolder: { params: Path, result: z.array(z.string()) },
   watch: { params: Path.extend({ id: z.int() }) },
+  /** Reports any change whose event is still on its way, so that a read is never behind a write. */
+  checkWatches: { params: Nothing },
   unwatch: { params: z.object({ id: z.int() }) },
   query: {
     params: z.object({ name: z.string(), params: Params }),

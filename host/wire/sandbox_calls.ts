@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { Node } from "../../plugins/sdk/node.ts";
 import { Page, Parts } from "./form.ts";
-import { Plan, Subject } from "./run.ts";
+import { CommandCall, Plan, Subject } from "./run.ts";
 import {
   Changes,
   FileSet,
@@ -172,6 +172,14 @@ export const sandboxCalls = {
   /** The life cycle up to the check of privileges, for someone who will fail it. */
   taskPrereqs: { params: TaskStart },
   taskCheck: { params: TaskCheck, result: Checked },
+
+  verifyUndo: {
+    params: z.object({
+      caller: Caller,
+      task: z.string(),
+      steps: z.array(CommandCall),
+    }),
+  },
 
   renderPage: { params: ExtensionCall, result: Node },
   renderTitle: { params: ExtensionCall, result: z.string() },

@@ -100,6 +100,8 @@ export interface TableModel extends Window<Face & { cells: Drawn[] }> {
   readonly columns: Column[];
   /** A column's name, after `-` if descending. */
   readonly sort?: string;
+  /** Why the rows are not in that order. */
+  readonly fault?: string;
   readonly subset?: string;
   readonly subsets: { name: string; label: string; count: number }[];
 }

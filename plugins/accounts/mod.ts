@@ -23,6 +23,7 @@ import { ModifyUserAccountTask } from "./task/modify_user.ts";
 import { ForcePasswordChangeTask, SetPasswordTask } from "./task/password.ts";
 import { SetExpiryTask } from "./task/set_expiry.ts";
 import { AddSshKeyTask, RemoveSshKeyTask } from "./task/ssh_keys.ts";
+import { verifyUndo } from "./task/undo.ts";
 
 export {
   GroupCategoryAdditionalInfoRenderer,
@@ -49,6 +50,7 @@ export default definePlugin({
     ModifyGroupTask,
     DeleteGroupTask,
   },
+  verifyUndo,
   classes: {
     "sysadm/users": {
       ...{

@@ -1,7 +1,8 @@
 import type { z } from "zod";
 import type { Action } from "./action.ts";
 import type { Category } from "./category.ts";
-import type { Task } from "./task.ts";
+import type { UserContext } from "./system.ts";
+import type { Step, Task } from "./task.ts";
 
 /** The default export of a plugin's `mod.ts`. */
 export interface Plugin {
@@ -11,6 +12,14 @@ export interface Plugin {
   readonly tasks?: Readonly<Record<string, Task>>;
   /** Values that several Tasks share, asked for once per sign-in. By product name. */
   readonly products?: Readonly<Record<string, z.ZodObject>>;
+  /**
+   * Returns or throws the reason why this person may not now run these stored inverses. Privileges,
+   * and that the Items are unchanged, are checked without it.
+   */
+  verifyUndo?(
+    context: UserContext,
+    steps: readonly Step[],
+  ): string | undefined | void | Promise<string | undefined | void>;
   /** By protocol class, then by action, as in the manifest. */
   readonly classes?: Readonly<Record<string, Readonly<Record<string, Action>>>>;
 }

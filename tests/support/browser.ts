@@ -1,7 +1,7 @@
 import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { chromiumPath } from "./needs.ts";
-import { assert, shared } from "./test.ts";
+import { assert, shared } from "./runner.ts";
 
 export async function launchBrowser() {
   const args = [

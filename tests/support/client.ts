@@ -1,8 +1,12 @@
 // A SysAdm client that shares no code with the server.
-import { until } from "./test.ts";
+import { until } from "./runner.ts";
 
 function unwrap({ name, args }) {
-  if (name === "error") throw Object.assign(new Error(args.reason), args);
+  if (name === "error") {
+    throw Object.assign(new Error(), args, {
+      message: `${args.message}: ${args.reason}`,
+    });
+  }
   return args;
 }
 
@@ -26,7 +30,7 @@ export class Socket {
       } else socket.#pending.get(message.id)?.resolve(message);
     };
     raw.onclose = ({ code }) => {
-      socket.closed = code;
+      socket.closed = true;
       for (const { reject } of socket.#pending.values()) {
         reject(new Error(`closed with ${code}`));
       }

@@ -2,7 +2,7 @@
 // It has its own process ids too, so ending a user's processes cannot reach a real user's.
 import { run, scratchFolder } from "./scratch.ts";
 import { pluginFlags, startServer } from "./server.ts";
-import { assert } from "./test.ts";
+import { assert } from "./runner.ts";
 
 const SET_UP = `
 set -e

@@ -4,7 +4,7 @@ import { inProduct } from "../../host/launch/paths.ts";
 import { fillPracticeMachine } from "../../host/launch/practice.ts";
 import { rest, Socket } from "./client.ts";
 import { run, scratchFolder, writeFiles, writePlugin } from "./scratch.ts";
-import { until } from "./test.ts";
+import { until } from "./runner.ts";
 
 export const EXAMPLE = inProduct("examples/rhino");
 export const TICKBIRD = [

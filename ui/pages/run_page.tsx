@@ -1,12 +1,46 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
-import { Card } from "../nodes/links.tsx";
+import type { ItemName } from "../../host/wire/values.ts";
+import type { RunModel } from "../../host/wire/views.ts";
+import { Draw } from "../nodes/draw.tsx";
+import { Icon } from "../nodes/icon.tsx";
+import { Card, Faces } from "../nodes/links.tsx";
 import { Shown } from "../nodes/states.tsx";
 import { useTitle } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { useView } from "../state/use_view.ts";
 import { dropDraft, origins } from "../task/drafts.ts";
 import { RunRecord } from "../task/run_record.tsx";
+import { Steps } from "../task/steps.tsx";
+
+/** The fields of an Item that have something in them. */
+function Summary({ category, selector }: ItemName): JSX.Element | null {
+  const { model } = useView("item", { category, selector });
+  if (typeof model?.fields !== "object" || model.fields.type !== "fields") {
+    return null;
+  }
+  const fields = model.fields.fields.filter(([, value]) => value !== "");
+  return (
+    <div class="panel padded summary">
+      <a href={model.path}>
+        <span class="tile">
+          <Icon picture={model.icon} />
+        </span>
+        {model.heading}
+      </a>
+      <Draw node={{ type: "fields", fields }} />
+    </div>
+  );
+}
+
+function Subject(
+  { model: { category, items } }: { model: RunModel },
+): JSX.Element {
+  const [only, another] = items;
+  return category && only && !another
+    ? <Summary category={category.name} selector={only.selector} />
+    : <Faces faces={items} />;
+}
 
 /** The ResultView. */
 export function RunPage({ id }: { id: string }): JSX.Element {
@@ -38,6 +72,7 @@ export function RunPage({ id }: { id: string }): JSX.Element {
                 <a class="button primary" href={origin}>{t("run.retry")}</a>
               )}
             </RunRecord>
+            <Subject model={model} />
             {model.next.length > 0 && (
               <section class="section">
                 <h2>{t("run.next")}</h2>
@@ -46,6 +81,12 @@ export function RunPage({ id }: { id: string }): JSX.Element {
                     <Card key={task.name} link={task} />
                   ))}
                 </div>
+              </section>
+            )}
+            {model.run.steps.length > 0 && (
+              <section class="section">
+                <h2>{t("run.steps")}</h2>
+                <Steps model={model} />
               </section>
             )}
           </>

@@ -60,13 +60,13 @@ export function Frame(
         <button
           type="button"
           class="button finder"
-          aria-label={t("search.label")}
+          title={t("search.label")}
           aria-keyshortcuts="Control+K"
           onClick={() => setQuery("")}
         >
           <SearchIcon class="icon" aria-hidden />
           <span>{t("search.label")}</span>
-          <kbd>{t("search.keys")}</kbd>
+          <kbd aria-hidden="true">{t("search.keys")}</kbd>
         </button>
         <span class="who">
           {user.name}

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import type { TableQuery } from "../../host/views/table_rows.ts";
 import type { Source } from "../../host/wire/values.ts";
 import type { TableModel } from "../../host/wire/views.ts";
-import { Shown } from "../nodes/states.tsx";
+import { Fault, Shown } from "../nodes/states.tsx";
 import { t } from "../state/session.ts";
 import { useView } from "../state/use_view.ts";
 import { Grid } from "./grid.tsx";
@@ -35,6 +35,7 @@ export function ItemTable(
   return (
     <div class="item-table">
       {toolbar && <Toolbar model={model} query={query} onChange={onChange} />}
+      {model.fault && <Fault reason={model.fault} />}
       <div class="panel">
         <Grid
           model={model}

@@ -54,7 +54,7 @@ function Outcome({ model }: { model: RunModel }): JSX.Element {
   );
 }
 
-/** How a run stands, its steps, and what can be done about it. `children` are further buttons. */
+/** How a run stands, and what can be done about it. `children` are further buttons. */
 export function RunRecord(
   { model, children }: { model: RunModel; children?: ComponentChildren },
 ): JSX.Element {
@@ -70,7 +70,6 @@ export function RunRecord(
           <a href={`run/${run.undoneBy}`}>{t("run.undone")}</a>
         </Notice>
       )}
-      <Faces faces={model.items} />
       <div class="buttons">
         {children}
         {run.outcome === "running" && (
@@ -89,7 +88,6 @@ export function RunRecord(
           </button>
         )}
       </div>
-      {run.steps.length > 0 && <Steps model={model} />}
       {undoing && (
         <UndoDialog
           run={run.id}
@@ -104,7 +102,13 @@ export function RunRecord(
 export function EmbeddedRun({ id }: { id: string }): JSX.Element {
   return (
     <Shown seen={useView("run", { id })}>
-      {(model) => <RunRecord model={model} />}
+      {(model) => (
+        <div class="stack">
+          <RunRecord model={model} />
+          <Faces faces={model.items} />
+          <Steps model={model} />
+        </div>
+      )}
     </Shown>
   );
 }

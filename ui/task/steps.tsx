@@ -36,7 +36,8 @@ export function stands({ run }: RunModel, step: RunStep): boolean {
     run.outcome !== "succeeded";
 }
 
-export function Steps({ model }: { model: RunModel }): JSX.Element {
+export function Steps({ model }: { model: RunModel }): JSX.Element | null {
+  if (model.run.steps.length === 0) return null;
   return (
     <ol class="steps panel" aria-label={t("run.steps")}>
       {model.run.steps.map((step, index) => {

@@ -26,8 +26,9 @@ export const SshKeysCategory = category({
     if (!user) return undefined;
     try {
       const { path, keys } = await readKeyFile(system, user);
-      const lists = COLUMNS.map((column) =>
-        writeSequence(sequenceOf(column), keys.map((key) => key[column]))
+      // An undo goes by line, so a key that has moved must count as changed.
+      const lists = [...COLUMNS, "line" as const].map((column) =>
+        writeSequence(sequenceOf(column), keys.map((key) => `${key[column]}`))
       );
       return {
         selector: userName,

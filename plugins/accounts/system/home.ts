@@ -1,7 +1,7 @@
 import type { UserContext } from "@tickbird/sdk";
 import { parseSettings, type PasswdEntry } from "./account_files.ts";
 import { accountsFor, readOptional } from "./accounts.ts";
-import { inspectPath, isOwnedBy } from "./look_up.ts";
+import { identityOf, inspectPath, isOwnedBy } from "./look_up.ts";
 
 /** An absolute path without `.`, `..`, or doubled or final slashes. */
 export function tidyPath(path: string): string {
@@ -39,13 +39,19 @@ export async function reasonToLeaveHome(
   const say = (key: string, detail = ""): string =>
     context.resources.format(`Home.${key}`, home, detail);
   const { users } = await accountsFor(context);
-  const other = users.values().find((entry) =>
-    entry.name !== user.name && isWithin(tidyPath(entry.home), home)
-  );
-  if (other) return say("shared", other.name);
+
   const info = await inspectPath(context, home);
   if (!info) return say("absent");
   if (info.type !== "directory") return say("notFolder");
+  const identity = await identityOf(context, home);
+  for (const other of users.values()) {
+    const theirs = tidyPath(other.home);
+    if (other.name === user.name) continue;
+    if (
+      isWithin(theirs, home) ||
+      (identity && identity === await identityOf(context, theirs))
+    ) return say("shared", other.name);
+  }
   const isTopLevel = home.lastIndexOf("/") === 0;
   return isTopLevel || !await isOwnedBy(context, { info, user })
     ? say("notTheirs", user.name)

@@ -56,6 +56,31 @@ export async function inspectPath(
   return type ? { uid: Number(uid), type } : undefined;
 }
 
+const listings = new WeakMap<
+  System["categories"],
+  Map<string, Promise<Map<string, string>>>
+>();
+
+/** Something that is equal for two paths to one folder, whatever links and mounts lie between. */
+export async function identityOf(
+  system: System,
+  path: string,
+): Promise<string | undefined> {
+  const slash = path.lastIndexOf("/");
+  // Homes have few parents, so one look at each serves a whole request.
+  const listing = await listings.getOrInsert(system.categories, new Map())
+    .getOrInsertComputed(path.slice(0, slash) || "/", async (parent) => {
+      const lines =
+        (await outputOf(system, "identifyFolders", { path: parent })).matchAll(
+          /^(\S+) (.+)$/gm,
+        );
+      return new Map(
+        lines.map(([, identity = "", name = ""]) => [name, identity]),
+      );
+    });
+  return listing.get(path.slice(slash + 1));
+}
+
 /** Each as `name (pid)`. */
 export async function processesOf(
   system: System,

@@ -44,7 +44,7 @@ export function shared<Value extends AsyncDisposable>(
 export async function until<Value>(
   probe: () => Value | Promise<Value>,
 ): Promise<NonNullable<Value>> {
-  const deadline = Date.now() + 30_000;
+  const deadline = Date.now() + 20_000;
   for (;;) {
     let cause: unknown;
     const value = await Promise.try(probe).catch((error) =>

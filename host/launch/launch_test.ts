@@ -1,0 +1,32 @@
+import { assert, test } from "@tickbird/testing";
+import { parseListen, parsePublicUrl } from "./listen_address.ts";
+import { checkMachine } from "./preflight.ts";
+
+test("only loopback goes without TLS", () => {
+  const tls = (address) => parseListen(address, false).tls;
+  assert.deepEqual(
+    ["127.0.0.1:1", "127.8.8.8:1", "[::1]:1", "localhost:1"].map(tls),
+    [false, false, false, false],
+  );
+  assert.deepEqual(
+    ["0.0.0.0:1", "[::]:1", "192.0.2.1:1", "127.example:1"].map(tls),
+    [true, true, true, true],
+  );
+  assert.equal(parseListen("127.0.0.1:1", true).tls, true);
+});
+
+test("a bad address or URL names its flag", () => {
+  for (const text of ["12150", "host", "::1:80", "a:65536", ":80"]) {
+    assert.throws(() => parseListen(text, false), /--listen takes HOST:PORT/);
+  }
+  for (const text of ["host/admin", "ftp://host", 'https://host/a"b']) {
+    assert.throws(() => parsePublicUrl(text), /--public-url/);
+  }
+  assert.equal(parsePublicUrl("https://Host:443/a/b"), "https://host/a/b/");
+});
+
+test("another system is refused in one line", () => {
+  assert.throws(() => checkMachine("darwin"), {
+    message: "Tickbird administers Linux, and this system is darwin",
+  });
+});

@@ -1,0 +1,151 @@
+import { assert, fc, test } from "@tickbird/testing";
+import {
+  numberSetting,
+  parseGroup,
+  parsePasswd,
+  parseSettings,
+  parseShadow,
+  passwordStateOf,
+} from "./account_files.ts";
+import { parseAuthorizedKeys } from "./authorized_keys.ts";
+import { calendarDate, dayOf, isoDateOf } from "./days.ts";
+
+const text = fc.string({
+  unit: fc.constantFrom("a", "é", " ", ",", "#", "/", "李"),
+});
+const id = fc.integer({ min: 0, max: 2 ** 32 - 1 });
+const JUNK = [
+  "",
+  "   ",
+  "# old:x:1:1::/:",
+  "+::::::",
+  "+@staff",
+  "-bob:x:1:1:::",
+  "broken",
+  "x:x:one:1:::",
+  ":x:1:1:::",
+  "big:x:4294967296:1:::",
+];
+
+test("every valid entry is read among any junk, and none is invented", async () => {
+  const entry = fc.record({
+    name: fc.stringMatching(/^[a-z_][\w.@$-]{0,8}$/),
+    uid: id,
+    gid: id,
+    comment: text,
+    home: text,
+    shell: text,
+  });
+  const lines = fc.uniqueArray(fc.tuple(entry, fc.constantFrom(...JUNK)), {
+    selector: ([{ name }]) => name,
+  });
+  await fc.assert(
+    fc.property(lines, fc.constantFrom("\n", "\r\n"), (pairs, end) => {
+      const file = pairs.flatMap((
+        [e, junk],
+      ) => [
+        junk,
+        [e.name, "x", e.uid, e.gid, e.comment, e.home, e.shell].join(":"),
+      ]).join(end);
+      assert.deepEqual(
+        [...parsePasswd(file).values()],
+        pairs.map(([e]) => ({ ...e, password: "x" })),
+      );
+    }),
+  );
+});
+
+test("no text makes a reader throw", async () => {
+  await fc.assert(
+    fc.property(
+      fc.string({
+        unit: fc.constantFrom(":", "\n", "1", "a", ",", "!", "\0", "-"),
+      }),
+      (file) => {
+        for (const parse of [parsePasswd, parseGroup, parseShadow]) {
+          assert.ok(
+            parse(file).size <= file.split("\n").length,
+          );
+        }
+      },
+    ),
+  );
+});
+
+test("the first of two namesakes counts, and members are tidied", () => {
+  assert.equal(parsePasswd("a:x:1:1:::\na:x:2:2:::").get("a").uid, 1);
+  assert.deepEqual(
+    parseGroup("g:x:5:a, b,,a,\nh:x:6").values().toArray().map((g) =>
+      g.members
+    ),
+    [["a", "b"], []],
+  );
+});
+
+test("a shadow entry keeps what its hash means, and not the hash", () => {
+  const entry = parseShadow("a:!$6$salt$hash:0::99999:7::1:").get("a");
+  assert.deepEqual([
+    entry.lastChange,
+    entry.minDays,
+    entry.maxDays,
+    entry.expires,
+  ], [0, undefined, 99999, 1]);
+  assert.doesNotMatch(JSON.stringify(entry), /salt|hash/);
+  const isSet = (field) => passwordStateOf(field).isSet;
+  assert.deepEqual(
+    ["", "!", "!!", "*", "!*", "*LK*", "x", "$y$a", "!$y$a", "abJnggxhB/yWI"]
+      .map(isSet),
+    [...Array(7).fill(false), true, true, true],
+  );
+});
+
+test("settings are read as the tools read them", () => {
+  const settings = parseSettings(
+    '#UID_MIN 1\nUID_MIN\t\t 1000\n  UID_MIN 500 # ours\nSYS_UID_MIN 3\nSHELL="/bin/zsh"\r\n',
+  );
+  assert.deepEqual([settings.get("UID_MIN"), settings.get("SHELL")], [
+    "500",
+    "/bin/zsh",
+  ]);
+  assert.deepEqual(
+    ["500", "0x10", "010", "", "many", undefined].map((n) =>
+      numberSetting(n, 7)
+    ),
+    [500, 16, 8, 7, 7, 7],
+  );
+});
+
+test("days and dates agree, and a day that the calendar lacks is no date", async () => {
+  assert.equal(dayOf("2030-01-01"), 21915);
+  await fc.assert(
+    fc.property(fc.nat(200_000), (day) => dayOf(isoDateOf(day)) === day),
+  );
+  assert.deepEqual(
+    [["2030", "Feb", "29"], ["2028", "FEB", "29"], ["2030", "13", "1"], [
+      "2030",
+      "xyz",
+      "1",
+    ]].map((p) => calendarDate(...p)),
+    [undefined, "2028-02-29", undefined, undefined],
+  );
+});
+
+test("a key is found behind options, and not in a comment or when cut short", async () => {
+  const key = `AAAAC3NzaC1lZDI1NTE5AAAAI${"A".repeat(43)}`;
+  const file = [
+    `# ssh-ed25519 ${key}`,
+    `from="a b",command="say \\"ssh-rsa x\\"" ssh-ed25519 ${key} my laptop\r`,
+    `ssh-ed25519 ${key.slice(0, -4)}`,
+    `ssh-rsa ${key}`,
+    `  ssh-ed25519\t${key}`,
+  ];
+  assert.deepEqual(
+    (await parseAuthorizedKeys(file.join("\n"))).map((
+      { line, options, comment },
+    ) => [line, options, comment]),
+    [
+      [2, 'from="a b",command="say \\"ssh-rsa x\\""', "my laptop"],
+      [5, "", ""],
+    ],
+  );
+});

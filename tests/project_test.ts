@@ -1,0 +1,160 @@
+// Rules about the project itself.
+import { assert, test } from "@tickbird/testing";
+import { inProduct } from "../host/launch/paths.ts";
+import { readFolder } from "../host/registry/read_folder.ts";
+import {
+  decodeText,
+  formatMessage,
+  parseProperties,
+} from "../resources/mod.ts";
+import plugin from "./lint/imports.ts";
+
+function sources(pattern, ...folders) {
+  return folders.flatMap((folder) =>
+    [...readFolder(inProduct(folder))].filter(([path]) =>
+      pattern.test(path) && !path.endsWith("_test.ts")
+    )
+      .map(([path, bytes]) => [`${folder}/${path}`, decodeText(bytes)])
+  );
+}
+
+const entriesOf = (path) =>
+  new Map(
+    [...parseProperties(Deno.readTextFileSync(inProduct(path)), path)].map((
+      [key, { value }],
+    ) => [key, value]),
+  );
+
+test("the lint rule holds each folder to what it may import", () => {
+  const allows = (file, line) =>
+    Deno.lint.runPlugin(plugin, inProduct(file), line).length === 0;
+  const cases = [
+    ["main.ts", 'import "./host/cli/x.ts"', 'import "./ui/x.ts"'],
+    [
+      "host/server/x.ts",
+      'import "hono"',
+      'import "../../plugins/accounts/mod.ts"',
+    ],
+    ["host/broker/x.ts", 'import "zod"', 'await import("hono")'],
+    [
+      "plugins/sdk/x.ts",
+      'import "../../resources/mod.ts"',
+      'export * from "../../host/wire/json.ts"',
+    ],
+    [
+      "plugins/accounts/a/x.ts",
+      'import "@tickbird/sdk"',
+      'import "../../sdk/manifest.ts"',
+    ],
+    ["examples/rhino/x.ts", 'import "./y.ts"', 'import "zod"'],
+    [
+      "ui/x.ts",
+      'import type { A } from "../host/wire/views.ts"',
+      'import { A } from "../host/wire/views.ts"',
+    ],
+    [
+      "resources/x.ts",
+      'import "./y.ts"',
+      'export { A } from "../plugins/sdk/mod.ts"',
+    ],
+  ];
+  for (const [file, good, bad] of cases) {
+    assert.deepEqual(
+      [allows(file, good), allows(file, bad)],
+      [true, false],
+      file,
+    );
+  }
+});
+
+test("the host and the UI know no plugin by name", () => {
+  const naming = sources(/./, "host", "ui", "resources", "plugins/sdk").filter((
+    [, text],
+  ) =>
+    /useradd|UserAccount|tickbird\.(accounts|activity|delegation|keys|example)/
+      .test(text)
+  );
+  assert.deepEqual(naming.map(([path]) => path), []);
+});
+
+test("the UI holds no words of its own, and every string that it names exists", () => {
+  const strings = entriesOf("resources/bundles/ShellP.properties");
+  for (const [path, text] of sources(/\.tsx?$/, "ui")) {
+    assert.deepEqual(
+      [...text.matchAll(/\bt\("([\w.]+)"/g)].map(([, key]) => key).filter((
+        key,
+      ) => !strings.has(key)),
+      [],
+      path,
+    );
+    assert.deepEqual(
+      text.match(
+        /(?<=\w>|")>\s*[A-Za-z][A-Za-z ]+\s*<\/|<\w+>[A-Za-z][A-Za-z ]+<\/|(?:aria-label|title|placeholder|alt)="[^"]+"/g,
+      ),
+      null,
+      path,
+    );
+  }
+});
+
+test("the Spanish of the shell and of accounts is whole, marked, and keeps each placeholder", () => {
+  const placeholders = (text) =>
+    [...new Set(text.match(/\{\d|href=[\w.]+/g))].sort();
+  const NOT_WORDS =
+    /^([CTV]|count|search\.keys|.*\.uid|.*\.gid|ItemAndCategoryFormat|TaskManager\.TOC\.title)$/;
+  for (
+    const [path, text] of sources(
+      /P\.properties$/,
+      "resources/bundles",
+      "plugins/accounts",
+    )
+  ) {
+    const spanishPath = path.replace(".properties", "_es.properties");
+    assert.match(
+      Deno.readTextFileSync(inProduct(spanishPath)),
+      /^# Machine-translated/,
+    );
+    const spanish = entriesOf(spanishPath);
+    for (
+      const [key, { value }] of parseProperties(
+        text.split("# DO NOT LOCALIZE")[0],
+        path,
+      )
+    ) {
+      if (
+        !spanish.has(key) && (NOT_WORDS.test(key) || value.startsWith("${"))
+      ) continue;
+      assert.deepEqual(
+        placeholders(
+          spanish.get(key) ?? assert.fail(`${spanishPath} lacks ${key}`),
+        ),
+        placeholders(value),
+        key,
+      );
+      for (const pattern of [value, spanish.get(key)]) {
+        formatMessage(pattern, ["a", 2, "c"]);
+      }
+    }
+  }
+  const described = entriesOf("plugins/accounts/PackageP_es.properties");
+  const { commands } =
+    JSON.parse(Deno.readTextFileSync(inProduct("plugins/accounts/plugin.json")))
+      .permissions;
+  assert.deepEqual(
+    Object.keys(commands).filter((name) => !described.has(`Command.${name}`)),
+    [],
+  );
+});
+
+test("each phrase that the host's errors name has its Spanish", () => {
+  const spanish = [
+    ...entriesOf("resources/bundles/ProblemsP_es.properties").keys(),
+  ];
+  const named = sources(/\.ts$/, "host").flatMap(([, text]) =>
+    [...text.matchAll(/phrase(?::| =) \[\s*["`](\w+)/g)].map(([, key]) => key)
+  );
+  assert.deepEqual(
+    [...new Set(named)].sort(),
+    [...new Set(spanish.map((key) => key.split(".")[1]))].sort(),
+  );
+});
