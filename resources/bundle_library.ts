@@ -28,6 +28,10 @@ export class BundleLibrary {
     });
   }
 
+  unmount(packageName: string): void {
+    this.#mounts.delete(packageName.replaceAll(".", "/"));
+  }
+
   /** The bundle such as `pkg.category.FooP`, with the translations for `locale` merged over it. */
   bundle(name: string, locale: string): Bundle | undefined {
     const found = this.#locate(name.replaceAll(".", "/"));

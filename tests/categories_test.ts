@@ -163,7 +163,7 @@ test("a broken plugin is named with its file and reason, and the others work", a
     /test.later\/plugin.json: it asks for api 9, and this Tickbird serves api 1/,
     /test.typo\/plugin.json: .*permisions/,
     /inside\/plugin.json: its name clashes with the plugin tickbird.accounts/,
-    /test.thief\/plugin.json: the plugin tickbird.accounts already serves sysadm\/users/,
+    /test.thief\/plugin.json: tickbird.accounts already serves sysadm\/users/,
   ];
   for (const reason of reasons) assert.match(output.stderr, reason);
   await assert.rejects(admin.list("SyntaxCategory"), {

@@ -71,7 +71,7 @@ test("the host and the UI know no plugin by name", () => {
   const naming = sources(/./, "host", "ui", "resources", "plugins/sdk").filter((
     [, text],
   ) =>
-    /useradd|UserAccount|tickbird\.(accounts|activity|delegation|keys|example)/
+    /useradd|UserAccount|tickbird\.(accounts|activity|delegation|keys|plugins|example)/
       .test(text)
   );
   assert.deepEqual(naming.map(([path]) => path), []);

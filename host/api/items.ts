@@ -79,7 +79,10 @@ export const items: ApiClass = {
         locale: connection.locale,
       };
       connection.subscribe(id, {
-        compute: (liveScope) => catalog.read(liveScope, source),
+        compute(liveScope) {
+          liveScope.dependOn(catalog.pluginsChanged);
+          return catalog.read(liveScope, source);
+        },
         emit: asChanges((news) =>
           connection.push("items", {
             id,

@@ -66,7 +66,10 @@ export const views: ApiClass = {
       const compute = prepare(request);
       let sent = "";
       connection.subscribe(id, {
-        compute: (scope) => compute({ ...context, scope }),
+        compute(scope) {
+          scope.dependOn(context.catalog.pluginsChanged);
+          return compute({ ...context, scope });
+        },
         emit(model) {
           const event: ViewEvent = model instanceof Problem
             ? {

@@ -8,6 +8,7 @@ import type { Grant, Grants } from "./grants.ts";
 import type { Identities } from "./identities.ts";
 import { describeKey, type Keys } from "./keys.ts";
 import { accountByName, gidsOfGroups } from "./name_service.ts";
+import type { Plugins } from "./plugins.ts";
 import type { Actor } from "./sessions.ts";
 
 const ACTIVITY_PAGE = 1000;
@@ -31,7 +32,7 @@ interface Dependencies {
   readonly grants: Grants;
   readonly keys: Keys;
   readonly identities: Identities;
-  readonly manifests: () => Manifest[];
+  readonly plugins: Plugins;
 }
 
 function requireAdministrator({ rights }: Actor): void {
@@ -41,7 +42,7 @@ function requireAdministrator({ rights }: Actor): void {
 }
 
 function delegablePrivileges(
-  { name: plugin, permissions }: Manifest,
+  { manifest: { name: plugin, permissions } }: { manifest: Manifest },
 ): { name: string; description: string }[] {
   const delegable = Object.entries(permissions.commands).filter(([, c]) =>
     c.allow === "delegates"
@@ -69,13 +70,13 @@ function toGrant(
 }
 
 function grantCommands(
-  { grants, manifests }: Dependencies,
+  { grants, plugins }: Dependencies,
 ): [string, BuiltInCommand][] {
   async function grant(args: readonly string[]): Promise<void> {
     const wanted = toGrant(args);
     const { kind, grantee, privilege } = wanted;
     if (
-      !manifests().flatMap(delegablePrivileges).some(({ name }) =>
+      !plugins.all.flatMap(delegablePrivileges).some(({ name }) =>
         name === privilege
       )
     ) {
@@ -146,7 +147,7 @@ function keyCommands(
 }
 
 export function builtIns(dependencies: Dependencies): BuiltIns {
-  const { audit, grants, keys, manifests } = dependencies;
+  const { audit, grants, keys, plugins } = dependencies;
   const activity = ([revision]: readonly string[]): unknown =>
     audit.changedSince(Number(revision), ACTIVITY_PAGE).map((run) => (
       { ...run, steps: run.steps.map(({ argv, state }) => ({ argv, state })) }
@@ -156,16 +157,25 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
       ["tickbird:activity", { run: activity }],
       ["tickbird:grants", { run: () => grants.all() }],
       ["tickbird:privileges", {
-        run: () => manifests().flatMap(delegablePrivileges),
+        run: () => plugins.all.flatMap(delegablePrivileges),
       }],
+      ["tickbird:plugins", { run: () => plugins.list() }],
       ["tickbird:keys", { run: () => keys.all() }],
       ["tickbird:inspect", {
         run: ([publicKey = ""]) => describeKey(publicKey),
       }],
     ]),
-    commands: new Map([
+    commands: new Map<string, BuiltInCommand>([
       ...grantCommands(dependencies),
       ...keyCommands(dependencies),
+      ["tickbird:approve", {
+        permit: requireAdministrator,
+        run: ([name = "", hash = ""]) => plugins.approve(name, hash),
+      }],
+      ["tickbird:withdraw", {
+        permit: requireAdministrator,
+        run: ([name = ""]) => plugins.revoke(name),
+      }],
     ]),
   };
 }

@@ -1,17 +1,23 @@
 import { type ChildProcessByStdio, spawn } from "node:child_process";
 import type { Readable, Writable } from "node:stream";
+import { setImmediate } from "node:timers/promises";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Place, Runtime } from "../launch/stage.ts";
 import { MAX_LINE_BYTES, readLines } from "../wire/lines.ts";
 import { PATH } from "./execute.ts";
 
 const MAX_LOG_LINE_BYTES = 64 * 1024;
+/** How long one process's lines are handled before the others get a turn. */
+const TURN_MS = 5;
 
 export interface Confinement {
   readonly runtime: Runtime;
   readonly place: Place;
-  /** Further flags for `setpriv`, and any program to go through on the way to Deno. */
-  readonly through: readonly string[];
+  /** Programs to go through before the privileges are dropped. */
+  readonly before: readonly string[];
+  /** Further flags for `setpriv`, and programs to go through on the way from there to Deno. */
+  readonly after: readonly string[];
+  readonly env?: Readonly<Record<string, string>>;
   /** Deno's arguments after `run`. */
   readonly args: readonly string[];
   /** May wait, which holds the process's output back. If it throws, the process is killed. */
@@ -25,13 +31,15 @@ export class Confined {
   readonly exited: Promise<string>;
   readonly #child: ChildProcessByStdio<Writable, Readable, Readable>;
   #killedFor?: string;
+  #stopped = false;
 
-  constructor({ runtime, place, through, args, onLine, onLog }: Confinement) {
+  constructor(
+    { runtime, place, before, after, env, args, onLine, onLog }: Confinement,
+  ) {
     const { id } = place;
     const become = id === undefined
       ? []
       : [`--reuid=${id}`, `--regid=${id}`, "--clear-groups"];
-    const deno = runtime.fd === undefined ? runtime.path : "/proc/self/fd/3";
     const sealed = [
       "--no-config",
       "--no-lock",
@@ -39,20 +47,20 @@ export class Confined {
       "--no-remote",
       "--no-npm",
     ];
-    this.#child = spawn(
+    const [program = "", ...words] = [
+      ...before,
       "setpriv",
-      [
-        ...become,
-        "--no-new-privs",
-        "--pdeathsig=KILL",
-        ...through,
-        deno,
-        "run",
-        ...sealed,
-        ...args,
-      ],
+      ...become,
+      "--no-new-privs",
+      "--pdeathsig=KILL",
+      ...after,
+    ];
+    this.#child = spawn(
+      program,
+      [...words, runtime.program, "run", ...sealed, ...args],
       {
         env: {
+          ...env,
           PATH,
           DENO_DIR: place.cache,
           NO_COLOR: "1",
@@ -102,6 +110,16 @@ export class Confined {
     }
   }
 
+  /** Whether it was ended for no fault of its own. */
+  get wasStopped(): boolean {
+    return this.#stopped;
+  }
+
+  stop(): void {
+    this.#stopped = !this.#killedFor;
+    this.kill("it was stopped");
+  }
+
   kill(reason: string): void {
     this.#killedFor ??= reason;
     this.#child.kill("SIGKILL");
@@ -112,7 +130,13 @@ export class Confined {
     onLine: Confinement["onLine"],
   ): Promise<void> {
     try {
-      for await (const line of lines) await onLine(line);
+      let breathed = performance.now();
+      for await (const line of lines) {
+        await onLine(line);
+        if (performance.now() - breathed < TURN_MS) continue;
+        await setImmediate();
+        breathed = performance.now();
+      }
     } catch (error) {
       this.kill(Problem.from(error).message);
     }

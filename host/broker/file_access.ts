@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { constants } from "node:fs";
 import {
   type FileHandle,
@@ -11,6 +12,7 @@ import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem, type ProblemCode } from "../../plugins/sdk/problem.ts";
 
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
+const CHUNK_BYTES = 64 * 1024;
 const CODE_OF: Readonly<Record<string, ProblemCode>> = {
   ENOENT: "notFound",
   ENOTDIR: "notFound",
@@ -24,8 +26,13 @@ const isWithin = (path: string, folder: string): boolean =>
 export class FileAccess {
   readonly #manifest: Manifest;
   readonly #root: string;
+  readonly #closed: readonly string[];
 
-  constructor(manifest: Manifest, root: string | undefined) {
+  constructor(
+    manifest: Manifest,
+    { root, closed }: { root?: string; closed: readonly string[] },
+  ) {
+    this.#closed = closed;
     this.#manifest = manifest;
     this.#root = root ?? "";
   }
@@ -45,10 +52,20 @@ export class FileAccess {
       if (!info.isFile()) {
         throw new Problem("invalid", "it is not a plain file");
       }
-      if (info.size > MAX_FILE_BYTES) {
-        throw new Problem("tooLarge", "it is too large");
+      // Files in /proc give no size, and some never end.
+      const chunks: Uint8Array[] = [];
+      for (let total = 0;;) {
+        const { buffer, bytesRead } = await file.read(
+          Buffer.allocUnsafe(
+            Math.min(Math.max(info.size, CHUNK_BYTES), MAX_FILE_BYTES),
+          ),
+        );
+        if (bytesRead === 0) return Buffer.concat(chunks).toString("base64");
+        if ((total += bytesRead) > MAX_FILE_BYTES) {
+          throw new Problem("tooLarge", "it is too large");
+        }
+        chunks.push(Buffer.from(buffer.subarray(0, bytesRead)));
       }
-      return (await file.readFile()).toString("base64");
     });
   }
 
@@ -96,6 +113,12 @@ export class FileAccess {
         throw new Problem(
           "forbidden",
           "a symbolic link leads out of what the manifest lists",
+        );
+      }
+      if (this.#closed.some((folder) => isWithin(opened, folder))) {
+        throw new Problem(
+          "forbidden",
+          "Tickbird's own files are closed to plugins",
         );
       }
       return await use(file);

@@ -25,7 +25,7 @@ test("a plugin reads what its manifest lists, and no way round leads further", a
     api: 1,
     permissions: { read: ["/open/", "/one", "/escape"] },
   });
-  const files = new FileAccess(manifest, root);
+  const files = new FileAccess(manifest, { root, closed: [] });
 
   assert.deepEqual(
     [await files.read("/open/a"), await files.read("/one")].map(atob),

@@ -1,7 +1,5 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
-import type { Stage, StagedPlugin } from "../launch/stage.ts";
 import {
-  type Boot,
   brokerCalls,
   fromRelay,
   frontCalls,
@@ -12,6 +10,7 @@ import {
 import { type Handlers, Peer } from "../wire/peer.ts";
 import { Confined } from "./confined.ts";
 import { log } from "./log.ts";
+import type { LoadedPlugin, Plugins } from "./plugins.ts";
 import { type SandboxOptions, startSandbox } from "./sandbox_process.ts";
 
 const FIRST_OPEN_PORT = 1024;
@@ -21,10 +20,10 @@ export type Services = Omit<
   "startSandbox" | "stopSandbox"
 >;
 
-export interface FrontOptions extends Omit<SandboxOptions, "relay"> {
-  readonly stage: Stage;
+export interface FrontOptions
+  extends Omit<SandboxOptions, "relay" | "listeners"> {
   readonly services: Services;
-  readonly pluginNamed: (name: string) => StagedPlugin;
+  readonly plugins: Plugins;
 }
 
 /** One front process, and the sandboxes that it asked for. They end with it. */
@@ -32,12 +31,18 @@ export class FrontProcess {
   readonly peer: Peer<typeof frontCalls, typeof brokerCalls>;
   /** Resolves with the reason once the front and its sandboxes are gone. */
   readonly exited: Promise<string>;
+  /** Where it listens, once it has said. */
+  listeners: readonly Listener[];
   readonly #options: FrontOptions;
   readonly #process: Confined;
-  readonly #sandboxes = new Map<number, Confined>();
+  readonly #sandboxes = new Map<
+    number,
+    { plugin: LoadedPlugin; starting: Promise<Confined>; process?: Confined }
+  >();
 
-  constructor(listeners: Boot["listeners"], options: FrontOptions) {
+  constructor(listeners: readonly Listener[], options: FrontOptions) {
     const { stage, services } = options;
+    this.listeners = listeners;
     this.#options = options;
     this.peer = new Peer({
       theirs: frontCalls,
@@ -47,54 +52,83 @@ export class FrontProcess {
       handlers: {
         ...services,
         startSandbox: ({ id, plugin }) => this.#startSandbox(id, plugin),
-        stopSandbox: ({ id }) =>
-          this.#sandboxes.get(id)?.kill("it was stopped"),
+        stopSandbox: ({ id, failure }) => void this.#stopSandbox(id, failure),
       },
     });
     this.#process = new Confined({
       runtime: stage.runtime,
       place: stage.frontPlace,
-      through: flagsToBind(listeners),
+      before: [],
+      after: flagsToBind(listeners),
       args: ["--allow-net", "--allow-env", "--allow-sys=uid", stage.front],
       onLog: log,
       onLine: (line) => {
         if (!line.startsWith(RELAY)) return this.peer.receive(line);
         const relayed = fromRelay(line);
-        this.#sandboxes.get(relayed.id)?.send(RELAY + relayed.line);
+        this.#sandboxes.get(relayed.id)?.process?.send(RELAY + relayed.line);
       },
     });
     this.exited = this.#process.exited.then(async (reason) => {
       this.peer.close(
         new Problem("unavailable", `The web server stopped: ${reason}`),
       );
-      const sandboxes = [...this.#sandboxes.values()];
-      for (const sandbox of sandboxes) sandbox.kill("the web server stopped");
-      await Promise.all(sandboxes.map(({ exited }) => exited));
+      await Promise.all(
+        [...this.#sandboxes.keys()].map((id) => this.#stopSandbox(id)),
+      );
       return reason;
     });
   }
 
   stop(): Promise<string> {
-    this.#process.kill("it was stopped");
+    this.#process.stop();
     return this.exited;
   }
 
-  #startSandbox(id: number, name: string): void {
+  /** Tells the front, and ends whatever still runs of the old versions without waiting for it to ask. */
+  pluginsChanged(changed: readonly string[]): void {
+    const { plugins } = this.#options;
+    this.peer.notify("pluginsChanged", {
+      changed: [...changed],
+      plugins: plugins.forFront(changed),
+      folders: plugins.folders,
+    });
+    for (const [id, { plugin }] of this.#sandboxes) {
+      if (changed.includes(plugin.manifest.name)) void this.#stopSandbox(id);
+    }
+  }
+
+  async #startSandbox(id: number, name: string): Promise<void> {
     if (this.#sandboxes.has(id)) {
       throw new Problem("conflict", `Sandbox ${id} is already running`);
     }
-    const sandbox = startSandbox(this.#options.pluginNamed(name), {
+    const plugin = this.#options.plugins.get(name);
+    const relay = (line: string): Promise<void> => {
+      this.#process.send(toRelay(id, line));
+      return this.#process.drained();
+    };
+    const starting = startSandbox(plugin, {
       ...this.#options,
-      relay: (line) => {
-        this.#process.send(toRelay(id, line));
-        return this.#process.drained();
-      },
+      listeners: this.listeners,
+      relay,
     });
-    this.#sandboxes.set(id, sandbox);
-    void sandbox.exited.then((reason) => {
+    this.#sandboxes.set(id, { plugin, starting });
+    starting.then(
+      ({ exited }) => exited,
+      (error) => Problem.from(error).message,
+    ).then((reason) => {
       this.#sandboxes.delete(id);
       this.peer.notify("sandboxExited", { id, reason });
     });
+    this.#sandboxes.set(id, { plugin, starting, process: await starting });
+  }
+
+  async #stopSandbox(id: number, failure?: string): Promise<void> {
+    const process = await this.#sandboxes.get(id)?.starting.catch(() =>
+      undefined
+    );
+    if (failure) process?.kill(failure);
+    else process?.stop();
+    await process?.exited;
   }
 }
 

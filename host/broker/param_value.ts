@@ -1,8 +1,10 @@
 import { posix } from "node:path";
 import type { Param } from "../../plugins/sdk/manifest_command.ts";
 import type { Params } from "../../plugins/sdk/system.ts";
+import { withinTime } from "../limits/time_limit.ts";
 
 const MAX_CHARS = 65_536;
+const PATTERN_MS = 250;
 /** Wide enough for whatever is already in an account file, such as `ann@corp` or `pc01$`. */
 const ACCOUNT_NAME = /^(?![-+\s]|\.\.?$)[^:,/\p{Cc}]{1,256}$/u;
 const UNIT_NAME = /^(?!-[^.])[\w:.@\\-]{1,255}$/;
@@ -10,6 +12,18 @@ const UNIT_NAME = /^(?!-[^.])[\w:.@\\-]{1,255}$/;
 function isUnder(path: string, folder: string): boolean {
   return path === posix.normalize(path) && !/\/$|\p{Cc}/u.test(path) &&
     path.startsWith(folder.replace(/\/?$/, "/"));
+}
+
+/** A manifest's pattern must not be able to hang the broker. */
+function matches(pattern: string, text: string): boolean {
+  try {
+    return withinTime(
+      PATTERN_MS,
+      () => new RegExp(`^(?:${pattern})$`, "u").test(text),
+    );
+  } catch {
+    return false;
+  }
 }
 
 function faultOfText(param: Param, text: string): string | undefined {
@@ -41,7 +55,7 @@ function faultOfText(param: Param, text: string): string | undefined {
         ? undefined
         : `is none of ${param.choices.join(", ")}`;
     case "text":
-      return new RegExp(`^(?:${param.pattern})$`, "u").test(text)
+      return matches(param.pattern, text)
         ? undefined
         : `does not match ${param.pattern}`;
     case "secret":

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { setImmediate } from "node:timers/promises";
 import type { Command } from "../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type {
@@ -88,6 +89,8 @@ export async function approvePlan(
 
   const steps: ApprovedStep[] = [];
   for (const step of plan) {
+    // A long plan must not keep the broker from everyone else.
+    await setImmediate();
     steps.push({
       ...await approve(step),
       undo: step.undo && await approveUndo(step.undo),

@@ -23,14 +23,16 @@ export function requireProgram(argv: readonly string[]): void {
 /** Whom a program runs as, if not as the broker. */
 async function idsFor(
   user: string | undefined,
-  root: string | undefined,
+  { root, id }: ProgramOptions,
 ): Promise<{ uid: number; gid: number } | undefined> {
   // Without root there is nothing to give up.
   if (Deno.uid() !== 0) return undefined;
   // Root must not follow links that another user can plant, and some tools reach out of a tree.
   const tree = root === undefined ? undefined : await stat(root);
   if (tree?.uid) return tree;
-  if (user === undefined) return undefined;
+  if (user === undefined) {
+    return id === undefined ? undefined : { uid: id, gid: id };
+  }
   const account = root === undefined ? await accountByName(user) : (
     await readFile(`${root}/etc/passwd`, "utf8")
   ).split("\n").map((line) => toAccount(line.split(":"))).find(({ name }) =>
@@ -48,6 +50,8 @@ async function idsFor(
 export interface ProgramOptions extends Omit<FillOptions, "reveal"> {
   /** Whether it may be ended along with the broker. A change is left to finish instead. */
   readonly killable: boolean;
+  /** The uid and gid to run with, unless the template names a user. */
+  readonly id?: number;
 }
 
 /** The program with its secrets in place, set to run as the right user. */
@@ -61,7 +65,7 @@ export async function programFor(
   requireProgram(program.argv);
   if (isBuiltIn(program.argv)) return program;
   const [user] = partsOf(options.params[template.runAs ?? ""]);
-  const ids = await idsFor(user, options.root);
+  const ids = await idsFor(user, options);
   const flags = ids
     ? [
       `--reuid=${ids.uid}`,

@@ -1,9 +1,9 @@
-import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Params } from "../../plugins/sdk/system.ts";
 import { holds, type Rights, SOME_ITEM } from "../wire/rights.ts";
 import { type BuiltIns, runBuiltIn } from "./built_ins.ts";
 import { capture, type Captured } from "./execute.ts";
+import type { LoadedPlugin } from "./plugins.ts";
 import { isBuiltIn, programFor } from "./program.ts";
 
 export interface QueryRequest {
@@ -14,7 +14,7 @@ export interface QueryRequest {
 }
 
 export type RunQuery = (
-  manifest: Manifest,
+  plugin: LoadedPlugin,
   request: QueryRequest,
 ) => Promise<Captured>;
 
@@ -23,7 +23,7 @@ export function queryRunner(
   builtIns: BuiltIns,
   root: string | undefined,
 ): RunQuery {
-  return async (manifest, { name, params, rights }) => {
+  return async ({ manifest, staged }, { name, params, rights }) => {
     const { queries } = manifest.permissions;
     const query = Object.hasOwn(queries, name) ? queries[name] : undefined;
     if (!query) {
@@ -42,10 +42,13 @@ export function queryRunner(
         `The query ${name} needs the privilege ${privilege}`,
       );
     }
+    // Nobody confirms a query, so it has no more power than the plugin unless the manifest asks.
+    const id = query.asRoot ? undefined : (await staged()).place.id;
     const program = await programFor(query, {
       name,
       params,
       root,
+      id,
       killable: true,
     });
     if (isBuiltIn(program.argv)) {

@@ -1,95 +1,141 @@
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { Problem } from "../../plugins/sdk/problem.ts";
-import type { Stage, StagedPlugin } from "../launch/stage.ts";
-import { RELAY, systemCalls, watcherCalls } from "../wire/broker_calls.ts";
+import type { Stage } from "../launch/stage.ts";
+import { budget } from "../limits/budget.ts";
+import {
+  type Listener,
+  RELAY,
+  SYSTEM_WINDOW,
+  systemCalls,
+  watcherCalls,
+} from "../wire/broker_calls.ts";
 import { Peer } from "../wire/peer.ts";
+import { watchForSpinning } from "./busy_watch.ts";
 import { Confined } from "./confined.ts";
-import { FileAccess } from "./file_access.ts";
-import { log } from "./log.ts";
-import type { RunQuery } from "./query.ts";
-import { versionOf, type Watchers } from "./watchers.ts";
+import type { LoadedPlugin } from "./plugins.ts";
+import { systemHandlers, type SystemOptions } from "./system_handlers.ts";
+import type { Cell, Enclosure } from "./walls.ts";
 
 const HEAP_MB = 768;
-const DATA_BYTES = 2 * 1024 ** 3;
-const MAX_WATCHES = 256;
+const MB = 1024 * 1024;
 
-export interface SandboxOptions {
+export interface SandboxOptions extends SystemOptions {
   readonly stage: Stage;
-  readonly watchers: Watchers;
-  readonly runQuery: RunQuery;
-  readonly root?: string;
+  readonly enclose: (cell: Cell) => Promise<Enclosure>;
+  readonly listeners: readonly Listener[];
   /** Passes a line on to the front. */
   readonly relay: (line: string) => Promise<void>;
 }
 
-/** Starts a plugin in a process that may read its own code and nothing else. */
-export function startSandbox(
-  plugin: StagedPlugin,
-  options: SandboxOptions,
-): Confined {
-  const { stage, watchers, runQuery, root, relay } = options;
-  const { manifest, place, folder } = plugin;
-  const files = new FileAccess(manifest, root);
-  const watches = new Map<number, Disposable & { check(): void }>();
+/** Leave to reach the manifest's hosts, but never Tickbird's own ports on this machine. */
+function networkFlags(
+  hosts: readonly string[],
+  listeners: readonly Listener[],
+): string[] {
+  if (hosts.length === 0) return [];
+  const addresses = [
+    "127.0.0.1",
+    "0.0.0.0",
+    "::",
+    ...Deno.networkInterfaces().map(({ address }) => address),
+  ];
+  const own = listeners.flatMap(({ host, port }) => {
+    const onLoopback = hosts.map((name) => name.replace(/:\d+$/, "")).filter((
+      name,
+    ) => name.startsWith("127."));
+    return ["localhost", Deno.hostname(), host, ...addresses, ...onLoopback]
+      .map((name) => `${name.includes(":") ? `[${name}]` : name}:${port}`);
+  });
+  return [`--allow-net=${hosts}`, `--deny-net=${[...new Set(own)]}`];
+}
 
-  const unwatch = ({ id }: { id: number }): void => {
-    watches.get(id)?.[Symbol.dispose]();
-    watches.delete(id);
+/** Starts a plugin in a process that may read its own code, and nothing that its manifest does not list. */
+export async function startSandbox(
+  plugin: LoadedPlugin,
+  options: SandboxOptions,
+): Promise<Confined> {
+  const { stage, enclose, listeners, relay } = options;
+  const { manifest: { permissions: { network } }, health } = plugin;
+  const { place, folder } = await plugin.staged();
+  const walls = await enclose({
+    place,
+    read: [folder, stage.sandbox, stage.importMap],
+    needsNetwork: network.length > 0,
+  });
+  const held = new DisposableStack();
+  const spend = {
+    message: budget({ burst: 50_000, perSecond: 2000, unit: "messages" }),
+    text: budget({ burst: 256 * MB, perSecond: 16 * MB, unit: "bytes" }),
+    logLine: budget({ burst: 2000, perSecond: 20, unit: "lines of output" }),
   };
 
   const peer: Peer<typeof watcherCalls, typeof systemCalls> = new Peer({
     theirs: watcherCalls,
     ours: systemCalls,
+    theirWindow: SYSTEM_WINDOW,
     send: (line) => process.send(line),
     onFault: (problem) => process.kill(problem.message),
-    handlers: {
-      readFile: ({ path }) => files.read(path),
-      listFolder: ({ path }) => files.list(path),
-      query: ({ name, params }) => runQuery(manifest, { name, params }),
-      unwatch,
-      watch: ({ id, path }) => {
-        unwatch({ id });
-        if (watches.size >= MAX_WATCHES) {
-          throw new Problem(
-            "tooLarge",
-            `A plugin may watch at most ${MAX_WATCHES} paths`,
-          );
-        }
-        const located = files.locate(path);
-        let version = versionOf(located);
-        const changed = (): void => {
-          version = versionOf(located);
-          peer.notify("fileChanged", { id });
-        };
-        const check = (): void =>
-          void (version === versionOf(located) || changed());
-        watches.set(id, { ...watchers.watch(located, changed), check });
-      },
-      checkWatches: () => watches.forEach(({ check }) => check()),
-    },
+    handlers: systemHandlers(plugin, {
+      ...options,
+      held,
+      onChange: (id) => peer.notify("fileChanged", { id }),
+    }),
   });
 
+  // Made afresh, since the folder is the plugin's to write and root must follow no link in it.
+  const auditFile = join(place.cache, `checks-${crypto.randomUUID()}`);
+  const audit = Deno.openSync(auditFile, {
+    createNew: true,
+    read: true,
+    write: true,
+    mode: 0o600,
+  });
+  if (place.id !== undefined) Deno.chownSync(auditFile, place.id, place.id);
+  held.defer(() => void Deno.remove(auditFile).catch(() => {}));
+
   const process: Confined = new Confined({
+    ...walls,
     runtime: stage.runtime,
     place,
-    // The heap limit does not count ArrayBuffers; the data limit does.
-    through: ["prlimit", `--data=${DATA_BYTES}`, "--core=0"],
+    env: { DENO_AUDIT_PERMISSIONS: auditFile },
     // The plugin is never the entry module, whose static imports Deno would not check.
     args: [
       `--v8-flags=--max-old-space-size=${HEAP_MB}`,
       `--import-map=${stage.importMap}`,
       `--allow-read=${folder}`,
+      ...networkFlags(network, listeners),
       stage.sandbox,
       pathToFileURL(`${folder}/mod.ts`).href,
     ],
-    onLine: (line) =>
-      line.startsWith(RELAY)
+    onLine(line) {
+      spend.message(1);
+      spend.text(line.length);
+      return line.startsWith(RELAY)
         ? relay(line.slice(RELAY.length))
-        : peer.receive(line),
-    onLog: (line) => log(`${manifest.name}: ${line}`),
+        : peer.receive(line);
+    },
+    onLog(line) {
+      spend.logLine(1);
+      health.printed(line.replaceAll(folder, plugin.source));
+    },
   });
-  void process.exited.then(() => {
-    for (const id of watches.keys()) unwatch({ id });
+
+  const { pid = 0 } = process;
+  const isGranted = (permission: string, value: string): boolean =>
+    permission === "net"
+      ? value.includes("://") || network.includes(value)
+      : permission === "read" &&
+        [folder, stage.sandbox].some((path) => join(value).startsWith(path));
+  health.started({ pid, walls: walls.up, isGranted }, audit);
+  held.use(
+    watchForSpinning(
+      pid,
+      () => process.kill("it kept a processor busy without a pause"),
+    ),
+  );
+  void process.exited.then((reason) => {
+    health.stopped(pid, process.wasStopped ? undefined : reason);
+    held.dispose();
   });
   return process;
 }

@@ -1,7 +1,7 @@
-import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import type { Audit } from "./audit.ts";
 import { startJob } from "./dispatcher.ts";
 import type { Services } from "./front_process.ts";
+import type { Plugins } from "./plugins.ts";
 import type { RunQuery } from "./query.ts";
 import type { Runs } from "./runs.ts";
 import type { Sessions } from "./sessions.ts";
@@ -13,15 +13,14 @@ interface Parts {
   readonly sessions: Sessions;
   readonly signIn: SignIn;
   readonly runQuery: RunQuery;
-  readonly manifestOf: (plugin: string) => Manifest;
+  readonly plugins: Plugins;
   readonly allowDispatcher: boolean;
   readonly onSignOut: () => void;
 }
 
 /** Everything that the front can ask of the broker. */
 export function services(parts: Parts): Services {
-  const { audit, runs, sessions, signIn, runQuery, manifestOf, onSignOut } =
-    parts;
+  const { audit, runs, sessions, signIn, runQuery, plugins, onSignOut } = parts;
   return {
     signIn: async (request) => ({ token: await signIn.withPassword(request) }),
     makeChallenge: () => ({ challenge: signIn.makeChallenge() }),
@@ -41,8 +40,9 @@ export function services(parts: Parts): Services {
 
     query: async ({ token, plugin, name, params }) => {
       const { rights } = await sessions.actor(token, { renew: false });
-      return runQuery(manifestOf(plugin), { name, params, rights });
+      return runQuery(plugins.get(plugin), { name, params, rights });
     },
+    denied: ({ plugin, attempt }) => plugins.get(plugin).health.denied(attempt),
     preview: (request) => runs.preview(request),
     run: (request) => runs.start(request),
     refuse: (request) => runs.refuse(request),

@@ -3,6 +3,8 @@ import { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../plugins/sdk/problem.ts";
 
 export const DATABASE_FILE = "tickbird.db";
+/** Written to tell a running server that the command line has changed its state. */
+export const NUDGE_FILE = "changed";
 const LOCK_FILE = "tickbird.lock";
 
 /** The schema's version is the number of these that have been applied. Only ever append. */
@@ -34,6 +36,17 @@ const MIGRATIONS = [
    CREATE TABLE keys (
      fingerprint TEXT PRIMARY KEY,
      entry TEXT NOT NULL
+   ) STRICT;
+   CREATE TABLE approvals (
+     name TEXT PRIMARY KEY,
+     hash TEXT NOT NULL,
+     source TEXT NOT NULL
+   ) STRICT;
+   CREATE TABLE approved_files (
+     plugin TEXT NOT NULL REFERENCES approvals ON DELETE CASCADE,
+     path TEXT NOT NULL,
+     content BLOB NOT NULL,
+     PRIMARY KEY (plugin, path)
    ) STRICT;`,
 ];
 
@@ -89,14 +102,17 @@ export interface State extends Disposable {
   readonly database: DatabaseSync;
 }
 
-/** Opens the state folder for a server, creating it if need be. Only one server can hold it. */
-export function openState(folder: string): State {
+/** Opens the state folder, creating it if need be. Only one at a time can hold it as its server. */
+export function openState(
+  folder: string,
+  { asServer } = { asServer: true },
+): State {
   using held = new DisposableStack();
   try {
     makePrivate(folder);
     const privately = { create: true, write: true, mode: 0o600 };
     const lock = held.use(Deno.openSync(join(folder, LOCK_FILE), privately));
-    if (!lock.tryLockSync(true)) {
+    if (asServer && !lock.tryLockSync(true)) {
       throw new Error("another Tickbird is using it");
     }
     // SQLite gives its journal the database's mode, so that is set first.

@@ -14,7 +14,11 @@ export class Watchers {
    * Watches a file, or a folder and its direct entries. The path need not exist yet, and may be
    * replaced by renaming.
    */
-  watch(path: string, onChange: () => void): Disposable {
+  watch(
+    path: string,
+    onChange: () => void,
+    { recursive } = { recursive: false },
+  ): Disposable {
     if (path.startsWith("tickbird:")) return this.#listen(path, onChange);
     let held = new DisposableStack();
     const arm = (): void => {
@@ -26,7 +30,7 @@ export class Watchers {
         arm();
         onChange();
       }));
-      if (isFolder(path)) next.use(this.#listen(path, onChange));
+      if (isFolder(path)) next.use(this.#listen(path, onChange, recursive));
       held.dispose();
       held = next;
     };
@@ -40,15 +44,13 @@ export class Watchers {
     }
   }
 
-  #listen(folder: string, onChange: Listener): Disposable {
+  #listen(folder: string, onChange: Listener, recursive = false): Disposable {
     // A folder that was replaced has the same path, and needs a new watch.
     const isState = folder.startsWith("tickbird:");
-    const key = isState ? folder : `${folder} ${birthOf(folder)}`;
+    const key = isState ? folder : `${folder} ${birthOf(folder)} ${recursive}`;
     const entry = this.#folders.getOrInsertComputed(key, () => {
       const listeners = new Set<Listener>();
-      const watcher = isState
-        ? undefined
-        : Deno.watchFs(folder, { recursive: false });
+      const watcher = isState ? undefined : Deno.watchFs(folder, { recursive });
       if (watcher) void relay(watcher, { folder, listeners });
       return { watcher, listeners };
     });

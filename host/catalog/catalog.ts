@@ -30,11 +30,13 @@ export interface ItemQuery {
 export class Catalog {
   readonly broker: BrokerPeer;
   readonly resources: ResourceSets;
-  readonly plugins: readonly InstalledPlugin[];
-  readonly categories: Directory<LiveCategory>;
-  readonly tasks: Directory<Named>;
-  readonly tasksets: Directory<Named>;
-  readonly trees: Directory<Named>;
+  plugins: readonly InstalledPlugin[] = [];
+  categories: Directory<LiveCategory> = new Directory("Category", []);
+  tasks: Directory<Named> = new Directory("Task", []);
+  tasksets: Directory<Named> = new Directory("Taskset", []);
+  trees: Directory<Named> = new Directory("tree", []);
+  /** Emits when plugins have come, gone or been replaced, which may change any view. */
+  readonly pluginsChanged: Signal = new Signal();
   /** What the front knows of the machine. */
   readonly machine: Pick<
     Boot,
@@ -50,7 +52,9 @@ export class Catalog {
     number,
     { scope: Scope; plugin: InstalledPlugin }
   >();
-  #folders: TaskFolders;
+  readonly #boot: Boot;
+  readonly #switchboard: Switchboard;
+  #folders: TaskFolders = {};
   #nextCaller = 1;
 
   constructor(boot: Boot, switchboard: Switchboard) {
@@ -71,11 +75,34 @@ export class Catalog {
       allowDispatcher,
     };
     this.broker = switchboard.broker;
-    this.#folders = boot.folders;
+    this.#boot = boot;
+    this.#switchboard = switchboard;
     this.resources = new ResourceSets(boot.bundles);
-    this.plugins = boot.plugins.map((files) =>
-      this.#install(files, { boot, switchboard })
-    );
+    this.update({
+      ...boot,
+      changed: boot.plugins.map(({ manifest }) => manifest.name),
+    });
+  }
+
+  /** Each plugin in `changed` is gone, or is replaced by the one of its name in `plugins`. */
+  update(
+    { changed, plugins, folders }: Pick<Boot, "plugins" | "folders"> & {
+      changed: readonly string[];
+    },
+  ): void {
+    this.#folders = folders;
+    this.#registryChanged.emit();
+    if (changed.length === 0) return;
+    for (
+      const old of this.plugins.filter(({ name }) => changed.includes(name))
+    ) {
+      old.sandbox.retire();
+      this.resources.unmount(old.name);
+    }
+    this.plugins = [
+      ...this.plugins.filter(({ name }) => !changed.includes(name)),
+      ...plugins.map((files) => this.#install(files)),
+    ];
     const named = (folder: "task" | "metatask" | "tree"): Named[] =>
       this.plugins.flatMap((plugin) =>
         plugin.namesIn(folder).map((name) => ({ name, plugin }))
@@ -87,17 +114,13 @@ export class Catalog {
     this.tasks = new Directory("Task", named("task"));
     this.tasksets = new Directory("Taskset", named("metatask"));
     this.trees = new Directory("tree", named("tree"));
+    this.pluginsChanged.emit();
   }
 
   /** Task Groups and shelves. */
   folders(scope: AnyScope): TaskFolders {
     scope.dependOn(this.#registryChanged);
     return this.#folders;
-  }
-
-  setFolders(folders: TaskFolders): void {
-    this.#folders = folders;
-    this.#registryChanged.emit();
   }
 
   /** What the scope's viewer may see of a Category. */
@@ -195,10 +218,9 @@ export class Catalog {
     );
   }
 
-  #install(
-    { manifest, files }: PluginFiles,
-    { boot, switchboard }: { boot: Boot; switchboard: Switchboard },
-  ): InstalledPlugin {
+  #install(described: PluginFiles): InstalledPlugin {
+    const { manifest, files } = described;
+    const [boot, switchboard] = [this.#boot, this.#switchboard];
     const keep = (
       set: Record<string, string>,
       pattern: RegExp,
@@ -215,14 +237,11 @@ export class Catalog {
       privilegedQueries: Object.entries(manifest.permissions.queries)
         .flatMap(([name, { privilege }]) => privilege ? [name] : []),
     };
-    return new InstalledPlugin(
-      { manifest, files },
-      (plugin) =>
-        new SandboxLink({
-          switchboard,
-          init,
-          handlers: (held) => pluginHandlers(plugin, { catalog: this, held }),
-        }),
-    );
+    return new InstalledPlugin(described, (plugin) =>
+      new SandboxLink({
+        switchboard,
+        init,
+        handlers: (held) => pluginHandlers(plugin, { catalog: this, held }),
+      }));
   }
 }

@@ -1,4 +1,5 @@
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
+import { namesIn } from "../registry/names.ts";
 import type { PluginFiles } from "../wire/broker_calls.ts";
 import { LiveCategory } from "./live_category.ts";
 import type { SandboxLink } from "./sandbox_link.ts";
@@ -7,16 +8,18 @@ import type { SandboxLink } from "./sandbox_link.ts";
 export class InstalledPlugin {
   readonly name: string;
   readonly manifest: Manifest;
+  readonly isThirdParty: boolean;
   readonly sandbox: SandboxLink;
   readonly categories: readonly LiveCategory[];
   readonly #paths: readonly string[];
 
   constructor(
-    { manifest, files }: PluginFiles,
+    { manifest, files, isThirdParty }: PluginFiles,
     link: (plugin: InstalledPlugin) => SandboxLink,
   ) {
     this.name = manifest.name;
     this.manifest = manifest;
+    this.isThirdParty = isThirdParty;
     this.#paths = Object.keys(files);
     this.sandbox = link(this);
     this.categories = Object.entries(manifest.categories).map((e) =>
@@ -26,9 +29,7 @@ export class InstalledPlugin {
 
   /** The qualified names of the things that have a resource file in one folder. */
   namesIn(folder: "task" | "metatask" | "tree"): string[] {
-    const file = new RegExp(`^${folder}/(?!PackageP)(\\w+)P\\.properties$`);
-    return this.#paths.flatMap((path) => file.exec(path)?.[1] ?? [])
-      .map((name) => `${this.name}.${folder}.${name}`);
+    return namesIn(this.name, { folder, paths: this.#paths });
   }
 
   owns(qualifiedName: string): boolean {

@@ -32,12 +32,24 @@ interface Monitor {
 
 let nextId = 1;
 
+function weightOf(item: Item | undefined): number {
+  if (!item) return 0;
+  let bytes = 100 + item.selector.length;
+  for (const name in item.attrs) {
+    const value = item.attrs[name];
+    bytes += 32 + name.length + (typeof value === "string" ? value.length : 0);
+  }
+  return bytes;
+}
+
 /** The front's copy of one Category. One monitor serves all who read it. */
 export class LiveCategory implements Changing {
   readonly name: string;
   readonly shortName: string;
   readonly plugin: InstalledPlugin;
   readonly visibility: Visibility;
+  /** Roughly the bytes that its Items take. */
+  weight = 0;
   readonly #changed = new Signal();
   #items = new Map<string, Item>();
   #content: Content = { items: [], attrs: {} };
@@ -122,10 +134,14 @@ export class LiveCategory implements Changing {
     const monitor = this.#monitor;
     if (monitor?.id !== monitorId) return;
     const before = this.#items;
-    if (!monitor.exists) this.#items = new Map();
-    for (const selector of remove) this.#items.delete(selector);
+    if (!monitor.exists) this.dropItems();
+    for (const selector of remove) {
+      this.weight -= weightOf(this.#items.get(selector));
+      this.#items.delete(selector);
+    }
     for (const item of put) {
       const old = before.get(item.selector);
+      this.weight += weightOf(item) - weightOf(this.#items.get(item.selector));
       this.#items.set(
         item.selector,
         old && sameAttributes(old.attrs, item.attrs) ? old : item,
@@ -155,6 +171,11 @@ export class LiveCategory implements Changing {
     this.#changed.emit();
   }
 
+  dropItems(): void {
+    this.#items = new Map();
+    this.weight = 0;
+  }
+
   #startMonitor(): Monitor {
     const { sandbox } = this.plugin;
     const id = nextId++;
@@ -181,7 +202,7 @@ export class LiveCategory implements Changing {
 
   #forget(): void {
     this.#stopMonitor();
-    this.#items = new Map();
+    this.dropItems();
     this.#content = { items: [], attrs: {} };
     this.#problem = undefined;
   }

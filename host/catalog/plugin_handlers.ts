@@ -10,6 +10,8 @@ import type { LiveCategory } from "./live_category.ts";
 import { type AnyScope, Scope } from "./scope.ts";
 
 const MAX_LISTENERS = 256;
+/** What the front will hold for one plugin. */
+const MAX_ITEM_BYTES = 384 * 2 ** 20;
 
 export function mayRead(
   plugin: InstalledPlugin,
@@ -34,10 +36,10 @@ export function pluginHandlers(
   function permitted(name: string): LiveCategory {
     const category = catalog.categories.get(name, plugin);
     if (mayRead(plugin, category)) return category;
-    throw new Problem(
-      "forbidden",
-      `The manifest of ${plugin.name} does not list ${category.name}`,
-    );
+    const attempt =
+      `The manifest of ${plugin.name} does not list ${category.name}`;
+    catalog.broker.notify("denied", { plugin: plugin.name, attempt });
+    throw new Problem("forbidden", attempt);
   }
 
   const permittedSource = ({ category, parent }: Source): Source => ({
@@ -56,8 +58,17 @@ export function pluginHandlers(
   }
 
   return {
-    changed: ({ id, ...changes }) =>
-      plugin.categories.forEach((c) => c.apply(id, changes)),
+    changed({ id, ...changes }) {
+      for (const category of plugin.categories) category.apply(id, changes);
+      if (
+        plugin.categories.reduce((sum, { weight }) => sum + weight, 0) <=
+          MAX_ITEM_BYTES
+      ) return;
+      plugin.sandbox.fail(
+        `its Items took more than ${MAX_ITEM_BYTES / 2 ** 20} MB`,
+      );
+      for (const category of plugin.categories) category.dropItems();
+    },
     monitorFailed: ({ id, problem }) =>
       plugin.categories.forEach((c) => c.fail(id, fromWire(problem))),
     findItem: ({ scope: id, category, selector }) =>
@@ -97,7 +108,10 @@ export function pluginHandlers(
         id,
         new Live({
           viewer: () => viewer,
-          compute: (scope) => catalog.read(scope, source),
+          compute(scope) {
+            scope.dependOn(catalog.pluginsChanged);
+            return catalog.read(scope, source);
+          },
           emit,
         }),
       );

@@ -7,6 +7,7 @@ import {
   type ResultOf,
 } from "../wire/peer.ts";
 import {
+  CATALOG_WINDOW,
   catalogCalls,
   type Description,
   type Init,
@@ -46,6 +47,8 @@ interface Instance {
   readonly peer: Peer<Calls, typeof catalogCalls>;
   readonly held: DisposableStack;
   readonly started: number;
+  /** Resolves once the process exists. */
+  readonly spawned: Promise<void>;
   ready?: Promise<Description>;
   pinging?: boolean;
 }
@@ -64,6 +67,7 @@ export class SandboxLink {
   #holds = 0;
   #idleTimer?: ReturnType<typeof setTimeout>;
   #deaths = 0;
+  #backOff?: ReturnType<typeof setTimeout>;
   #failure?: Problem;
 
   constructor(options: SandboxLinkOptions) {
@@ -107,11 +111,26 @@ export class SandboxLink {
         const instance = this.#instance;
         if (--this.#holds > 0 || !instance) return;
         this.#idleTimer = setTimeout(
-          () => this.#stop(instance, "it was idle"),
+          () => this.#stop(instance),
           IDLE_MS,
         );
       },
     };
+  }
+
+  /** Ends it for good, as when its approval is revoked or another version takes its place. */
+  retire(): void {
+    if (this.#instance) this.#stop(this.#instance);
+    clearTimeout(this.#backOff);
+    this.#failure = new Problem(
+      "unavailable",
+      `The plugin ${this.#options.init.name} was revoked or replaced`,
+    );
+  }
+
+  /** Ends the process for a fault that was found outside this link. */
+  fail(reason: string): void {
+    if (this.#instance) this.#fail(this.#instance, reason);
   }
 
   #running(): Instance {
@@ -129,11 +148,13 @@ export class SandboxLink {
     const peer = new Peer({
       theirs: sandboxCalls,
       ours: catalogCalls,
+      theirWindow: CATALOG_WINDOW,
       handlers: handlers(held),
       send: (line) => send(id, line),
       onFault: fail,
     });
-    const instance: Instance = { id, peer, held, started: Date.now() };
+    const spawned = broker.call("startSandbox", { id, plugin: init.name });
+    const instance: Instance = { id, peer, held, spawned, started: Date.now() };
     const receive = (line: string): void => {
       try {
         peer.receive(line);
@@ -142,14 +163,15 @@ export class SandboxLink {
       }
     };
     lines.set(id, { receive, exited: fail });
-    broker.call("startSandbox", { id, plugin: init.name }).catch(fail);
     return instance;
   }
 
   #ready(instance: Instance): Promise<Description> {
     return instance.ready ??= this.#watched(
       instance,
-      instance.peer.call("init", this.#options.init),
+      instance.spawned.then(() =>
+        instance.peer.call("init", this.#options.init)
+      ),
     )
       .catch((error) => {
         this.#fail(instance, Problem.from(error).message);
@@ -191,18 +213,18 @@ export class SandboxLink {
     instance.peer.call("ping", {}).then(answered, answered);
   }
 
-  #stop(instance: Instance, reason: string): Problem {
+  #stop(instance: Instance, failure?: string): Problem {
     const { switchboard: { broker, lines }, init } = this.#options;
     const problem = new Problem(
       "unavailable",
-      `The plugin ${init.name} stopped: ${reason}`,
+      `The plugin ${init.name} stopped${failure ? `: ${failure}` : ""}`,
     );
     clearTimeout(this.#idleTimer);
     this.#instance = undefined;
     lines.delete(instance.id);
     instance.peer.close(problem);
     instance.held.dispose();
-    broker.notify("stopSandbox", { id: instance.id });
+    broker.notify("stopSandbox", { id: instance.id, failure });
     return problem;
   }
 
@@ -211,7 +233,7 @@ export class SandboxLink {
     this.#failure = this.#stop(instance, reason);
     console.error("%s", this.#failure.message);
     if (Date.now() - instance.started > MAX_BACK_OFF_MS) this.#deaths = 0;
-    setTimeout(() => {
+    this.#backOff = setTimeout(() => {
       this.#failure = undefined;
       this.recovered.emit();
     }, Math.min(FIRST_BACK_OFF_MS * 2 ** this.#deaths++, MAX_BACK_OFF_MS));

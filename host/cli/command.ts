@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { Problem } from "../../plugins/sdk/problem.ts";
 
@@ -30,6 +31,14 @@ export function defineCommand<const Set extends Flags>(
   command: Command<Set>,
 ): Command {
   return command as Command;
+}
+
+/** The real path of a folder that a flag or argument names. */
+export function folderOf(name: string, path: string): string {
+  if (existsSync(path) && Deno.statSync(path).isDirectory) {
+    return Deno.realPathSync(path);
+  }
+  throw new Problem("invalid", `${name}: there is no folder ${path}`);
 }
 
 export function columns(

@@ -1,5 +1,6 @@
 import { Problem, type ProblemCode } from "../../plugins/sdk/problem.ts";
 import { log } from "../broker/log.ts";
+import { isRunByTask } from "../launch/stop_signal.ts";
 import { columns, type Command, helpFor, invoke } from "./command.ts";
 
 type Commands = Readonly<Record<string, Command>>;
@@ -12,6 +13,7 @@ const GROUPS: Readonly<Record<string, () => Promise<{ commands: Commands }>>> =
     link: () => import("./link.ts"),
     task: () => import("./task.ts"),
     items: () => import("./items.ts"),
+    plugin: () => import("./plugin.ts"),
     resources: () => import("./resources.ts"),
   };
 
@@ -85,6 +87,8 @@ async function run(words: string[]): Promise<void> {
 /** Runs a command and gives its exit code. A failure is one line on standard error. */
 export async function runCommandLine(words: string[]): Promise<number> {
   try {
+    // `deno task` runs in the checkout, and paths are meant from where the person is.
+    if (isRunByTask()) Deno.chdir(Deno.env.get("INIT_CWD") ?? ".");
     await run(words);
     return 0;
   } catch (error) {

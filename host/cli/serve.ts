@@ -1,21 +1,20 @@
-import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import {
-  bundledPluginFolders,
-  launch,
-  type Settings,
-} from "../launch/launch.ts";
+import { launch, type Settings } from "../launch/launch.ts";
 import {
   DEFAULT_LISTEN,
   parseListen,
   parsePublicUrl,
 } from "../launch/listen_address.ts";
-import { defaultStateFolder, inProduct } from "../launch/paths.ts";
+import {
+  bundledPluginFolders,
+  defaultStateFolder,
+  inProduct,
+} from "../launch/paths.ts";
 import { fillPracticeMachine } from "../launch/practice.ts";
 import { checkMachine } from "../launch/preflight.ts";
 import { pluginFoldersIn } from "../registry/discover.ts";
-import { defineCommand, type ValuesOf } from "./command.ts";
+import { defineCommand, folderOf, type ValuesOf } from "./command.ts";
 
 const SHARED_FLAGS = {
   "listen": {
@@ -37,7 +36,10 @@ const SHARED_FLAGS = {
     value: "DIR",
     help: "Where grants, keys and the audit log are kept",
   },
-  "registry": { value: "DIR", help: "More Task Groups and shelves" },
+  "registry": {
+    value: "DIR",
+    help: "Where plugins, Task Groups and shelves are dropped",
+  },
   "product": {
     value: "PACKAGE",
     help: "Use this package's TaskManagerP.properties",
@@ -45,7 +47,7 @@ const SHARED_FLAGS = {
   "dev": {
     value: "DIR",
     repeatable: true,
-    help: "Also load this plugin, trusting its manifest",
+    help: "Load this plugin without approval, and again on each save",
   },
 } as const;
 
@@ -60,20 +62,13 @@ const SERVE_FLAGS = {
   },
 } as const;
 
-function folderOf(flag: string, path: string): string {
-  if (existsSync(path) && Deno.statSync(path).isDirectory) {
-    return Deno.realPathSync(path);
-  }
-  throw new Problem("invalid", `--${flag}: there is no folder ${path}`);
-}
-
 function settingsFrom(flags: ValuesOf<typeof SERVE_FLAGS>): Settings {
   const { cert, key, listen = [DEFAULT_LISTEN], "public-url": publicUrl } =
     flags;
   if (!cert !== !key) {
     throw new Problem("invalid", "--cert and --key go together");
   }
-  const root = flags.root === undefined ? "/" : folderOf("root", flags.root);
+  const root = flags.root === undefined ? "/" : folderOf("--root", flags.root);
   return {
     listeners: listen.map((address) =>
       parseListen(address, !!(flags.tls || cert))
@@ -84,7 +79,7 @@ function settingsFrom(flags: ValuesOf<typeof SERVE_FLAGS>): Settings {
     registry: flags.registry && resolve(flags.registry),
     root: root === "/" ? undefined : root,
     product: flags.product,
-    dev: flags.dev?.map((path) => folderOf("dev", path)) ?? [],
+    dev: flags.dev?.map((path) => folderOf("--dev", path)) ?? [],
     practice: false,
     allowDispatcher: !!flags["allow-dispatcher"],
   };

@@ -17,6 +17,11 @@ const BUNDLES = [
     output: "pam_helper.js",
     platform: "deno",
   },
+  {
+    entry: "host/broker/landlock_helper.ts",
+    output: "landlock_helper.js",
+    platform: "deno",
+  },
   { entry: "ui/main.tsx", output: "assets/app.js", platform: "browser" },
   { entry: "ui/style/main.css", output: "assets/app.css", platform: "browser" },
 ] as const;

@@ -4,7 +4,6 @@ import { runBroker } from "../broker/broker.ts";
 import { log } from "../broker/log.ts";
 import { accountByUid } from "../broker/name_service.ts";
 import { openState } from "../broker/state.ts";
-import { pluginFoldersIn, readPlugins } from "../registry/discover.ts";
 import { encodeFiles, readFolder } from "../registry/read_folder.ts";
 import type { Listener } from "../wire/broker_calls.ts";
 import { build } from "./build.ts";
@@ -15,7 +14,7 @@ import {
 } from "./certificate.ts";
 import { isWildcard, urlOf } from "./listen_address.ts";
 import { announceLocalServer } from "./local_server.ts";
-import { inProduct } from "./paths.ts";
+import { bundledPluginFolders, inProduct, registriesWith } from "./paths.ts";
 import { missingPrograms } from "./preflight.ts";
 import { Stage } from "./stage.ts";
 import { stopSignal } from "./stop_signal.ts";
@@ -33,10 +32,6 @@ export interface Settings {
   /** Whether `root` is the demo's practice machine. */
   readonly practice: boolean;
   readonly allowDispatcher: boolean;
-}
-
-export function bundledPluginFolders(): string[] {
-  return pluginFoldersIn(inProduct("plugins"));
 }
 
 async function certificateFor(
@@ -65,18 +60,6 @@ export async function launch(settings: Settings): Promise<void> {
   const built = await build();
   const stage = held.use(await Stage.create(built, state.folder));
 
-  const copies = readPlugins(
-    [...bundledPluginFolders(), ...settings.dev],
-    (problem) => {
-      log(`a plugin is not loaded: ${problem.message}`);
-    },
-  );
-  for (const { manifest } of copies) {
-    const missing = missingPrograms(manifest).join(", ");
-    if (missing) {
-      log(`parts of ${manifest.name} will not work without ${missing}`);
-    }
-  }
   const uid = Deno.uid() ?? 0;
   const starter = (await accountByUid(uid))?.name ?? `uid ${uid}`;
   const serverName = Deno.hostname();
@@ -86,11 +69,11 @@ export async function launch(settings: Settings): Promise<void> {
     stage,
     starter,
     signal,
-    plugins: await Array.fromAsync(copies, (copy) => stage.add(copy)),
-    registries: [
-      inProduct("registry"),
-      ...settings.registry ? [settings.registry] : [],
-    ],
+    sources: {
+      bundled: bundledPluginFolders(),
+      dev: settings.dev,
+      registries: registriesWith(settings.registry),
+    },
     boot: {
       listeners: [...listeners],
       tls: certificate,
@@ -99,7 +82,13 @@ export async function launch(settings: Settings): Promise<void> {
       bundles: encodeFiles(readFolder(inProduct("resources/bundles"))),
       ...{ publicUrl, root, product, practice, allowDispatcher, serverName },
     },
-    onListening(bound, signIn) {
+    onListening(bound, { signIn, plugins }) {
+      for (const { manifest } of plugins.all) {
+        const missing = missingPrograms(manifest).join(", ");
+        if (missing) {
+          log(`parts of ${manifest.name} will not work without ${missing}`);
+        }
+      }
       const [first] = bound;
       if (!first) {
         throw new Problem("invalid", "There is no address to listen on");
@@ -112,6 +101,7 @@ export async function launch(settings: Settings): Promise<void> {
         publicUrl: reachedAt,
         fingerprint: first.tls ? certificate?.fingerprint : undefined,
         localKey,
+        registry: settings.registry,
       }));
       const lines = [
         `Sign in as ${starter} with this link, which works once:`,

@@ -13,6 +13,7 @@ const LocalServer = z.object({
   publicUrl: z.string(),
   fingerprint: z.string().optional(),
   localKey: z.string(),
+  registry: z.string().optional(),
 });
 export type LocalServer = z.infer<typeof LocalServer>;
 

@@ -1,10 +1,22 @@
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { pluginFoldersIn } from "../registry/discover.ts";
 
 /** A path within Tickbird's own files. */
 export function inProduct(...parts: string[]): string {
   return join(fileURLToPath(new URL("../..", import.meta.url)), ...parts);
+}
+
+export function bundledPluginFolders(): string[] {
+  return pluginFoldersIn(inProduct("plugins"));
+}
+
+/** Tickbird's own registry always counts, since it lists the bundled Tasks. */
+export function registriesWith(registry: string | undefined): string[] {
+  return [
+    ...new Set([inProduct("registry"), ...registry ? [resolve(registry)] : []]),
+  ];
 }
 
 export function defaultStateFolder(): string {

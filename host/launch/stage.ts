@@ -3,11 +3,8 @@
 import { closeSync, existsSync, openSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { PluginCopy } from "../registry/discover.ts";
-import { encodeFiles, entriesOf } from "../registry/read_folder.ts";
-import type { FileSet } from "../wire/values.ts";
+import { entriesOf } from "../registry/read_folder.ts";
 import { FIRST_SPARE_ID, spareId } from "./spare_id.ts";
-
-const RESOURCE_FILE = /\.(properties|svg|png|gif|jpe?g)$/i;
 
 /** Whom a process runs as, and the one folder that it can write. */
 export interface Place {
@@ -18,14 +15,13 @@ export interface Place {
 
 /** Deno. Where other users cannot reach its path, they run it through an open descriptor. */
 export interface Runtime {
-  readonly path: string;
+  readonly program: string;
   readonly fd?: number;
 }
 
-export interface StagedPlugin extends PluginCopy {
+export interface StagedPlugin {
   readonly folder: string;
   readonly place: Place;
-  readonly resourceFiles: FileSet;
 }
 
 function othersMayEnter(path: string): boolean {
@@ -38,14 +34,14 @@ function openRuntime(stateFolder: string): Runtime {
   for (let part = path; part !== "/"; part = dirname(part)) {
     reachable &&= othersMayEnter(part);
   }
-  if (reachable || Deno.uid() !== 0) return { path };
+  if (reachable || Deno.uid() !== 0) return { program: path };
   if (!othersMayEnter(path)) {
     // Installed under a strict umask. The copy is not on the stage, since /run is often noexec.
     path = join(stateFolder, "runtime");
     Deno.copyFileSync(Deno.execPath(), path);
     Deno.chmodSync(path, 0o755);
   }
-  return { path, fd: openSync(path, "r") };
+  return { program: "/proc/self/fd/3", fd: openSync(path, "r") };
 }
 
 /** Makes the folder, and removes the one that a killed server left. */
@@ -79,40 +75,43 @@ export class Stage implements Disposable {
   readonly front: string;
   readonly sandbox: string;
   readonly pamHelper: string;
+  readonly landlockHelper: string;
   readonly importMap: string;
   frontPlace: Place = { cache: "" };
-  readonly #folder: string;
+  readonly folder: string;
   /** The very first is left to the practice machine. */
-  #lastId = FIRST_SPARE_ID;
+  #lastId = Promise.resolve(FIRST_SPARE_ID);
+  readonly #ids = new Map<string, Promise<number>>();
 
   private constructor(built: string, stateFolder: string) {
-    this.#folder = makeStageFolder(stateFolder);
+    this.folder = makeStageFolder(stateFolder);
     this.runtime = openRuntime(stateFolder);
     const copy = (name: string): string =>
-      put(join(this.#folder, name), Deno.readFileSync(join(built, name)));
+      put(join(this.folder, name), Deno.readFileSync(join(built, name)));
     this.front = copy("front.js");
     this.sandbox = copy("sandbox.js");
     this.pamHelper = copy("pam_helper.js");
+    this.landlockHelper = copy("landlock_helper.js");
     const imports = JSON.stringify({
       imports: { "@tickbird/sdk": "./sandbox.js" },
     });
     this.importMap = put(
-      join(this.#folder, "imports.json"),
+      join(this.folder, "imports.json"),
       new TextEncoder().encode(imports),
     );
   }
 
   static async create(built: string, stateFolder: string): Promise<Stage> {
     const stage = new Stage(built, stateFolder);
-    stage.frontPlace = await stage.#newPlace();
+    stage.frontPlace = await stage.#newPlace("");
     return stage;
   }
 
   /** Writes the copy of a plugin that will run, readable by that plugin's user alone. */
   async add(plugin: PluginCopy): Promise<StagedPlugin> {
-    const place = await this.#newPlace();
+    const place = await this.#newPlace(plugin.manifest.name);
     const folder = Deno.makeTempDirSync({
-      dir: this.#folder,
+      dir: this.folder,
       prefix: `${plugin.manifest.name}-`,
     });
     for (const [path, bytes] of plugin.files) {
@@ -124,24 +123,28 @@ export class Stage implements Disposable {
     }
     if (place.id !== undefined) Deno.chownSync(folder, 0, place.id);
     Deno.chmodSync(folder, 0o750);
-    return {
-      ...plugin,
-      folder,
-      place,
-      resourceFiles: encodeFiles(plugin.files, RESOURCE_FILE),
-    };
+    return { folder, place };
+  }
+
+  remove({ folder, place }: StagedPlugin): void {
+    for (const path of [folder, place.cache]) {
+      Deno.removeSync(path, { recursive: true });
+    }
   }
 
   [Symbol.dispose](): void {
     if (this.runtime.fd !== undefined) closeSync(this.runtime.fd);
-    Deno.removeSync(this.#folder, { recursive: true });
+    Deno.removeSync(this.folder, { recursive: true });
   }
 
   /** Each process gets ids of its own: a shared `nobody` could be traced by any other service. */
-  async #newPlace(): Promise<Place> {
-    const cache = Deno.makeTempDirSync({ dir: this.#folder, prefix: "cache-" });
+  async #newPlace(owner: string): Promise<Place> {
+    const cache = Deno.makeTempDirSync({ dir: this.folder, prefix: "cache-" });
     if (Deno.uid() !== 0) return { cache };
-    const id = this.#lastId = await spareId(this.#lastId + 1);
+    const id = await this.#ids.getOrInsertComputed(
+      owner,
+      () => this.#lastId = this.#lastId.then((last) => spareId(last + 1)),
+    );
     Deno.chownSync(cache, id, id);
     return { id, cache };
   }

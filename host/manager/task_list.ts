@@ -1,4 +1,5 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
+import type { Named } from "../catalog/directory.ts";
 import { humanize, own } from "../registry/names.ts";
 import { TaskResources } from "../tasks/task_resources.ts";
 import { Painter } from "../views/painter.ts";
@@ -27,26 +28,33 @@ function groupOf(
   const entries = own(catalog.folders(scope), name) ?? [];
   const tasks: TaskLink[] = [];
   const faults: string[] = [];
-  // A plugin can give its own group a title, where the product does not.
-  const painters: Painter[] = [product];
+  const members = new Set<Named["plugin"]>();
   for (const entry of entries) {
     try {
       const task = catalog.tasks.get(entry);
       tasks.push(new TaskResources(catalog, task, locale).link(rights));
-      painters.push(
-        new Painter(
-          catalog,
-          { name: task.plugin.name, plugin: task.plugin },
-          locale,
-        ),
-      );
+      members.add(task.plugin);
     } catch (error) {
       faults.push(`${name}/${entry}: ${Problem.from(error).message}`);
     }
   }
+  // A plugin can give its group a title where the product does not, and a newcomer cannot take that over.
+  const owners = catalog.plugins.filter((plugin) => members.has(plugin));
+  const painters = [
+    product,
+    ...owners.map((plugin) =>
+      new Painter(catalog, { name: plugin.name, plugin }, locale)
+    ),
+  ];
   const first = <Value>(
     read: (painter: Painter) => Value | undefined,
-  ): Value | undefined => painters.values().map(read).find(Boolean);
+  ): Value | undefined => {
+    try {
+      return painters.values().map(read).find(Boolean);
+    } catch (error) {
+      return void faults.push(Problem.from(error).message);
+    }
+  };
   return {
     tasks,
     faults,

@@ -1,5 +1,7 @@
+import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { decodeText } from "../../resources/decode_text.ts";
 import { API_VERSION, Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { parse } from "../wire/parse.ts";
@@ -7,16 +9,24 @@ import { entriesOf, type Files, readFolder } from "./read_folder.ts";
 
 export const MANIFEST_FILE = "plugin.json";
 
+const HOST_NAMES = ["tickbird.icon", "tickbird.dispatcher"];
+const HOST_CLASS =
+  /^(events\/|rpc\/(?!settings$)|sysadm\/(items|tasks|views)$)/;
+
 /** A plugin as it was read at one moment. Later edits to its folder do not reach this copy. */
 export interface PluginCopy {
   readonly source: string;
   readonly manifest: Manifest;
   readonly files: Files;
+  /** Of its whole content. */
+  readonly hash: string;
 }
 
 /** The subfolders that hold a manifest. */
 export function pluginFoldersIn(folder: string): string[] {
-  return entriesOf(folder).map(({ name }) => join(folder, name))
+  return entriesOf(folder).filter(({ name }) => !name.startsWith(".")).map((
+    { name },
+  ) => join(folder, name))
     .filter((path) => existsSync(join(path, MANIFEST_FILE)));
 }
 
@@ -24,7 +34,7 @@ function parseManifest(bytes: Uint8Array | undefined, path: string): Manifest {
   if (!bytes) throw new Problem("notFound", `${path}: there is no such file`);
   let json: { api?: unknown } | null;
   try {
-    json = JSON.parse(new TextDecoder().decode(bytes));
+    json = JSON.parse(decodeText(bytes));
   } catch (error) {
     throw new Problem("invalid", `${path}: ${Problem.from(error).message}`);
   }
@@ -32,55 +42,55 @@ function parseManifest(bytes: Uint8Array | undefined, path: string): Manifest {
   if (typeof json?.api === "number" && json.api > API_VERSION) {
     const sentence =
       `it asks for api ${json.api}, and this Tickbird serves api ${API_VERSION}`;
-    throw new Problem("invalid", `${path}: ${sentence}`);
+    throw new Problem("invalid", `${path}: ${sentence}`, { field: "api" });
   }
   return parse(Manifest, json, path);
 }
 
-export function readPlugin(source: string): PluginCopy {
-  const files = readFolder(source);
+export function toPlugin(source: string, files: Files): PluginCopy {
   const manifest = parseManifest(
     files.get(MANIFEST_FILE),
     join(source, MANIFEST_FILE),
   );
   if (!files.has("mod.ts")) {
-    throw new Problem("invalid", `${source}: there is no mod.ts`);
+    throw new Problem(
+      "invalid",
+      `${join(source, "mod.ts")}: there is no such file`,
+    );
   }
-  return { source, manifest, files };
+  const hash = createHash("sha256");
+  for (const [path, bytes] of [...files].sort(([a], [b]) => a < b ? -1 : 1)) {
+    hash.update(`${path}\0${bytes.length}\0`).update(bytes);
+  }
+  return { source, manifest, files, hash: hash.digest("hex") };
 }
 
-/** Why two plugins cannot both be loaded, if they cannot. */
-function clash(one: Manifest, other: Manifest): string | undefined {
+/** The plugin in a folder, or why there is none. */
+export function readPlugin(source: string): PluginCopy | Problem {
+  try {
+    return toPlugin(source, readFolder(source));
+  } catch (error) {
+    return Problem.from(error);
+  }
+}
+
+/** Why a plugin cannot be loaded beside others, if it cannot. */
+export function clashOf(
+  { manifest, source }: PluginCopy,
+  others: readonly PluginCopy[],
+): Problem | undefined {
   const nests = (a: string, b: string): boolean => `${a}.`.startsWith(`${b}.`);
-  if (nests(one.name, other.name) || nests(other.name, one.name)) {
-    return `its name clashes with the plugin ${other.name}`;
-  }
-  const taken = Object.keys(one.classes).find((name) => name in other.classes);
-  return taken && `the plugin ${other.name} already serves ${taken}`;
-}
-
-/** Reads the plugins in order. A broken one is reported, and harms no other. */
-export function readPlugins(
-  sources: readonly string[],
-  onBroken: (problem: Problem) => void,
-): PluginCopy[] {
-  const plugins: PluginCopy[] = [];
-  for (const source of sources) {
-    try {
-      const plugin = readPlugin(source);
-      const reason = plugins.map(({ manifest }) =>
-        clash(plugin.manifest, manifest)
-      ).find(Boolean);
-      if (reason) {
-        throw new Problem(
-          "conflict",
-          `${join(source, MANIFEST_FILE)}: ${reason}`,
-        );
-      }
-      plugins.push(plugin);
-    } catch (error) {
-      onBroken(Problem.from(error));
-    }
-  }
-  return plugins;
+  const rival = [...HOST_NAMES, ...others.map((other) => other.manifest.name)]
+    .find((name) => nests(manifest.name, name) || nests(name, manifest.name));
+  const serverOf = (name: string): string | undefined =>
+    HOST_CLASS.test(name)
+      ? "Tickbird itself"
+      : others.find((other) => name in other.manifest.classes)?.manifest.name;
+  const taken = Object.keys(manifest.classes).find(serverOf);
+  const reason = rival
+    ? `its name clashes with the plugin ${rival}`
+    : taken && `${serverOf(taken)} already serves ${taken}`;
+  return reason
+    ? new Problem("conflict", `${join(source, MANIFEST_FILE)}: ${reason}`)
+    : undefined;
 }

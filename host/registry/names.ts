@@ -20,3 +20,14 @@ export function own<Value>(
 ): Value | undefined {
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
+
+/** The qualified names of the things that have a resource file in one of a plugin's folders. */
+export function namesIn(
+  plugin: string,
+  { folder, paths }: { folder: string; paths: Iterable<string> },
+): string[] {
+  const file = new RegExp(`^${folder}/(?!PackageP)(\\w+)P\\.properties$`);
+  return [...paths].flatMap((path) => file.exec(path)?.[1] ?? []).map((name) =>
+    `${plugin}.${folder}.${name}`
+  );
+}

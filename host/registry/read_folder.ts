@@ -1,6 +1,16 @@
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  openSync,
+  readFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { FileSet } from "../wire/values.ts";
+
+const MAX_BYTES = 16 * 1024 * 1024;
+const MAX_ENTRIES = 2000;
 
 export type Files = ReadonlyMap<string, Uint8Array<ArrayBuffer>>;
 
@@ -19,22 +29,62 @@ export function entriesOf(folder: string): Deno.DirEntry[] {
   }
 }
 
-/** Every file under a folder, by relative path. Hidden entries are left out. */
+/** Deno lets a sandbox follow a link out of its folder, and root must not copy what one leads to. */
+function notPlain(path: string): Problem {
+  return new Problem(
+    "invalid",
+    `${path}: a symbolic link or special file is not allowed`,
+  );
+}
+
+function readPlainFile(
+  path: string,
+  maxBytes: number,
+): Uint8Array<ArrayBuffer> {
+  const fd = openSync(
+    path,
+    constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOFOLLOW,
+  );
+  try {
+    // Checked once it is open, since whoever owns the folder can swap in a link at any moment.
+    const info = fstatSync(fd);
+    if (!info.isFile() || Deno.readLinkSync(`/proc/self/fd/${fd}`) !== path) {
+      throw notPlain(path);
+    }
+    if (info.size > maxBytes) {
+      throw new Problem(
+        "tooLarge",
+        `${path}: its folder may hold at most ${MAX_BYTES} bytes`,
+      );
+    }
+    return new Uint8Array(readFileSync(fd));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** Every file under a folder, by relative path; none if it is missing. Hidden entries are left out. */
 export function readFolder(folder: string): Files {
   const files = new Map<string, Uint8Array<ArrayBuffer>>();
+  if (entriesOf(folder).length === 0) return files;
+  const real = Deno.realPathSync(folder);
+  let [bytes, entries] = [0, 0];
   const visit = (prefix: string): void => {
-    for (
-      const { name, isDirectory, isFile } of entriesOf(join(folder, prefix))
-    ) {
+    for (const { name, isDirectory, isFile } of entriesOf(join(real, prefix))) {
       const path = prefix + name;
       if (name.startsWith(".")) continue;
+      if (++entries > MAX_ENTRIES) {
+        throw new Problem(
+          "tooLarge",
+          `${folder}: it may hold at most ${MAX_ENTRIES} files`,
+        );
+      }
       if (isDirectory) visit(`${path}/`);
-      else if (isFile) files.set(path, Deno.readFileSync(join(folder, path)));
-      // Deno lets a sandbox follow a link out of the folder that it may read.
-      else {throw new Problem(
-          "invalid",
-          `${join(folder, path)}: only files and folders are allowed`,
-        );}
+      else if (!isFile) throw notPlain(join(folder, path));
+      else {bytes += files.getOrInsert(
+          path,
+          readPlainFile(join(real, path), MAX_BYTES - bytes),
+        ).length;}
     }
   };
   visit("");

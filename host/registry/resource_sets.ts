@@ -18,6 +18,11 @@ export class ResourceSets {
     this.#stacks.clear();
   }
 
+  unmount(plugin: string): void {
+    this.library.unmount(plugin);
+    this.#stacks.clear();
+  }
+
   /**
    * The resources of a Category, Task, tree or plugin, by qualified name: its own bundle, over its
    * packages' bundles, over the defaults. The stack is shared, so clone it before pushing.

@@ -1,7 +1,6 @@
 // Task Groups and shelves: folders of empty files named `<4 digits>.<qualified Task name>`.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Watchers } from "../broker/watchers.ts";
 import type { TaskFolders } from "../wire/broker_calls.ts";
 import { MANIFEST_FILE, type PluginCopy } from "./discover.ts";
 import { entriesOf } from "./read_folder.ts";
@@ -9,66 +8,53 @@ import { entriesOf } from "./read_folder.ts";
 const ENTRY = /^(?<folder>[^/]+)\/\d{4}\.(?<task>[^/]+)$/;
 const OWN_REGISTRY = "registry/";
 
-function foldersIn(registry: string): string[] {
-  return entriesOf(registry).filter(({ isDirectory }) => isDirectory).map((
-    { name },
-  ) => name)
-    .filter((name) => !existsSync(join(registry, name, MANIFEST_FILE)));
+export interface RegistryEntry {
+  /** `<folder>/<file name>`. */
+  readonly entry: string;
+  readonly folder: string;
+  readonly task: string;
+  readonly file: string;
 }
 
-/** Merges the registries' folders with those that plugins bring in a `registry/` of their own. */
-export function readTaskFolders(
-  registries: readonly string[],
-  plugins: readonly Pick<PluginCopy, "files">[],
-): TaskFolders {
-  const installed = registries.flatMap((registry) =>
-    foldersIn(registry).flatMap((folder) =>
-      entriesOf(join(registry, folder)).map(({ name }) => `${folder}/${name}`)
+function installedIn(registry: string): string[] {
+  return entriesOf(registry)
+    .filter(({ name, isDirectory }) =>
+      isDirectory && !existsSync(join(registry, name, MANIFEST_FILE))
     )
-  );
-  const brought = plugins.flatMap(({ files }) => [...files.keys()])
-    .filter((path) => path.startsWith(OWN_REGISTRY)).map((path) =>
-      path.slice(OWN_REGISTRY.length)
+    .flatMap(({ name: folder }) =>
+      entriesOf(join(registry, folder)).map(({ name }) => `${folder}/${name}`)
     );
-  const folders = new Map<string, Set<string>>();
-  for (const entry of [...installed, ...brought].sort()) {
-    const { folder, task } = ENTRY.exec(entry)?.groups ?? {};
-    if (folder && task) folders.getOrInsert(folder, new Set()).add(task);
-  }
-  return Object.fromEntries(
-    [...folders].map(([folder, tasks]) => [folder, [...tasks]]),
-  );
 }
 
-export function watchTaskFolders(
+/** The registries' entries and those that plugins bring in a `registry/` of their own, in key order. */
+export function registryEntries(
   registries: readonly string[],
-  { watchers, onChange }: { watchers: Watchers; onChange: () => void },
-): Disposable {
-  let held = new DisposableStack();
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const changed = (): void => {
-    // Copying a folder makes a burst of events.
-    timer ??= setTimeout(() => {
-      timer = undefined;
-      arm();
-      onChange();
-    }, 50);
-  };
-  const arm = (): void => {
-    const next = new DisposableStack();
-    for (const registry of registries) {
-      for (const folder of ["", ...foldersIn(registry)]) {
-        next.use(watchers.watch(join(registry, folder), changed));
-      }
-    }
-    held.dispose();
-    held = next;
-  };
-  arm();
-  return {
-    [Symbol.dispose]: () => {
-      clearTimeout(timer);
-      held.dispose();
-    },
-  };
+  plugins: readonly PluginCopy[],
+): RegistryEntry[] {
+  const installed = registries.flatMap((base) =>
+    installedIn(base).map((entry) => ({ base, entry }))
+  );
+  const brought = plugins.flatMap(({ source, files }) =>
+    [...files.keys()].filter((path) => path.startsWith(OWN_REGISTRY))
+      .map((path) => ({
+        base: join(source, OWN_REGISTRY),
+        entry: path.slice(OWN_REGISTRY.length),
+      }))
+  );
+  return [...installed, ...brought].sort((a, b) => a.entry < b.entry ? -1 : 1)
+    .flatMap(({ base, entry }) => {
+      const { folder, task } = ENTRY.exec(entry)?.groups ?? {};
+      return folder && task
+        ? [{ entry, folder, task, file: join(base, entry) }]
+        : [];
+    });
+}
+
+export function taskFolders(entries: readonly RegistryEntry[]): TaskFolders {
+  const byFolder = Map.groupBy(entries, ({ folder }) => folder);
+  return Object.fromEntries(
+    [...byFolder].map((
+      [folder, own],
+    ) => [folder, [...new Set(own.map(({ task }) => task))]]),
+  );
 }

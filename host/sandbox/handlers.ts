@@ -18,7 +18,7 @@ import type { Reach } from "./reach.ts";
 import { render, sort } from "./rendering.ts";
 import { jsonSchemaOf } from "./task_fields.ts";
 import { TaskLifeCycle, taskSchema } from "./task_life_cycle.ts";
-import { withinTime } from "./time_limit.ts";
+import { withinTime } from "../limits/time_limit.ts";
 
 const TEST_MS = 5000;
 
@@ -28,6 +28,23 @@ type ActionCall = {
   action: string;
   args: unknown;
 };
+
+/** Errors name the plugin's files as its author knows them, not as they are staged. */
+async function load(entry: string): Promise<Record<string, unknown>> {
+  try {
+    return await import(entry);
+  } catch (error) {
+    const place =
+      /\((file:.*)\)|at (file:.*)/.exec((error as Error)?.stack ?? "")?.slice(1)
+        .find(Boolean) ?? "";
+    const { message } = Problem.from(error);
+    const text =
+      place.startsWith(new URL(".", entry).href) && !message.includes("file:")
+        ? `${message} at ${place}`
+        : message;
+    throw new Problem("failed", text.replaceAll(new URL(".", entry).href, ""));
+  }
+}
 
 /** What a sandbox does for each call from the front. */
 export function handlers(
@@ -65,7 +82,7 @@ export function handlers(
   return {
     async init(init) {
       reach.privilegedQueries = init.privilegedQueries;
-      plugin = new LoadedPlugin(await import(entry), { init, reach });
+      plugin = new LoadedPlugin(await load(entry), { init, reach });
       return plugin.describe();
     },
     ping() {},

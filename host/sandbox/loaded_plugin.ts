@@ -57,6 +57,7 @@ export class LoadedPlugin {
           ),
         }),
       ),
+      tasks: Object.keys(this.definition.tasks ?? {}),
       exports: mapValues(
         this.#module,
         (value) => Object.keys(value ?? {}).slice(0, 100),

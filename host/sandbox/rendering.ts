@@ -7,7 +7,7 @@ import type {
   RenderMethod,
 } from "../wire/sandbox_calls.ts";
 import type { LoadedPlugin } from "./loaded_plugin.ts";
-import { withinTime } from "./time_limit.ts";
+import { withinTime } from "../limits/time_limit.ts";
 
 const ITEM_MS = 500;
 /** After this many hangs the rest of a batch is not tried, or a whole column would take minutes. */

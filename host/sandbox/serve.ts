@@ -1,8 +1,17 @@
 import type { Problem } from "../../plugins/sdk/problem.ts";
-import { RELAY, systemCalls, watcherCalls } from "../wire/broker_calls.ts";
+import {
+  RELAY,
+  SYSTEM_WINDOW,
+  systemCalls,
+  watcherCalls,
+} from "../wire/broker_calls.ts";
 import { readLines, writeLineToStdout } from "../wire/lines.ts";
 import { Peer } from "../wire/peer.ts";
-import { catalogCalls, sandboxCalls } from "../wire/sandbox_calls.ts";
+import {
+  CATALOG_WINDOW,
+  catalogCalls,
+  sandboxCalls,
+} from "../wire/sandbox_calls.ts";
 import { BrokerFiles } from "./files.ts";
 import { handlers } from "./handlers.ts";
 import type { BrokerLink, FrontLink } from "./links.ts";
@@ -14,6 +23,7 @@ export async function serve(entry: string): Promise<void> {
   const broker: BrokerLink = new Peer({
     theirs: systemCalls,
     ours: watcherCalls,
+    window: SYSTEM_WINDOW,
     handlers: { fileChanged: ({ id }) => files.changed(id) },
     send: writeLineToStdout,
     onFault,
@@ -23,6 +33,7 @@ export async function serve(entry: string): Promise<void> {
   const front: FrontLink = new Peer({
     theirs: catalogCalls,
     ours: sandboxCalls,
+    window: CATALOG_WINDOW,
     handlers: handlers(entry, reach),
     send: (line) => writeLineToStdout(RELAY + line),
     onFault,

@@ -57,8 +57,9 @@ export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
   app.route("/", browserRoutes(entrance));
   app.route("/", restRoutes(entrance));
 
-  // Made once, so that asking for it cannot keep plugins running.
+  // Made once for each set of plugins, so that asking for it cannot keep them running.
   let openApi: Promise<unknown> | undefined;
+  entrance.front.catalog.pluginsChanged.subscribe(() => openApi = undefined);
   app.get(
     "/openapi.json",
     async (context) =>
@@ -86,7 +87,7 @@ export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
     return context.body(icon.body, 200, {
       "content-type": icon.type,
       "content-security-policy": ICON_POLICY,
-      "cache-control": "private, max-age=600",
+      "cache-control": icon.isBuiltIn ? "max-age=86400" : "no-cache",
     });
   });
 

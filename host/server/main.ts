@@ -17,6 +17,7 @@ addEventListener("unhandledrejection", (event) => {
   console.error("unhandled rejection:", event.reason);
 });
 
+let starting: Promise<Started> | undefined;
 let front: Started | undefined;
 
 const switchboard: Switchboard = {
@@ -28,8 +29,10 @@ const switchboard: Switchboard = {
     send: writeLineToStdout,
     onFault: (problem) => console.error("%s", problem.message),
     handlers: {
-      boot: async (boot) => (front = await start(boot, switchboard)).listeners,
-      foldersChanged: (folders) => front?.catalog.setFolders(folders),
+      boot: async (boot) =>
+        (front = await (starting = start(boot, switchboard))).listeners,
+      pluginsChanged: async (change) =>
+        (await starting)?.catalog.update(change),
       rightsChanged: () => front?.sockets.review(),
       runChanged: () => front?.runs.changed.emit(),
       sandboxExited: ({ id, reason }) =>

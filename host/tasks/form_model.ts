@@ -39,6 +39,7 @@ export async function formModel(
       catalog.machine.serverName,
     ),
     heading: task.label,
+    from: task.plugin.isThirdParty ? task.plugin.name : undefined,
     final: !task.resources.getBoolean("Task.undoable", true),
     intro: task.richText("Task.introText"),
     help: task.richText("Task.helpText"),

@@ -32,6 +32,7 @@ function builtInSvg(name: string): string | undefined {
 export interface IconFile {
   readonly body: Uint8Array<ArrayBuffer>;
   readonly type: string;
+  readonly isBuiltIn: boolean;
 }
 
 /** What is served under `icons`. */
@@ -45,23 +46,28 @@ export function iconFile(
     /^\/tickbird\/icon\/([\w-]+)\.svg$/.exec(path)?.[1] ?? "",
   );
   const body = svg ? new TextEncoder().encode(svg) : library.file(path);
-  return type && body ? { type, body: new Uint8Array(body) } : undefined;
+  return type && body
+    ? { type, body: new Uint8Array(body), isBuiltIn: !!svg }
+    : undefined;
 }
 
-const pictures = new WeakMap<BundleLibrary, Map<string, Picture>>();
+const builtInPictures = new Map<string, Picture>();
+const filePictures = new WeakMap<Uint8Array, Picture>();
 
 function pictureAt(library: BundleLibrary, path: string): Picture | undefined {
-  const known = pictures.getOrInsertComputed(library, () => new Map());
-  const file = known.has(path) ? undefined : iconFile(library, path);
-  if (file) {
-    const mono = path.endsWith(".svg") &&
-      new TextDecoder().decode(file.body).includes("currentColor");
-    known.set(path, {
-      path: `icons${path.split("/").map(encodeURIComponent).join("/")}`,
-      mono,
-    });
-  }
-  return known.get(path);
+  const bytes = library.file(path);
+  const known = bytes ? filePictures.get(bytes) : builtInPictures.get(path);
+  const file = known ? undefined : iconFile(library, path);
+  if (!file) return known;
+  const mono = path.endsWith(".svg") &&
+    new TextDecoder().decode(file.body).includes("currentColor");
+  const picture = {
+    path: `icons${path.split("/").map(encodeURIComponent).join("/")}`,
+    mono,
+  };
+  return bytes
+    ? filePictures.getOrInsert(bytes, picture)
+    : builtInPictures.getOrInsert(path, picture);
 }
 
 /** Stands in for an icon that cannot be shown. */

@@ -26,6 +26,7 @@ export const PluginFiles = z.object({
   manifest: Manifest,
   /** Resource files and pictures. The front never gets a plugin's code. */
   files: FileSet,
+  isThirdParty: z.boolean(),
 });
 export type PluginFiles = z.infer<typeof PluginFiles>;
 
@@ -170,13 +171,24 @@ export const brokerCalls = {
   },
 
   startSandbox: { params: z.object({ id: z.int(), plugin: z.string() }) },
-  stopSandbox: { params: z.object({ id: z.int() }) },
+  stopSandbox: {
+    params: z.object({ id: z.int(), failure: z.string().optional() }),
+  },
+  /** Notes something that a plugin tried and the front refused. */
+  denied: { params: z.object({ plugin: z.string(), attempt: z.string() }) },
 } as const;
 
 /** What the front serves to the broker. */
 export const frontCalls = {
   boot: { params: Boot, result: z.array(Listener) },
-  foldersChanged: { params: TaskFolders },
+  /** Each plugin in `changed` is gone, or is replaced by the one of its name in `plugins`. */
+  pluginsChanged: {
+    params: z.object({
+      changed: z.array(z.string()),
+      plugins: z.array(PluginFiles),
+      folders: TaskFolders,
+    }),
+  },
   /** Some session may have ended, or some user's rights changed. */
   rightsChanged: { params: Nothing },
   runChanged: { params: z.object({ id: z.string() }) },
@@ -184,6 +196,9 @@ export const frontCalls = {
 } as const;
 
 const Path = z.object({ path: z.string().max(4096) });
+
+/** How many calls a sandbox may have under way with the broker. */
+export const SYSTEM_WINDOW = 8;
 
 /** What the broker serves to a sandbox. */
 export const systemCalls = {

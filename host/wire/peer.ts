@@ -33,6 +33,14 @@ const Message = z.union([
   }),
 ]);
 
+function readMessage(line: string): unknown {
+  try {
+    return decodeJson(line);
+  } catch {
+    throw new Problem("invalid", "Malformed message: it is not JSON");
+  }
+}
+
 interface Pending {
   readonly name: string;
   resolve(result: unknown): void;
@@ -44,6 +52,10 @@ export interface PeerOptions<Theirs extends Calls, Ours extends Calls> {
   readonly ours: Ours;
   readonly handlers: Handlers<Ours>;
   readonly send: (line: string) => void;
+  /** The most calls to have under way at once; further ones wait their turn. */
+  readonly window?: number;
+  /** The same for the other end, which is at fault if it goes far beyond it. */
+  readonly theirWindow?: number;
   /** Called for a notification that failed, since no reply can say so. */
   readonly onFault: (problem: Problem) => void;
 }
@@ -52,6 +64,8 @@ export interface PeerOptions<Theirs extends Calls, Ours extends Calls> {
 export class Peer<Theirs extends Calls, Ours extends Calls> {
   readonly #options: PeerOptions<Theirs, Ours>;
   readonly #pending = new Map<number, Pending>();
+  readonly #waiting: string[] = [];
+  #serving = 0;
   #nextId = 1;
   #closed?: Problem;
 
@@ -72,7 +86,9 @@ export class Peer<Theirs extends Calls, Ours extends Calls> {
         resolve: resolve as Pending["resolve"],
         reject,
       });
-      this.#options.send(line);
+      if (this.#pending.size > (this.#options.window ?? Infinity)) {
+        this.#waiting.push(line);
+      } else this.#options.send(line);
     });
   }
 
@@ -87,11 +103,18 @@ export class Peer<Theirs extends Calls, Ours extends Calls> {
   /** Throws if the line is no message at all. */
   receive(line: string): void {
     if (this.#closed) return;
-    const message = parse(Message, decodeJson(line), "Malformed message");
-    if ("call" in message) return void this.#serve(message);
+    const message = parse(Message, readMessage(line), "Malformed message");
+    if ("call" in message) {
+      if (++this.#serving > 2 * (this.#options.theirWindow ?? Infinity)) {
+        throw new Problem("throttled", "it made too many calls at once");
+      }
+      return void this.#serve(message).finally(() => this.#serving--);
+    }
     const pending = this.#pending.get(message.reply);
     if (!pending) return;
     this.#pending.delete(message.reply);
+    const next = this.#waiting.shift();
+    if (next) this.#options.send(next);
     if (message.problem) return pending.reject(fromWire(message.problem));
     const schema = this.#options.theirs[pending.name]?.result;
     try {

@@ -46,6 +46,7 @@ export const Description = z.object({
       associations: z.record(z.string(), AssociationRule),
     }),
   ),
+  tasks: z.array(z.string()),
   /** The methods of each named export. */
   exports: z.record(z.string(), z.array(z.string())),
 });
@@ -213,6 +214,9 @@ export const sandboxCalls = {
 } as const;
 
 const scope = z.int().optional();
+
+/** How many calls a sandbox may have under way with the front. */
+export const CATALOG_WINDOW = 32;
 
 /** What the front serves to a sandbox. */
 export const catalogCalls = {

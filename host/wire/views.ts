@@ -237,6 +237,8 @@ export interface FormModel {
   readonly intro?: Drawn;
   /** The Task's name, or the title that its code has set. */
   readonly heading: string;
+  /** The plugin that it comes from, unless that is a bundled one. */
+  readonly from?: string;
   readonly help?: Drawn;
   /** Whether the Task says that it can never be undone. Otherwise each plan shows that. */
   readonly final: boolean;

@@ -49,7 +49,7 @@ export const Manifest = z.strictObject({
   ),
   version: z.string().min(1).max(50),
   api: z.int().min(1),
-  description: z.string().default(""),
+  description: z.string().max(500).default(""),
   categories: z.record(ShortName, Visibility).default({}),
   classes: z.record(
     z.string().regex(/^[a-z]+\/[\w-]+$/),
@@ -60,6 +60,12 @@ export const Manifest = z.strictObject({
     read: z.array(Readable).default([]),
     queries: z.record(ShortName, Query).default({}),
     commands: z.record(ShortName, Command).default({}),
+    network: z.array(
+      z.string().regex(
+        /^([a-z0-9][a-z0-9.-]*|\[[0-9a-f:]+\]):\d{1,5}$/,
+        "must be host:port",
+      ),
+    ).default([]),
     categories: z.array(z.string()).default([]),
   }).prefault({}),
 });

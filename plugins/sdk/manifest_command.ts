@@ -80,7 +80,7 @@ const Template = Invocation.extend({
   ),
   timeoutSeconds: z.number().positive().max(86_400).optional(),
 });
-export type Template = z.infer<typeof Template>;
+export type Template = z.infer<typeof Template> & { readonly asRoot?: boolean };
 
 function* faultsOf(template: Template): Generator<string> {
   const { params, underRoot, runAs } = template;
@@ -119,7 +119,11 @@ function checkTemplate(template: Template, context: z.RefinementCtx): void {
 }
 
 /** A program that only reads. With a `privilege`, it runs only for those who hold it. */
-export const Query = Template.superRefine(checkTemplate);
+export const Query = Template.extend({
+  asRoot: z.boolean().default(false).describe(
+    "Runs as root, not as the plugin's own powerless user.",
+  ),
+}).superRefine(checkTemplate);
 
 /** A program that changes the system. Its privilege is its own name unless set. */
 export const Command = Template.extend({

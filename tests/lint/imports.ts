@@ -31,7 +31,7 @@ function ruleFor(file: string): Rule | undefined {
     };
   }
   if (file.startsWith("host/")) {
-    const isRoot = /^host\/(broker|launch|registry|wire)\//.test(file) &&
+    const isRoot = /^host\/(broker|launch|limits|registry|wire)\//.test(file) &&
       !file.endsWith("/make_certificate.ts");
     return {
       may: `host/, plugins/sdk/, resources/ and ${

@@ -66,6 +66,14 @@ export function TaskForm(
       ?.focus();
   }, [guide.page?.name, rejections]);
 
+  useLayoutEffect(
+    () =>
+      form.current?.querySelector(".commands")?.scrollIntoView({
+        block: "center",
+      }),
+    [previewing],
+  );
+
   // An error whose field is on another page waits there; one that has no field is shown here.
   const elsewhere = (field?: string): boolean =>
     hasNext && pages.some((other) => hasField(other.parts, field));

@@ -1,11 +1,12 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { FormModel } from "../../host/wire/views.ts";
 import { Icon } from "../nodes/icon.tsx";
+import { t } from "../state/session.ts";
 
 export function TaskHeader(
   { model, children }: { model: FormModel; children?: ComponentChildren },
 ): JSX.Element {
-  const { task, heading } = model;
+  const { task, heading, from } = model;
   return (
     <header class="page-header">
       <span
@@ -16,7 +17,10 @@ export function TaskHeader(
       </span>
       <div class="titles">
         <h1>{heading}</h1>
-        <small>{task.description}</small>
+        <small>
+          {task.description}{" "}
+          {from && <span class="badge">{t("task.from", from)}</span>}
+        </small>
       </div>
       {children}
     </header>

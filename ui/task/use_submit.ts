@@ -39,15 +39,17 @@ export function useSubmit(
 
   async function confirmedRequest(): Promise<object | undefined> {
     const seen = state.model;
+    // With the preview closed, the page itself may still have shown what the plan rests on.
+    const wasShown = previewing || (state.isCurrent() && !!seen?.preview);
     const request = state.request();
     const fresh = await state.check("all");
     if (!fresh.preview) return void onErrors(fresh);
     const { digest } = fresh.preview;
-    const isNews = previewing
+    const isNews = wasShown
       ? digest !== seen?.preview?.digest
       : isFinal(fresh) && !(seen && (seen.final || isFinal(seen)));
     if (!isNews) return { ...request, digest };
-    setObjection(t(previewing ? "form.planChanged" : "form.confirmFinal"));
+    setObjection(t(wasShown ? "form.planChanged" : "form.confirmFinal"));
   }
 
   async function submit(): Promise<void> {

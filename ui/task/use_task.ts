@@ -19,6 +19,8 @@ export interface TaskState {
   readonly model?: FormModel;
   /** Why the Task as a whole cannot go on. */
   readonly failure?: RequestError;
+  /** Whether the model is that of the data as it stands, with nothing typed since. */
+  isCurrent(): boolean;
   valueOf(name: string): unknown;
   setValue(name: string, value: unknown): void;
   /** The request for the data as it stands now. Only what was edited is sent. */
@@ -32,8 +34,8 @@ export function useTask(
   { page, task, operands, presets }: TaskAddress,
 ): TaskState {
   const [edits, setEdits] = useState(() => draftOf(page));
-  const [{ model, failure }, setAnswer] = useState<
-    Pick<TaskState, "model" | "failure">
+  const [{ model, failure, asked }, setAnswer] = useState<
+    Pick<TaskState, "model" | "failure"> & { asked?: Edits }
   >({});
   const live = useRef({
     edits,
@@ -46,6 +48,7 @@ export function useTask(
 
   async function check(verify: TaskCheck["verify"]): Promise<FormModel> {
     const turn = ++live.turn;
+    const asked = live.edits;
     live.verify = verify;
     clearTimeout(live.timer);
     try {
@@ -55,7 +58,7 @@ export function useTask(
         verify,
       });
       for (const name of next.secrets) live.secrets.add(name);
-      if (turn === live.turn) setAnswer({ model: next });
+      if (turn === live.turn) setAnswer({ model: next, asked });
       return next;
     } catch (error) {
       const problem = RequestError.from(error);
@@ -78,6 +81,7 @@ export function useTask(
     failure,
     request,
     check,
+    isCurrent: () => asked === live.edits,
     valueOf: (name) => name in edits ? edits[name] : model?.defaults[name],
     setValue(name, value) {
       const next: Edits = live.edits = { ...live.edits, [name]: value };

@@ -4,7 +4,7 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 const SLOT = Symbol.for("tickbird.limited");
 const callSlot = new Script(`globalThis[Symbol.for("${SLOT.description}")]()`);
 
-/** Runs synchronous code, and stops it if it loops. The sandbox lives on. */
+/** Runs synchronous code, and stops it if it loops. The process lives on. */
 export function withinTime<Result>(ms: number, code: () => Result): Result {
   Object.assign(globalThis, { [SLOT]: code });
   try {

@@ -1,0 +1,139 @@
+import { join } from "node:path";
+import type { Manifest } from "../../plugins/sdk/manifest.ts";
+import type { Stage } from "../launch/stage.ts";
+import { Approvals } from "../registry/approvals.ts";
+import { accountReview } from "./account_review.ts";
+import { Audit } from "./audit.ts";
+import { builtIns as makeBuiltIns } from "./built_ins.ts";
+import type { FrontOptions, FrontProcess } from "./front_process.ts";
+import { Grants } from "./grants.ts";
+import { Identities, IDENTITY_FILES } from "./identities.ts";
+import { Keys } from "./keys.ts";
+import { Plugins, type PluginSources } from "./plugins.ts";
+import { queryRunner } from "./query.ts";
+import { Runs } from "./runs.ts";
+import { services } from "./services.ts";
+import { Sessions } from "./sessions.ts";
+import { SignIn } from "./sign_in.ts";
+import { NUDGE_FILE, type State } from "./state.ts";
+import { wallBuilder } from "./walls.ts";
+import { Watchers } from "./watchers.ts";
+
+export interface Materials {
+  readonly state: State;
+  readonly stage: Stage;
+  readonly sources: PluginSources;
+  /** The name of whoever started the server. */
+  readonly starter: string;
+  readonly root?: string;
+  readonly allowDispatcher: boolean;
+}
+
+/** Makes the broker's parts and connects them. What must be ended goes into `held`. */
+export function assemble(
+  {
+    state: { database, folder },
+    stage,
+    sources,
+    starter,
+    root,
+    allowDispatcher,
+  }: Materials,
+  { held, front }: {
+    held: AsyncDisposableStack;
+    front: () => FrontProcess | undefined;
+  },
+): FrontOptions & { signIn: SignIn } {
+  const watchers = new Watchers();
+  const rightsChanged = (): void => front()?.peer.notify("rightsChanged", {});
+  const runChanged = (id: string): void =>
+    front()?.peer.notify("runChanged", { id });
+  const announcing = <Args extends unknown[]>(
+    name: `tickbird:${string}`,
+    tell: (...args: Args) => void,
+  ) =>
+  (...args: Args): void => {
+    tell(...args);
+    watchers.announce(name);
+  };
+
+  const audit = new Audit(
+    database,
+    announcing("tickbird:activity", runChanged),
+  );
+  const grants = new Grants(
+    database,
+    announcing("tickbird:grants", rightsChanged),
+  );
+  const keys = new Keys(database, announcing("tickbird:keys", rightsChanged));
+  const onChange = announcing(
+    "tickbird:plugins",
+    (changed: readonly string[]) => front()?.pluginsChanged(changed),
+  );
+  const plugins = held.use(
+    new Plugins({
+      sources,
+      stage,
+      watchers,
+      onChange,
+      approvals: new Approvals(database),
+    }),
+  );
+  const manifestOf = (name: string): Manifest => plugins.get(name).manifest;
+  audit.markInterrupted();
+
+  const identities = new Identities();
+  const sessions = new Sessions({ identities, grants });
+  const signIn = new SignIn({
+    sessions,
+    identities,
+    keys,
+    audit,
+    starter,
+    pamHelper: stage.pamHelper,
+  });
+  const builtIns = makeBuiltIns({ audit, grants, keys, identities, plugins });
+  const runQuery = queryRunner(builtIns, root);
+  const runs = new Runs({
+    audit,
+    grants,
+    sessions,
+    signIn,
+    manifestOf,
+    root,
+    builtIns,
+    onOutput: runChanged,
+  });
+  held.defer(() => runs.close());
+
+  const review = accountReview({
+    sessions,
+    identities,
+    grants,
+    keys,
+    onDone: rightsChanged,
+  });
+  for (const path of IDENTITY_FILES) held.use(watchers.watch(path, review));
+  held.use(
+    watchers.watch(
+      join(folder, NUDGE_FILE),
+      announcing("tickbird:activity", () => plugins.refreshSoon()),
+    ),
+  );
+
+  return {
+    ...{ stage, watchers, runQuery, root, plugins, signIn },
+    closed: [Deno.realPathSync(folder), stage.folder],
+    enclose: wallBuilder(stage),
+    services: services({
+      audit,
+      runs,
+      sessions,
+      signIn,
+      runQuery,
+      plugins,
+      allowDispatcher,
+      onSignOut: rightsChanged,
+    }),
+  };
+}

@@ -1,0 +1,220 @@
+// These commands work on the state itself, so they need no server. One that is running is told.
+import { join, resolve } from "node:path";
+import { userInfo } from "node:os";
+import type { ResourceStack } from "../../resources/mod.ts";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { Audit } from "../broker/audit.ts";
+import { NUDGE_FILE, openState, type State } from "../broker/state.ts";
+import { findLocalServer } from "../launch/local_server.ts";
+import {
+  bundledPluginFolders,
+  defaultStateFolder,
+  inProduct,
+  registriesWith,
+} from "../launch/paths.ts";
+import { Approvals } from "../registry/approvals.ts";
+import { readPlugin } from "../registry/discover.ts";
+import { listed } from "../registry/listing.ts";
+import { encodeFiles, readFolder } from "../registry/read_folder.ts";
+import { HOST_PACKAGE, ResourceSets } from "../registry/resource_sets.ts";
+import {
+  offerOf,
+  type Standing,
+  standingNamed,
+  survey,
+} from "../registry/survey.ts";
+import { defineCommand, type ValuesOf } from "./command.ts";
+import { authoringCommands } from "./plugin_authoring.ts";
+import { ask, isInteractive, plain, print, printJson } from "./terminal.ts";
+
+const FLAGS = {
+  state: { value: "DIR", help: "The server's state folder" },
+  registry: {
+    value: "DIR",
+    help: "The server's registry; that of the running server unless set",
+  },
+} as const;
+
+interface Installation extends Disposable {
+  readonly state: State;
+  readonly approvals: Approvals;
+  readonly standings: Standing[];
+}
+
+function runningRegistry(stateFolder: string): string | undefined {
+  try {
+    return findLocalServer(stateFolder).registry;
+  } catch {
+    return undefined;
+  }
+}
+
+function openInstallation(flags: ValuesOf<typeof FLAGS>): Installation {
+  const state = openState(resolve(flags.state ?? defaultStateFolder()), {
+    asServer: false,
+  });
+  const approvals = new Approvals(state.database);
+  const standings = survey({
+    trusted: new Map(
+      bundledPluginFolders().map((
+        source,
+      ) => [source, { origin: "bundled", copy: readPlugin(source) }]),
+    ),
+    approved: approvals.all(),
+    registries: registriesWith(flags.registry ?? runningRegistry(state.folder)),
+  });
+  return {
+    state,
+    approvals,
+    standings,
+    [Symbol.dispose]: () => state[Symbol.dispose](),
+  };
+}
+
+/** Logs a change as a run of the built-in command that does the same, and then makes it. */
+function change(
+  { state }: Installation,
+  { title, argv, make }: { title: string; argv: string[]; make(): void },
+): void {
+  const audit = new Audit(state.database, () => {});
+  const step = { command: title, argv };
+  const who = {
+    user: userInfo().username,
+    address: "command line",
+    plugin: "",
+    task: "",
+  };
+  const subject = { category: "", selectors: argv.slice(1, 2) };
+  const { id } = audit.add({
+    ...who,
+    title,
+    subject,
+    outcome: "running",
+    steps: [{ ...step, state: "running" }],
+  });
+  make();
+  audit.update(id, {
+    outcome: "succeeded",
+    finished: new Date().toISOString(),
+    steps: { 0: { ...step, state: "done" } },
+  });
+  Deno.writeTextFileSync(join(state.folder, NUDGE_FILE), id, { mode: 0o600 });
+}
+
+function words(): ResourceStack {
+  return new ResourceSets(
+    encodeFiles(readFolder(inProduct("resources/bundles"))),
+  ).of(HOST_PACKAGE, "en");
+}
+
+function describe(
+  standing: Standing,
+  { full, resources }: { full: boolean; resources: ResourceStack },
+): string {
+  const { name, state, origin, version, offeredVersion, reason, permissions } =
+    listed(standing);
+  const grants = permissions.flatMap((
+    { key, subject, detail, danger, isNew },
+  ) => [
+    `  ${isNew ? `${resources.getString("Permission.new")}: ` : ""}${
+      resources.format(`Permission.${key}`, subject)
+    }`,
+    ...detail ? [`      ${detail}`] : [],
+    ...danger
+      ? [
+        `    ! ${resources.getString("Permission.root")}. ${
+          resources.getString(`Danger.${danger}`)
+        }`,
+      ]
+      : [],
+  ]);
+  return [
+    `${[name, version ?? offeredVersion].filter(Boolean).join(" ")}: ${
+      origin === "bundled" && !reason ? "approved (bundled)" : state
+    }`,
+    ...reason ? [`  ${reason}`] : [],
+    ...!full || state === "broken"
+      ? []
+      : grants.length > 0
+      ? grants
+      : [`  ${resources.getString("Permission.nothing")}`],
+  ].map(plain).join("\n");
+}
+
+export const commands = {
+  "plugin list": defineCommand({
+    summary:
+      "Lists the plugins, and what each third-party one may read, run and reach.",
+    takes: "[NAME]",
+    flags: { ...FLAGS, json: { help: "Print JSON" } },
+    run(flags, [name]) {
+      using installation = openInstallation(flags);
+      const standings = name
+        ? [standingNamed(installation.standings, name)]
+        : installation.standings;
+      if (flags.json) return printJson({ plugins: standings.map(listed) });
+      const resources = words();
+      for (const standing of standings) {
+        print(
+          describe(standing, {
+            resources,
+            full: !!name || standing.origin !== "bundled",
+          }),
+        );
+      }
+    },
+  }),
+  "plugin approve": defineCommand({
+    summary:
+      "Shows what a plugin or its update asks for, and approves that very content.",
+    takes: "NAME",
+    flags: { ...FLAGS, yes: { help: "Do not ask" } },
+    async run(flags, [wanted = ""]) {
+      using installation = openInstallation(flags);
+      const standing = standingNamed(installation.standings, wanted);
+      const { name, state, offered, reason } = standing;
+      if (state === "approved" && !offered && !reason) {
+        return print(`${name} is already approved.`);
+      }
+      const copy = offerOf(standing);
+      print(describe(standing, { full: true, resources: words() }));
+      if (!flags.yes && !isInteractive()) {
+        throw new Problem(
+          "invalid",
+          "Nothing was approved; give --yes to approve this",
+        );
+      }
+      if (
+        !flags.yes && !/^y(es)?$/i.test(await ask("Approve this? (yes, no)"))
+      ) throw new Problem("conflict", "Nothing was approved");
+      change(installation, {
+        title: "Approve Plugin",
+        argv: ["tickbird:approve", name, copy.hash],
+        make: () => installation.approvals.put(copy),
+      });
+      print(`${name} is approved.`);
+    },
+  }),
+  "plugin revoke": defineCommand({
+    summary: "Stops a plugin, and takes its approval back.",
+    takes: "NAME",
+    flags: FLAGS,
+    run(flags, [wanted = ""]) {
+      using installation = openInstallation(flags);
+      const { approvals, standings } = installation;
+      const name = approvals.all().has(wanted)
+        ? wanted
+        : standingNamed(standings, wanted).name;
+      if (!approvals.all().has(name)) {
+        throw new Problem("conflict", `${name} has no approval to revoke`);
+      }
+      change(installation, {
+        title: "Revoke Plugin",
+        argv: ["tickbird:withdraw", name],
+        make: () => approvals.remove(name),
+      });
+      print(`${name} is revoked.`);
+    },
+  }),
+  ...authoringCommands,
+};

@@ -1,0 +1,114 @@
+// What a manifest asks for, as sentences that an administrator can judge.
+import type { Manifest } from "../../plugins/sdk/manifest.ts";
+import type { Param, Template } from "../../plugins/sdk/manifest_command.ts";
+import { type Danger, dangerOf, isOpenEnded, seesSecrets } from "./danger.ts";
+import type { Standing } from "./survey.ts";
+
+/** The sentence is the resource `Permission.<key>`, and its warning `Danger.<danger>`. */
+export interface Statement {
+  readonly key: string;
+  readonly subject: string;
+  /** Whatever else makes this grant what it is, so that a change to it shows as new. */
+  readonly detail?: string;
+  readonly danger?: Danger;
+  /** An update asks for it, and the approved version did not. */
+  readonly isNew?: boolean;
+}
+
+function describeParam(
+  [name, { optional: _, adminOnly, ...param }]: [string, Param],
+): string {
+  const { type, ...limits } = param;
+  const bounds = Object.entries({ ...limits, adminOnly }).filter(([, value]) =>
+    value !== false
+  )
+    .map(([key, value]) => value === true ? key : `${key} ${value}`);
+  return `{${name}}: ${[type, ...bounds].join(", ")}`;
+}
+
+function describeRun(
+  template: Template & { self?: boolean; item?: string },
+): Pick<Statement, "subject" | "detail"> {
+  const {
+    program,
+    args,
+    stdin,
+    params,
+    underRoot,
+    runAs,
+    self,
+    item,
+    privilege,
+  } = template;
+  const facts = Object.entries({
+    stdin,
+    runAs,
+    self,
+    item,
+    privilege,
+    underRoot,
+  }).filter(([, value]) => value)
+    .filter(([, value]) => !Array.isArray(value) || value.length > 0)
+    .map(([key, value]) => `${key} ${JSON.stringify(value)}`);
+  return {
+    subject: [program, ...args.flat()].join(" ").replaceAll("{root}", ""),
+    detail:
+      [...Object.entries(params).map(describeParam), ...facts].join("; ") ||
+      undefined,
+  };
+}
+
+export function statementsOf(manifest: Manifest): Statement[] {
+  const { read, queries, commands, network, categories } = manifest.permissions;
+  const leak = seesSecrets(manifest) ? "secrets" : undefined;
+  return [
+    ...Object.values(commands).map((command): Statement => ({
+      key: `command.${command.self ? "everyone" : command.allow}`,
+      ...describeRun(command),
+      danger: dangerOf(command, "command"),
+    })),
+    ...Object.values(queries).map((query): Statement => ({
+      key: query.asRoot || query.runAs ? "query.root" : "query",
+      ...describeRun(query),
+      danger: dangerOf(query, "query") ??
+        (isOpenEnded(query) ? leak : undefined),
+    })),
+    ...read.map((subject) => ({
+      key: subject.endsWith("/") ? "readFolder" : "read",
+      subject,
+    })),
+    ...network.map((subject): Statement => ({
+      key: "network",
+      subject,
+      danger: leak,
+    })),
+    ...categories.map((subject) => ({ key: "category", subject })),
+    ...Object.entries(manifest.categories).filter(([, { everyone, owner }]) =>
+      everyone || owner
+    )
+      .map(([subject, { everyone }]) => ({
+        key: everyone ? "showsEveryone" : "showsOwners",
+        subject,
+      })),
+    ...Object.keys(manifest.classes).map((subject) => ({
+      key: "class",
+      subject,
+    })),
+  ];
+}
+
+/** What the version that awaits approval asks for or, if there is none, the one that runs. */
+export function statementsFor({ approved, offered }: Standing): Statement[] {
+  const manifest = (offered ?? approved)?.manifest;
+  const statements = manifest ? statementsOf(manifest) : [];
+  if (!approved || !offered) return statements;
+  const known = new Set(
+    statementsOf(approved.manifest).map((statement) =>
+      JSON.stringify(statement)
+    ),
+  );
+  return statements.map((statement) => ({
+    ...statement,
+    isNew: !known.has(JSON.stringify(statement)),
+  }));
+}
