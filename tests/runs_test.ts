@@ -85,6 +85,17 @@ async function ended(socket, started) {
   )).run;
 }
 
+test("a plan without steps says that nothing changed, awaits no event and offers no undo", async () => {
+  const { admin } = await practice();
+  const { run, warning } = await admin.run("ImpatientTask", {
+    steps: [],
+    expect: "never",
+  });
+  const { message, canUndo } = await admin.view("run", { id: run });
+  assert.match(message, /nothing was changed/);
+  assert.deepEqual([warning, canUndo], [undefined, false]);
+});
+
 test("when a step fails, finished steps are reversed last first", async () => {
   const { admin, root } = await practice();
   const run = await ended(

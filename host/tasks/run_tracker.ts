@@ -54,8 +54,9 @@ export class RunTracker {
 
   async #settle(id: string, expectation: Expectation): Promise<void> {
     const { broker } = this.#catalog;
-    const { outcome, subject } = await broker.call("awaitRun", { id });
-    if (outcome !== "succeeded" || !subject) return;
+    const { outcome, subject, steps } = await broker.call("awaitRun", { id });
+    // No event follows a plan without steps.
+    if (outcome !== "succeeded" || !subject || steps.length === 0) return;
     const { now, confirmed } = await this.#awaitEvent(subject, expectation);
     await broker.call("sealRun", {
       id,

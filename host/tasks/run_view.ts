@@ -13,6 +13,11 @@ const MAX_SHOWN_ITEMS = 50;
 
 type Result = Pick<RunModel, "items" | "category" | "next">;
 
+function messageKeyOf({ undoes, steps }: Run): string {
+  if (undoes) return "Task.undone";
+  return steps.length === 0 ? "Task.unchanged" : "Task.succeeded";
+}
+
 /** The run's Items as they are now, and the likely next Tasks. */
 async function resultOf(
   { subject }: Run,
@@ -74,7 +79,7 @@ export const runView = defineView({
       settling: run.outcome === "succeeded" && !settled,
       message: succeeded
         ? task?.resources.format(
-          run.undoes ? "Task.undone" : "Task.succeeded",
+          messageKeyOf(run),
           selectors.join(", "),
           selectors.length,
         )
