@@ -24,6 +24,27 @@ export type LinkTarget = `${
 type Scalar = string | number | bigint | boolean;
 type ItemName = { readonly category: string; readonly selector: string };
 
+/** Readings over time, evenly spaced, with the newest at the right. */
+export interface Chart {
+  readonly title: string;
+  /** The present reading in words. It stands for the picture to those who cannot see it. */
+  readonly text: string;
+  readonly detail?: string;
+  /** One or two lines. `text` is shown in the legend, after the label. */
+  readonly series: readonly {
+    readonly label: string;
+    readonly values: readonly number[];
+    readonly text?: string;
+  }[];
+  /** The value at the top, and the same in words. The bottom is 0. */
+  readonly max: number;
+  readonly maxText: string;
+  /** How many values fill the width, and that time in words. */
+  readonly span: number;
+  readonly spanText: string;
+  readonly tone?: Tone;
+}
+
 /** Something to draw. A string is always plain text, never markup. */
 export type Node =
   | string
