@@ -35,7 +35,7 @@ async function change(
     { task, data: {}, operands: [], presets: {} },
     context,
   );
-  const { data, operands = [], fields, reply } = await Promise.try(() => {
+  const asked = await Promise.try(() => {
     const refusal = bare.task.refusal(scope.viewer.rights, []);
     if (refusal) throw refusal;
     return catalog.onBehalf(
@@ -43,6 +43,8 @@ async function change(
       (caller) => plugin.sandbox.call("taskAction", { caller, ...call }),
     );
   }).catch((error) => logRefusal(error, bare, context));
+  const { data, operands = [], fields, reply, nothingToDo } = asked;
+  if (nothingToDo) return reply ?? { result: "success" };
   try {
     const run = await startTask({ task, data, operands, presets: {} }, context);
     const { result, warning } = await success(run, context);

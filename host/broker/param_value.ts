@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Param } from "../../plugins/sdk/manifest_command.ts";
+import { type Param, takesList } from "../../plugins/sdk/manifest_command.ts";
 import type { Params } from "../../plugins/sdk/system.ts";
 import { withinTime } from "../limits/time_limit.ts";
 
@@ -81,7 +81,7 @@ export function faultOf(
   value: Params[string],
 ): string | undefined {
   if (value === undefined) return param.optional ? undefined : "is missing";
-  const isList = "list" in param && param.list;
+  const isList = takesList(param);
   if (isList !== Array.isArray(value)) {
     return isList ? "is not a list" : "is a list";
   }

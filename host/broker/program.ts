@@ -20,19 +20,23 @@ export function requireProgram(argv: readonly string[]): void {
   throw new Problem("unavailable", `${program} is not installed`, { phrase });
 }
 
+export interface Ids {
+  readonly uid: number;
+  readonly gid: number;
+  readonly groups?: readonly number[];
+}
+
 /** Whom a program runs as, if not as the broker. */
 async function idsFor(
   user: string | undefined,
-  { root, id }: ProgramOptions,
-): Promise<{ uid: number; gid: number } | undefined> {
+  { root, ids }: ProgramOptions,
+): Promise<Ids | undefined> {
   // Without root there is nothing to give up.
   if (Deno.uid() !== 0) return undefined;
   // Root must not follow links that another user can plant, and some tools reach out of a tree.
   const tree = root === undefined ? undefined : await stat(root);
   if (tree?.uid) return tree;
-  if (user === undefined) {
-    return id === undefined ? undefined : { uid: id, gid: id };
-  }
+  if (user === undefined) return ids;
   const account = root === undefined ? await accountByName(user) : (
     await readFile(`${root}/etc/passwd`, "utf8")
   ).split("\n").map((line) => toAccount(line.split(":"))).find(({ name }) =>
@@ -50,8 +54,8 @@ async function idsFor(
 export interface ProgramOptions extends Omit<FillOptions, "reveal"> {
   /** Whether it may be ended along with the broker. A change is left to finish instead. */
   readonly killable: boolean;
-  /** The uid and gid to run with, unless the template names a user. */
-  readonly id?: number;
+  /** Whom to run as, unless the template names a user. */
+  readonly ids?: Ids;
 }
 
 /** The program with its secrets in place, set to run as the right user. */
@@ -70,7 +74,7 @@ export async function programFor(
     ? [
       `--reuid=${ids.uid}`,
       `--regid=${ids.gid}`,
-      "--clear-groups",
+      ids.groups?.length ? `--groups=${ids.groups}` : "--clear-groups",
       "--no-new-privs",
     ]
     : [];

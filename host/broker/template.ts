@@ -1,6 +1,7 @@
 import {
   type Invocation,
   PLACEHOLDER,
+  repeats,
   type Template,
 } from "../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
@@ -58,28 +59,42 @@ export function fillTemplate(
     if (fault) refuse(key, fault);
   }
 
-  const fill = (text: string): string =>
+  const fill = (text: string, from = values): string =>
     text.replace(PLACEHOLDER, (_, key: string, hash?: string) => {
       if (key === "root") return root;
-      const value = partsOf(values.get(key)).join(",");
+      const value = partsOf(from.get(key)).join(",");
       return template.params[key]?.type === "secret"
         ? reveal(value, !!hash)
         : value;
     });
 
-  const fillArgument = (text: string): string => {
+  const fillArgument = (
+    text: string,
+    { from, afterOptions }: { from: typeof values; afterOptions: boolean },
+  ): string => {
     for (
       const { 0: placeholder, 1: key = "", index } of text.matchAll(PLACEHOLDER)
     ) {
       // The manifest's own choices may be options; no other value may start or name one.
       if (key === "root" || template.params[key]?.type === "choice") continue;
-      const before = fill(text.slice(0, index));
-      const through = before + fill(placeholder);
+      // The root file system's unit is `-.mount`.
+      if (afterOptions && template.params[key]?.type === "unit") continue;
+      const before = fill(text.slice(0, index), from);
+      const through = before + fill(placeholder, from);
       if (/^-*$/.test(before) && through.startsWith("-")) {
         refuse(key, "would be read as an option");
       }
     }
-    return fill(text);
+    return fill(text, from);
+  };
+
+  /** The values for each time that an argument appears. */
+  const turnsOf = (text: string): (typeof values)[] => {
+    const key = [...text.matchAll(PLACEHOLDER)].map(([, key = ""]) => key)
+      .find((key) => repeats(template.params[key]));
+    return key === undefined
+      ? [values]
+      : partsOf(values.get(key)).map((one) => new Map(values).set(key, one));
   };
 
   const isGiven = (text: string): boolean =>
@@ -90,9 +105,15 @@ export function fillTemplate(
   const { program, args, stdin } = aim(template, options);
   const kept = args.map((group) => [group].flat()).filter((group) =>
     group.every(isGiven)
-  );
+  ).flat();
+  const filled = kept.flatMap((text, index) => {
+    const afterOptions = kept.slice(0, index).includes("--");
+    return turnsOf(text).map((from) =>
+      fillArgument(text, { from, afterOptions })
+    );
+  });
   return {
-    argv: [program, ...kept.flat().map(fillArgument)],
+    argv: [program, ...filled],
     stdin: stdin === undefined ? undefined : fill(stdin),
   };
 }

@@ -165,3 +165,21 @@ test("under --root only a command that says how to aim at the tree runs", () => 
     ["/bin/other", "/tree/y"],
   );
 });
+
+test("a repeated parameter makes one argument of each value, and checks each", () => {
+  const params = { units: { type: "unit", repeat: true } };
+  const argv = (args, units) => fill({ args, params }, { units }).argv.slice(1);
+  assert.deepEqual(argv(["--unit={units}", "x"], ["a", "b"]), [
+    "--unit=a",
+    "--unit=b",
+    "x",
+  ]);
+  assert.deepEqual(argv(["--", "{units}"], ["a", "-.mount"]), [
+    "--",
+    "a",
+    "-.mount",
+  ]);
+  assert.throws(() => argv(["{units}"], ["a", "-.mount"]), /as an option/);
+  assert.throws(() => argv(["--", "{units}"], ["a", "b*"]), /not a unit name/);
+  assert.throws(() => argv(["{units}"], "a"), /is not a list/);
+});

@@ -235,7 +235,9 @@ export class Catalog {
       bundles: keep(boot.bundles, SANDBOX_BUNDLE),
       files: keep(files, /\.properties$/),
       privilegedQueries: Object.entries(manifest.permissions.queries)
-        .flatMap(([name, { privilege }]) => privilege ? [name] : []),
+        .flatMap(([name, { privilege, asViewer }]) =>
+          privilege || asViewer ? [name] : []
+        ),
     };
     return new InstalledPlugin(described, (plugin) =>
       new SandboxLink({

@@ -208,6 +208,7 @@ export const sandboxCalls = {
       data: Values,
       operands: z.array(z.string()).optional(),
       fields: z.record(z.string(), z.string()).optional(),
+      nothingToDo: z.boolean().optional(),
       reply: z.unknown().optional(),
     }),
   },

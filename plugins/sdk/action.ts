@@ -7,6 +7,8 @@ export interface TaskCall {
   readonly operands?: readonly string[];
   /** The argument behind each TaskData field, so that an error names what the client sent. */
   readonly fields?: Readonly<Record<string, string>>;
+  /** Replies without a run, because everything is already as it was asked to be. */
+  readonly nothingToDo?: boolean;
   /** The reply on success; `{result: "success"}` unless set. */
   readonly reply?: unknown;
 }

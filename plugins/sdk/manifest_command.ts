@@ -19,6 +19,13 @@ const account = {
   ),
 };
 
+const repeatable = {
+  ...common,
+  repeat: z.boolean().default(false).describe(
+    "Takes a list. An argument that names it is repeated for each value.",
+  ),
+};
+
 const Pattern = z.string().refine((pattern) => {
   try {
     return new RegExp(pattern, "u") instanceof RegExp;
@@ -30,7 +37,7 @@ const Pattern = z.string().refine((pattern) => {
 const Param = z.discriminatedUnion("type", [
   z.strictObject({ type: z.literal("user"), ...account }),
   z.strictObject({ type: z.literal("group"), ...account }),
-  z.strictObject({ type: z.literal("unit"), ...common }),
+  z.strictObject({ type: z.literal("unit"), ...repeatable }),
   z.strictObject({
     type: z.literal("path"),
     under: z.string().startsWith("/"),
@@ -47,10 +54,18 @@ const Param = z.discriminatedUnion("type", [
     choices: z.array(z.string()).min(1),
     ...common,
   }),
-  z.strictObject({ type: z.literal("text"), pattern: Pattern, ...common }),
+  z.strictObject({ type: z.literal("text"), pattern: Pattern, ...repeatable }),
   z.strictObject({ type: z.literal("secret"), ...common }),
 ]);
 export type Param = z.infer<typeof Param>;
+
+export function repeats(param: Param | undefined): boolean {
+  return !!param && "repeat" in param && param.repeat;
+}
+
+export function takesList(param: Param): boolean {
+  return repeats(param) || ("list" in param && param.list);
+}
 
 const Invocation = z.strictObject({
   program: z.string().regex(
@@ -123,7 +138,26 @@ export const Query = Template.extend({
   asRoot: z.boolean().default(false).describe(
     "Runs as root, not as the plugin's own powerless user.",
   ),
-}).superRefine(checkTemplate);
+  asViewer: z.boolean().default(false).describe(
+    "Runs as the person being served, with their groups; for an administrator, as root.",
+  ),
+  maxLines: z.string().optional().describe(
+    "The integer parameter that says after how many lines of output to stop the program.",
+  ),
+}).superRefine((query, context) => {
+  checkTemplate(query, context);
+  const { maxLines, params, asViewer, runAs } = query;
+  if (maxLines && params[maxLines]?.type !== "integer") {
+    const message = "maxLines must name an integer parameter";
+    context.addIssue({ code: "custom", message });
+  }
+  if (asViewer && runAs) {
+    const message = "asViewer and runAs exclude each other";
+    context.addIssue({ code: "custom", message });
+  }
+})
+  // Whoever approves the plugin is an administrator, and must be told what it can do in their name.
+  .overwrite((query) => ({ ...query, asRoot: query.asRoot || query.asViewer }));
 
 /** A program that changes the system. Its privilege is its own name unless set. */
 export const Command = Template.extend({
@@ -152,7 +186,7 @@ export const Command = Template.extend({
   checkTemplate(command, context);
   const item = command.params[command.item ?? ""];
   if (
-    command.item && (!item || item.optional || ("list" in item && item.list))
+    command.item && (!item || item.optional || takesList(item))
   ) {
     context.addIssue({
       code: "custom",
