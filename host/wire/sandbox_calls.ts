@@ -167,6 +167,8 @@ export const sandboxCalls = {
     params: z.object({
       tasks: z.array(z.string()),
       items: z.array(Item).readonly(),
+      /** For a shelf: the person to whom the Tasks would be offered. */
+      offeredTo: z.string().optional(),
     }),
     result: z.array(z.boolean()),
   },
