@@ -56,13 +56,13 @@ export const PLAIN_WORDS: Readonly<Record<string, readonly string[]>> = {
     ProductAttributes productAttributes eventTimeout titleFormat introText helpText okLabel destructive
     undoable succeeded unchanged undone undoWarning doesNotApply nextTask`),
   Metatask: words("name description keywords icon text"),
-  Plugin: words("section order"),
+  Plugin: words("section order label icon homePage slot"),
 };
 
 export const FIELD_WORDS = words("label help placeholder choice");
 
 export const TREE_WORDS = words(`
-  title icon tree label level useAssoc rootFilterAttr displayAttr displayAttrArg stateAttr blink itemComparator
+  title icon tree label level useAssoc parentAttr rootFilterAttr displayAttr displayAttrArg stateAttr blink itemComparator
   itemCompare background textColor selectColor rootFont childFont width height cellBorderWidth cellBorderHeight
   iconWidth iconHeight iconBlinkOnTime iconBlinkOffTime openedIcon closedIcon toolTipText`);
 

@@ -48,9 +48,7 @@ export async function approvePlan(
   const { manifest, root } = authority;
   const authorize = authorizer(authority);
 
-  async function approve(
-    { command: name, params }: CommandCall,
-  ): Promise<ApprovedCall> {
+  function declared({ command: name }: CommandCall): Command {
     const { commands } = manifest.permissions;
     const command = Object.hasOwn(commands, name) ? commands[name] : undefined;
     if (!command) {
@@ -59,7 +57,14 @@ export async function approvePlan(
         `The manifest of ${manifest.name} has no command ${name}`,
       );
     }
+    return command;
+  }
+
+  async function approve(
+    { command: name, params }: CommandCall,
+  ): Promise<ApprovedCall> {
     const call = { command: name, params };
+    const command = declared(call);
     const { argv, stdin } = fillTemplate(command, { name, params, root });
     await authorize(command, call);
     requireProgram(argv);
@@ -79,6 +84,7 @@ export async function approvePlan(
   async function approveUndo(
     undo: readonly CommandCall[],
   ): Promise<ApprovedCall[] | undefined> {
+    undo.forEach(declared);
     try {
       return await Array.fromAsync(undo, approve);
     } catch (error) {

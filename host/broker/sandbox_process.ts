@@ -10,10 +10,10 @@ import {
   watcherCalls,
 } from "../wire/broker_calls.ts";
 import { Peer } from "../wire/peer.ts";
-import { watchForSpinning } from "./busy_watch.ts";
 import { Confined } from "./confined.ts";
 import type { LoadedPlugin } from "./plugins.ts";
 import { systemHandlers, type SystemOptions } from "./system_handlers.ts";
+import { watchUsage } from "./usage_watch.ts";
 import type { Cell, Enclosure } from "./walls.ts";
 
 const HEAP_MB = 768;
@@ -128,10 +128,7 @@ export async function startSandbox(
         [folder, stage.sandbox].some((path) => join(value).startsWith(path));
   health.started({ pid, walls: walls.up, isGranted }, audit);
   held.use(
-    watchForSpinning(
-      pid,
-      () => process.kill("it kept a processor busy without a pause"),
-    ),
+    watchUsage(pid, (reason) => process.kill(reason)),
   );
   void process.exited.then((reason) => {
     health.stopped(pid, process.wasStopped ? undefined : reason);

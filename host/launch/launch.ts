@@ -1,5 +1,7 @@
 import { join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { join } from "node:path";
+import { Problem } from "../../plugins/sdk/problem.ts";
 import { runBroker } from "../broker/broker.ts";
 import { log } from "../broker/log.ts";
 import { accountByUid } from "../broker/name_service.ts";
@@ -49,11 +51,25 @@ async function certificateFor(
   ]);
 }
 
+/** Those folders are watched and copied whole, which the database must never be. */
+function refuseStateAmongPlugins({ state, dev, registry }: Settings): void {
+  const around = [...dev, ...registriesWith(registry)].find((folder) =>
+    `${state}/`.startsWith(join(folder, "/"))
+  );
+  if (around) {
+    throw new Problem(
+      "invalid",
+      `--state may not be inside ${around}, which holds plugins`,
+    );
+  }
+}
+
 /** Prepares everything that the broker needs, and runs it until it is told to stop. */
 export async function launch(settings: Settings): Promise<void> {
   const signal = stopSignal();
   const { listeners, publicUrl, root, product, practice, allowDispatcher } =
     settings;
+  refuseStateAmongPlugins(settings);
   using held = new DisposableStack();
   const state = held.use(openState(settings.state));
   const certificate = await certificateFor(settings);

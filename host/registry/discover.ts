@@ -74,6 +74,15 @@ export function readPlugin(source: string): PluginCopy | Problem {
   }
 }
 
+function canShare(className: string, a: Manifest, b: Manifest): boolean {
+  return [a, b].every(({ sharedClasses }) =>
+    sharedClasses.includes(className)
+  ) &&
+    !Object.keys(a.classes[className] ?? {}).some((action) =>
+      Object.hasOwn(b.classes[className] ?? {}, action)
+    );
+}
+
 /** Why a plugin cannot be loaded beside others, if it cannot. */
 export function clashOf(
   { manifest, source }: PluginCopy,
@@ -85,7 +94,10 @@ export function clashOf(
   const serverOf = (name: string): string | undefined =>
     HOST_CLASS.test(name)
       ? "Tickbird itself"
-      : others.find((other) => name in other.manifest.classes)?.manifest.name;
+      : others.find((other) =>
+        name in other.manifest.classes &&
+        !canShare(name, manifest, other.manifest)
+      )?.manifest.name;
   const taken = Object.keys(manifest.classes).find(serverOf);
   const reason = rival
     ? `its name clashes with the plugin ${rival}`

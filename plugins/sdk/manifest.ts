@@ -56,6 +56,9 @@ export const Manifest = z.strictObject({
     z.record(z.string(), ClassAction),
   )
     .default({}),
+  sharedClasses: z.array(z.string()).default([]).describe(
+    "Classes to which other plugins that say so too may add actions.",
+  ),
   permissions: z.strictObject({
     read: z.array(Readable).default([]),
     queries: z.record(ShortName, Query).default({}),
