@@ -1,7 +1,5 @@
 import { join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { join } from "node:path";
-import { Problem } from "../../plugins/sdk/problem.ts";
 import { runBroker } from "../broker/broker.ts";
 import { log } from "../broker/log.ts";
 import { accountByUid } from "../broker/name_service.ts";
