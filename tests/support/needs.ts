@@ -20,14 +20,21 @@ function canUnshare() {
   }).outputSync().success;
 }
 
-/** Options for `test`. Each need is "root", "browser", a program's name or a file's path. */
+/** Options for `test`. Each need is "root", "container", "browser", a program's name or a file's path. */
 export function needs(...wanted) {
   const lacks = (need) => {
     if (need === "root") return Deno.uid() !== 0 || !canUnshare();
+    if (need === "container") {
+      return ["root", "systemd-nspawn", "debootstrap", "apt-get"].some(lacks);
+    }
     if (need === "browser") return !chromiumPath || !existsSync(chromiumPath);
     return need.startsWith("/") ? !existsSync(need) : !findProgram(need);
   };
-  const names = { root: "root and mount namespaces", browser: "Chromium" };
+  const names = {
+    root: "root and mount namespaces",
+    container: "root, systemd-nspawn and debootstrap",
+    browser: "Chromium",
+  };
   const lacking = wanted.find(lacks);
   return { skip: lacking && `need ${names[lacking] ?? lacking}` };
 }
