@@ -226,7 +226,7 @@ export interface ViewEvent {
 
 export interface ShownPreview extends Preview {
   readonly captions: Caption[];
-  /** What an undo would do, in words. */
+  /** The note that the result will carry or, for an undo, what it would do. */
   readonly warning?: string;
 }
 
