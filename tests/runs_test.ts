@@ -452,7 +452,7 @@ test("nothing runs that cannot be logged first", async () => {
   await machine.signal("TERM");
   await machine.exited;
   await machine.sh(
-    `mkdir /srv/disk; mount -t tmpfs -o size=1m none /srv/disk; ln -s /srv/disk/db ${machine.state}/next; mv ${machine.state}/{next,tickbird.db}`,
+    `mkdir /srv/disk; mount -t tmpfs -o size=1m none /srv/disk; ln -s /srv/disk/db ${machine.state}/next; mv ${machine.state}/{next,database/tickbird.db}`,
   );
   const root = await (await machine.startAgain()).starter();
   await machine.sh("cat /dev/zero >/srv/disk/filler || true");

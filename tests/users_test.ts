@@ -136,7 +136,7 @@ test(
       await machine.root.list("ActivityCategory"),
     ]) +
       await machine.sh(
-        `cat ${machine.state}/tickbird.db* | tr -cd '[:print:]'`,
+        `cat ${machine.state}/database/tickbird.db* | tr -cd '[:print:]'`,
       );
     assert.deepEqual(
       ["audited", data.password, hash].map((text) => everything.includes(text)),

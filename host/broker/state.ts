@@ -2,7 +2,9 @@ import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../plugins/sdk/problem.ts";
 
-export const DATABASE_FILE = "tickbird.db";
+/** Apart, so that nothing watches it: Deno opens the files that it reports on, and closing one drops SQLite's locks. */
+const DATABASE_FOLDER = "database";
+export const DATABASE_FILE = `${DATABASE_FOLDER}/tickbird.db`;
 /** Written to tell a running server that the command line has changed its state. */
 export const NUDGE_FILE = "changed";
 const LOCK_FILE = "tickbird.lock";
@@ -72,7 +74,7 @@ function makePrivate(folder: string): void {
   if (uid !== Deno.uid()) throw new Error("it belongs to another user");
   if (((mode ?? 0) & 0o077) === 0) return;
   const names = [...Deno.readDirSync(folder)].map(({ name }) => name);
-  if (names.length > 0 && !names.includes(DATABASE_FILE)) {
+  if (names.length > 0 && !names.includes(DATABASE_FOLDER)) {
     throw new Error(
       "others can read it and it holds other files; give --state a folder of its own",
     );
@@ -110,6 +112,10 @@ export function openState(
   using held = new DisposableStack();
   try {
     makePrivate(folder);
+    Deno.mkdirSync(join(folder, DATABASE_FOLDER), {
+      recursive: true,
+      mode: 0o700,
+    });
     const privately = { create: true, write: true, mode: 0o600 };
     const lock = held.use(Deno.openSync(join(folder, LOCK_FILE), privately));
     if (asServer && !lock.tryLockSync(true)) {

@@ -12,6 +12,7 @@ test("a second server on the same state is refused", () => {
 test("a newer or damaged state file is refused untouched", () => {
   using folder = scratchFolder();
   const file = `${folder.path}/${DATABASE_FILE}`;
+  Deno.mkdirSync(`${folder.path}/database`);
   const database = new DatabaseSync(file);
   database.exec("PRAGMA user_version = 99");
   database.close();
