@@ -11,11 +11,12 @@ const sharedMachine = shared(startMachine);
 
 /** Failures block an address, so each comes from a loopback address of its own. */
 let lastAddress = 1;
+const nextAddress = () => `127.0.1.${++lastAddress}`;
 async function curl(
   machine,
   {
     user,
-    from = `127.0.1.${++lastAddress}`,
+    from = nextAddress(),
     as = "root",
     flags = "",
     body = SHOW,
