@@ -281,29 +281,26 @@ test("an approval needs no server, and outlasts an edit of the folder and a rest
   assert.deepEqual(await wordsOf(await server.starter(), "test.kept"), ["one"]);
 });
 
-test("what a server logs after the command line has opened its state survives a kill", async () => {
+test("what a server stores after the command line has opened its state survives a kill", async () => {
   using scratch = scratchFolder();
+  const registry = join(scratch.path, "state/registry");
+  writePlugin(registry, wordPlugin("test.late"));
+  Deno.chmodSync(join(scratch.path, "state"), 0o700);
   const flags = [
     "--registry",
-    writeFiles(join(scratch.path, "state/registry"), { ".keep": "" }),
+    registry,
+    "--root",
+    writeFiles(join(scratch.path, "tree"), { "etc/passwd": "" }),
   ];
-  Deno.chmodSync(join(scratch.path, "state"), 0o700);
   await using first = await startServer({ folder: scratch.path, flags });
-  await first.starter();
+  const admin = await first.starter();
+  await admin.undo(await admin.run("ApprovePluginTask", {}, "test.late"));
   assert.equal((await first.cli(["plugin", "list"])).code, 0);
-  await assert.rejects(
-    (await first.socket()).call("rpc/auth", {
-      username: "nobody-at-all",
-      password: "x",
-    }),
-  );
+  await admin.run("ApprovePluginTask", {}, "test.late");
   await first.signal("KILL");
   await first.exited;
   await using second = await startServer({ folder: scratch.path, flags });
-  assert.match(
-    JSON.stringify(await (await second.starter()).list(ACTIVITY)),
-    /nobody-at-all/,
-  );
+  assert.deepEqual(await wordsOf(await second.starter(), "test.late"), ["one"]);
   await assert.rejects(
     startServer({ folder: scratch.path, flags: ["--registry", scratch.path] }),
     /--state may not be inside/,
