@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { asChanges } from "../catalog/follow.ts";
+import { PageQuery, Pages } from "../catalog/pages.ts";
 import { maySee } from "../catalog/sight.ts";
 import { CategoryResources } from "../views/category_resources.ts";
 import { translate } from "../views/language.ts";
@@ -39,11 +40,14 @@ export const items: ApiClass = {
   }),
   list: defineAction({
     summary: "Lists the Items of one Category or Association.",
-    input: TableQuery.extend({
+    input: TableQuery.extend(PageQuery.shape).extend({
       offset: z.int().min(0).default(0),
       limit: z.int().min(0).optional(),
     }),
-    async handle({ offset, limit = Infinity, ...query }, { catalog, scope }) {
+    async handle(request, { catalog, scope }) {
+      const pages = await Pages.of(request.category, { catalog, scope });
+      if (pages) return pages.read(request);
+      const { offset, limit = Infinity, ...query } = request;
       const { items, fault } = await tableRows(catalog, scope, {
         subset: EVERY_ITEM,
         sort: "",

@@ -55,6 +55,12 @@ export function services(parts: Parts): Services {
       audit.findRequest((await sessions.actor(token)).rights.name, requestId) ??
         null,
     awaitRun: ({ id }) => runs.ended(id),
+    failRun: ({ id, problem }) => {
+      const run = audit.get(id);
+      if (run?.outcome === "succeeded" && run.confirmed === undefined) {
+        audit.update(id, { outcome: "failed", undoable: false, problem });
+      }
+    },
     sealRun: ({ id, ...seal }) => {
       const run = audit.get(id);
       if (run?.outcome === "succeeded" && run.confirmed === undefined) {

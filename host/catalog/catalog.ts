@@ -8,6 +8,7 @@ import { childrenOf, noAssociation, type Relation } from "./association.ts";
 import { Directory, type Named } from "./directory.ts";
 import { InstalledPlugin } from "./installed_plugin.ts";
 import type { Content, LiveCategory } from "./live_category.ts";
+import { pagingOf } from "./pages.ts";
 import { mayRead, pluginHandlers } from "./plugin_handlers.ts";
 import {
   type BrokerPeer,
@@ -172,6 +173,10 @@ export class Catalog {
     { category, selector }: ItemQuery,
   ): Promise<Item | undefined> {
     const { plugin: { sandbox }, shortName } = category;
+    if (scope.viewer) requireSight(scope.viewer.rights, category);
+    if (scope.viewer && await pagingOf(category)) {
+      return this.#findInPages(scope as Scope, { category, selector });
+    }
     await this.content(scope, category);
     let item = category.peek(selector);
     if (!item && (await sandbox.describe()).categories[shortName]?.finds) {
@@ -216,6 +221,23 @@ export class Catalog {
       "forbidden",
       "The request that this context served has ended",
     );
+  }
+
+  async #findInPages(
+    scope: Scope,
+    { category, selector }: ItemQuery,
+  ): Promise<Item | undefined> {
+    const { plugin, shortName } = category;
+    const item = await this.onBehalf(
+      { scope, plugin },
+      (caller) =>
+        plugin.sandbox.call("findInPages", {
+          caller,
+          category: shortName,
+          selector,
+        }),
+    );
+    return item ? seenItem(scope.viewer.rights, category, item) : undefined;
   }
 
   #install(described: PluginFiles): InstalledPlugin {

@@ -14,6 +14,7 @@ import { toWire } from "../wire/values.ts";
 import { checkedItem } from "./item_store.ts";
 import { LoadedPlugin } from "./loaded_plugin.ts";
 import { type Monitor, startMonitor } from "./monitor.ts";
+import { pagingHandlers } from "./paging.ts";
 import type { Reach } from "./reach.ts";
 import { render, sort } from "./rendering.ts";
 import { jsonSchemaOf } from "./task_fields.ts";
@@ -127,6 +128,8 @@ export function handlers(
     },
     heard: ({ id, news }) => reach.heard(id, news),
 
+    ...pagingHandlers(() => plugin),
+
     render: (call) => render(plugin, call),
     sort: (call) => sort(plugin, call),
 
@@ -151,6 +154,14 @@ export function handlers(
         steps,
       );
       if (typeof reason === "string") throw new Problem("conflict", reason);
+    },
+
+    async verifyRun({ caller, task, steps, started }) {
+      const reason = await plugin.definition.verifyRun?.(
+        plugin.contextFor(caller, task),
+        { steps, started: new Date(started) },
+      );
+      return typeof reason === "string" ? reason : null;
     },
 
     renderPage: (call) => extension(call, "renderPage")(contextOf(call)),

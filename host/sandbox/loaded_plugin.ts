@@ -1,12 +1,18 @@
 import type { ResourceStack } from "../../resources/mod.ts";
 import type { Category } from "../../plugins/sdk/category.ts";
+import type { PagedCategory } from "../../plugins/sdk/paged_category.ts";
 import type { Plugin } from "../../plugins/sdk/plugin.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { UserContext } from "../../plugins/sdk/system.ts";
 import type { Task } from "../../plugins/sdk/task.ts";
 import { own, shortNameOf } from "../registry/names.ts";
 import { ResourceSets } from "../registry/resource_sets.ts";
-import type { Caller, Description, Init } from "../wire/sandbox_calls.ts";
+import type {
+  Caller,
+  Description,
+  Init,
+  PagedCall,
+} from "../wire/sandbox_calls.ts";
 import type { Reach } from "./reach.ts";
 
 type Module = Readonly<Record<string, unknown>>;
@@ -18,6 +24,25 @@ function mapValues<From, To>(
   return Object.fromEntries(
     Object.entries(record ?? {}).map(([key, value]) => [key, map(value)]),
   );
+}
+
+function describeCategory(
+  category: Category | PagedCategory,
+): Description["categories"][string] {
+  const finds = !!category.find;
+  if (!("page" in category)) {
+    const associations = mapValues(
+      category.associations,
+      (rule) => "test" in rule ? { test: true as const } : rule,
+    );
+    return { finds, associations };
+  }
+  const { everySeconds = 2 } = category;
+  const filters = mapValues(
+    category.filters,
+    ({ type, parent }) => ({ type, parent }),
+  );
+  return { finds, associations: {}, paging: { filters, everySeconds } };
 }
 
 /** A plugin's code and resources, inside its sandbox. */
@@ -47,16 +72,8 @@ export class LoadedPlugin {
 
   describe(): Description {
     return {
-      categories: mapValues(
-        this.definition.categories,
-        ({ find, associations }) => ({
-          finds: !!find,
-          associations: mapValues(
-            associations,
-            (rule) => "test" in rule ? { test: true } : rule,
-          ),
-        }),
-      ),
+      categories: mapValues(this.definition.categories, describeCategory),
+      verifiesRuns: !!this.definition.verifyRun,
       tasks: Object.keys(this.definition.tasks ?? {}),
       exports: mapValues(
         this.#module,
@@ -66,8 +83,24 @@ export class LoadedPlugin {
   }
 
   category(name: string): Category {
-    return own(this.definition.categories, name) ??
+    const category = own(this.definition.categories, name) ??
       this.missing(`the Category ${name}`);
+    if (!("page" in category)) return category;
+    throw new Problem(
+      "invalid",
+      `${name} is paged, so it cannot be read or watched whole. List it a page at a time`,
+    );
+  }
+
+  pagedFor(
+    { caller, category: name }: PagedCall,
+  ): { category: PagedCategory; context: UserContext } {
+    const category = own(this.definition.categories, name);
+    if (!category || !("page" in category)) {
+      this.missing(`the paged Category ${name}`);
+    }
+    const context = this.contextFor(caller, `${this.name}.category.${name}`);
+    return { category, context };
   }
 
   task(name: string): Task {

@@ -11,6 +11,7 @@ import { remember } from "./personal.ts";
 import { type Standing, standingOf } from "./subject.ts";
 import { type TaskInput, TaskRequest } from "./task_request.ts";
 import { captionsOf, TaskResources } from "./task_resources.ts";
+import { verifierOf } from "./verify_run.ts";
 
 export const Confirmation = z.object({
   digest: z.string().optional().describe(
@@ -154,7 +155,11 @@ export async function startTask(
       requestId,
     }),
   );
-  runs.follow(run, { before, timeoutMs: task.eventTimeoutMs });
+  runs.follow(run, {
+    before,
+    timeoutMs: task.eventTimeoutMs,
+    verify: verifierOf(run, steps, context),
+  });
   remember(await personal.of(scope.viewer), task.plugin, plan.products);
   return run;
 }

@@ -10,10 +10,12 @@ import {
   type Standing,
   standingOf,
 } from "./subject.ts";
+import type { RunVerifier } from "./verify_run.ts";
 
 export interface Expectation {
   readonly before: Standing;
   readonly timeoutMs: number;
+  readonly verify: RunVerifier;
 }
 
 /** Sees runs through to their Item event, whether or not anyone is still looking. */
@@ -56,7 +58,10 @@ export class RunTracker {
     const { broker } = this.#catalog;
     const { outcome, subject, steps } = await broker.call("awaitRun", { id });
     // No event follows a plan without steps.
-    if (outcome !== "succeeded" || !subject || steps.length === 0) return;
+    if (outcome !== "succeeded" || steps.length === 0) return;
+    const problem = await expectation.verify();
+    if (problem) return broker.call("failRun", { id, problem });
+    if (!subject) return;
     const { now, confirmed } = await this.#awaitEvent(subject, expectation);
     await broker.call("sealRun", {
       id,

@@ -1,15 +1,17 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Context } from "../views/view.ts";
-import type { Preview, Run } from "../wire/run.ts";
+import type { CommandCall, Preview, Run } from "../wire/run.ts";
 import { toWire } from "../wire/values.ts";
 import type { ShownPreview } from "../wire/views.ts";
 import { type Confirmation, earlierRun, shown, standing } from "./run_task.ts";
 import { fingerprintOf, type Standing } from "./subject.ts";
 import { TaskResources } from "./task_resources.ts";
+import { verifierOf } from "./verify_run.ts";
 
 interface Undoable {
   readonly task: TaskResources;
   readonly preview: Preview;
+  readonly steps: readonly CommandCall[];
   /** The run's Items, which are as it left them. */
   readonly now: Standing;
 }
@@ -36,7 +38,7 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
   }
   const now = await standing(context, subject);
   if (!subject || fingerprintOf(subject, now) === run.fingerprint) {
-    return { task, preview, now };
+    return { task, preview, steps, now };
   }
   const names = subject.selectors.join(", ");
   throw new Problem(
@@ -93,6 +95,7 @@ export async function startUndo(
   runs.follow(undoing, {
     before: verdict.now,
     timeoutMs: verdict.task.eventTimeoutMs,
+    verify: verifierOf(undoing, verdict.steps, context),
   });
   return undoing;
 }

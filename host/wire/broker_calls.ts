@@ -169,6 +169,8 @@ export const brokerCalls = {
       confirmed: z.boolean(),
     }),
   },
+  /** In place of `sealRun`, for a run whose commands succeeded without having their effect. */
+  failRun: { params: z.object({ id: z.string(), problem: WireProblem }) },
 
   startSandbox: { params: z.object({ id: z.int(), plugin: z.string() }) },
   stopSandbox: {

@@ -27,6 +27,20 @@ export function privilegeOf(name: string, command: Command): string {
   return command.privilege ?? name;
 }
 
+/** As for systemctl, a service may be named without its `.service`. */
+function namesItem(
+  name: string,
+  privilege: string,
+  { manifest, item }: Question,
+): boolean {
+  return name === item ||
+    `${name}.service` === item &&
+      Object.entries(manifest.permissions.commands).some(([key, command]) =>
+        privilegeOf(key, command) === privilege &&
+        command.params[command.item ?? ""]?.type === "unit"
+      );
+}
+
 /** Whether an administrator has granted this privilege, by its short name, for this Item. */
 export function isGranted(
   rights: Rights,
@@ -36,7 +50,8 @@ export function isGranted(
   const { manifest, item } = question;
   return rights.grants.some((grant) =>
     grant.privilege === `${manifest.name}.${privilege}` &&
-    (grant.item === undefined || item === SOME_ITEM || grant.item === item)
+    (grant.item === undefined || item === SOME_ITEM ||
+      namesItem(grant.item, privilege, question))
   );
 }
 

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { Node } from "../../plugins/sdk/node.ts";
 import { Page, Parts } from "./form.ts";
+import { FilterChoices, PageItems, PageRequest, Paging } from "./paged.ts";
 import { CommandCall, Plan, Subject } from "./run.ts";
 import {
   Changes,
@@ -44,9 +45,11 @@ export const Description = z.object({
     z.object({
       finds: z.boolean(),
       associations: z.record(z.string(), AssociationRule),
+      paging: Paging.optional(),
     }),
   ),
   tasks: z.array(z.string()),
+  verifiesRuns: z.boolean(),
   /** The methods of each named export. */
   exports: z.record(z.string(), z.array(z.string())),
 });
@@ -122,6 +125,9 @@ const ActionCall = z.object({
   args: Values,
 });
 
+const PagedCall = z.object({ caller: Caller, category: z.string() });
+export type PagedCall = z.infer<typeof PagedCall>;
+
 const Init = z.object({
   name: z.string(),
   serverName: z.string(),
@@ -155,6 +161,19 @@ export const sandboxCalls = {
     params: z.object({ id: z.int(), news: z.union([Changes, WireProblem]) }),
   },
 
+  readPage: {
+    params: PagedCall.extend({ request: PageRequest }),
+    result: PageItems,
+  },
+  findInPages: {
+    params: PagedCall.extend({ selector: z.string() }),
+    result: Item.nullable(),
+  },
+  filterChoices: {
+    params: PagedCall.extend({ filter: z.string() }),
+    result: FilterChoices,
+  },
+
   render: {
     params: RendererCall.extend({ method: RenderMethod }),
     result: z.array(Rendered),
@@ -182,6 +201,17 @@ export const sandboxCalls = {
       task: z.string(),
       steps: z.array(CommandCall),
     }),
+  },
+
+  /** Replies with the reason why the run did not work. */
+  verifyRun: {
+    params: z.object({
+      caller: Caller,
+      task: z.string(),
+      steps: z.array(CommandCall),
+      started: z.string(),
+    }),
+    result: z.string().nullable(),
   },
 
   renderPage: { params: ExtensionCall, result: Node },

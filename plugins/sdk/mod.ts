@@ -19,6 +19,13 @@ export { field } from "./field.ts";
 export { readSequence, writeSequence } from "./item.ts";
 export type { Attribute, Attributes, Item, Sequence } from "./item.ts";
 export type { LinkTarget, Node, Tone } from "./node.ts";
+export { pagedCategory } from "./paged_category.ts";
+export type {
+  FilterChoice,
+  PagedCategory,
+  PageFilter,
+  PageRequest,
+} from "./paged_category.ts";
 export { definePlugin } from "./plugin.ts";
 export type { Plugin } from "./plugin.ts";
 export { Problem } from "./problem.ts";

@@ -1,13 +1,14 @@
 import type { z } from "zod";
 import type { Action } from "./action.ts";
 import type { Category } from "./category.ts";
+import type { PagedCategory } from "./paged_category.ts";
 import type { UserContext } from "./system.ts";
 import type { Step, Task } from "./task.ts";
 
 /** The default export of a plugin's `mod.ts`. */
 export interface Plugin {
   /** By short name. */
-  readonly categories?: Readonly<Record<string, Category>>;
+  readonly categories?: Readonly<Record<string, Category | PagedCategory>>;
   /** By short name. */
   readonly tasks?: Readonly<Record<string, Task>>;
   /** Values that several Tasks share, asked for once per sign-in. By product name. */
@@ -19,6 +20,14 @@ export interface Plugin {
   verifyUndo?(
     context: UserContext,
     steps: readonly Step[],
+  ): string | undefined | void | Promise<string | undefined | void>;
+  /**
+   * Called once every command of a run or an undo has succeeded. Returns the reason why the system
+   * is not as was asked, which fails the run. Nothing is rolled back.
+   */
+  verifyRun?(
+    context: UserContext,
+    run: { readonly steps: readonly Step[]; readonly started: Date },
   ): string | undefined | void | Promise<string | undefined | void>;
   /** By protocol class, then by action, as in the manifest. */
   readonly classes?: Readonly<Record<string, Readonly<Record<string, Action>>>>;
