@@ -255,7 +255,7 @@ test("Ctrl-K finds Tasks and Items, and so does the search page", async () => {
     await page.keyboard.press("Enter");
     await page.getByRole("heading", { name: heading }).waitFor();
   }
-  await page.go("page/1?q=spreadsheet");
+  await page.go("page/2?q=spreadsheet");
   await page.getByRole("option", { name: /Import Users/ }).click();
   await until(async () =>
     await page.title() === `Import Users (on ${Deno.hostname()})`
@@ -291,7 +291,9 @@ test(
 );
 
 const PAGES = {
-  "": "Define User Account",
+  "": "Busiest processes",
+  "page/1": "Define User Account",
+  "table/ProcessCategory": "Kernel threads",
   "table/UserAccountCategory": "Practice Badger",
   "table/ResourceCategory": "web-volume",
   "table/KeyCategory": "registered RSA key",

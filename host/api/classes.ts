@@ -17,16 +17,16 @@ export const OWN_CLASSES: Readonly<Record<string, ApiClass>> = {
   "sysadm/views": views,
 };
 
-/** A class by name. A plugin cannot take one of the host's. */
+/** A class by name. Plugins may each serve some actions of one class, but none of the host's. */
 export function classNamed(
   catalog: Catalog,
   name: string,
 ): ApiClass | undefined {
   if (Object.hasOwn(OWN_CLASSES, name)) return OWN_CLASSES[name];
-  const plugin = catalog.plugins.find(({ manifest }) =>
-    Object.hasOwn(manifest.classes, name)
-  );
-  return plugin && pluginClass(plugin, name);
+  const parts = catalog.plugins
+    .filter(({ manifest }) => Object.hasOwn(manifest.classes, name))
+    .map((plugin) => pluginClass(plugin, name));
+  return parts.length > 0 ? Object.assign({}, ...parts) : undefined;
 }
 
 /** What a person can reach, and whether they could change anything through it. */
@@ -39,16 +39,15 @@ function reachOf(context: Context): Record<string, "read" | "read/write"> {
   };
   const access = (writes: boolean): "read" | "read/write" =>
     writes ? "read/write" : "read";
-  const served = catalog.plugins.flatMap(({ name: plugin, manifest }) =>
-    Object.entries(manifest.classes).map(([name, actions]) => [
-      name,
-      access(
-        Object.values(actions).some((rule) =>
-          "task" in rule && mayRun(`${plugin}.task.${rule.task}`)
-        ),
-      ),
-    ])
-  );
+  const served = new Map<string, "read" | "read/write">();
+  for (const { name: plugin, manifest } of catalog.plugins) {
+    for (const [name, actions] of Object.entries(manifest.classes)) {
+      const writes = Object.values(actions).some((rule) =>
+        "task" in rule && mayRun(`${plugin}.task.${rule.task}`)
+      );
+      if (writes || !served.has(name)) served.set(name, access(writes));
+    }
+  }
   return {
     ...Object.fromEntries(served),
     ...dispatcherRefusal(context) ? {} : { "rpc/dispatcher": "read/write" },

@@ -75,16 +75,20 @@ export async function openApiDocument(
   catalog: Catalog,
   base: string,
 ): Promise<Json> {
-  const served: [string, Json][] = [];
+  const described = new Map<string, Parameters<typeof classOperation>[1]>();
   for (const { manifest, sandbox } of catalog.plugins) {
     for (const className of Object.keys(manifest.classes)) {
       // A plugin that is down is left out, and the rest is still described.
       const actions = await sandbox.call("describeClass", { className }).catch(
         () => undefined,
       );
-      if (actions) served.push(classOperation(className, actions));
+      if (!actions) continue;
+      described.set(className, { ...described.get(className), ...actions });
     }
   }
+  const served = [...described].map(([name, actions]) =>
+    classOperation(name, actions)
+  );
   const own = Object.entries(OWN_CLASSES).map(([name, actions]) =>
     classOperation(
       name,

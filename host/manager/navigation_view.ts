@@ -3,31 +3,49 @@ import type { Catalog } from "../catalog/catalog.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import { humanize, shortNameOf } from "../registry/names.ts";
 import { cssFont } from "../views/look.ts";
+import {
+  fromPackage,
+  orderOf,
+  type PackageOf,
+} from "../views/package_resources.ts";
 import { defineView } from "../views/view.ts";
 import { Nothing } from "../wire/values.ts";
-import type { NavigationModel } from "../wire/views.ts";
+import type { Link, NavigationModel } from "../wire/views.ts";
 import { pagesOf } from "./destinations.ts";
 import { Product } from "./product.ts";
-
-const DEFAULT_ORDER = 5000;
 
 /** The heading that a plugin's pages come under, and its place among the headings. */
 export function sectionOf(
   catalog: Catalog,
-  { name }: InstalledPlugin,
+  plugin: InstalledPlugin,
   locale: string,
 ): { title: string; order: number } {
-  const plain = { title: humanize(shortNameOf(name)), order: DEFAULT_ORDER };
-  try {
-    const resources = catalog.resources.of(name, locale);
-    return {
-      title: resources.getString("Plugin.section", plain.title),
-      order: resources.getInt("Plugin.order", plain.order),
-    };
-  } catch {
-    // Its own pages say what is wrong with its resources.
-    return plain;
-  }
+  const title = fromPackage(
+    { catalog, plugin, locale },
+    ({ resources }) => resources.getString("Plugin.section", undefined),
+  );
+  return {
+    title: title ?? humanize(shortNameOf(plugin.name)),
+    order: orderOf(catalog, plugin),
+  };
+}
+
+type Entry = NavigationModel["sections"][number]["links"][number];
+
+/** One entry for all of a plugin's pages: its first, or the name that `Plugin.label` gives them. */
+function folded(links: Link[], of: PackageOf): Entry[] {
+  const [first, ...others] = links;
+  if (!first || others.length === 0) return links;
+  const named = fromPackage(of, (painter): Entry | undefined => {
+    const { resources } = painter;
+    const label = resources.getString("Plugin.label", undefined);
+    if (label === undefined) return undefined;
+    const icon = resources.has("Plugin.icon")
+      ? painter.icon(["Plugin.icon"])
+      : first.icon;
+    return { label, icon, path: first.path, pages: links };
+  });
+  return [named ?? { ...first, pages: others }];
 }
 
 export const navigationView = defineView({
@@ -41,6 +59,7 @@ export const navigationView = defineView({
     const placed = catalog.plugins
       .map((plugin) => ({
         ...sectionOf(catalog, plugin, viewer.locale),
+        plugin,
         links: pagesOf(plugin, { catalog, viewer }),
       }))
       .filter(({ links }) => links.length > 0)
@@ -50,11 +69,11 @@ export const navigationView = defineView({
     return {
       faults,
       tocTitle: product.richText("TaskManager.TOC.title") ?? "",
-      toc: product.toc.map(({ type, title, key, path }) =>
+      toc: product.toc.map(({ type, title, key, path, icon }) =>
         type === "separator" ? type : {
           label: title,
           path,
-          icon: product.icon([
+          icon: icon ?? product.icon([
             `${key}.icon`,
             `TaskManager.TOC.icon.${type}`,
             "Item.icon",
@@ -64,7 +83,11 @@ export const navigationView = defineView({
       sections: [...Map.groupBy(placed, ({ title }) => title)]
         .map(([title, members]) => ({
           title,
-          links: members.flatMap(({ links }) => links),
+          links: members.flatMap(({ plugin, links }) =>
+            members.length > 1
+              ? folded(links, { catalog, plugin, locale: viewer.locale })
+              : links
+          ),
         })),
       buttons: product.words("buttonItem"),
       look: {

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { shortNameOf } from "../registry/names.ts";
 import { Painter } from "../views/painter.ts";
+import { fillersOf } from "../views/slots.ts";
 import { type Context, defineView } from "../views/view.ts";
 import type { PageModel } from "../wire/views.ts";
 import { tasksetLink } from "./destinations.ts";
@@ -61,8 +62,10 @@ export const pageView = defineView({
     page: z.int().optional(),
     frame: z.int().optional(),
     taskset: z.string().optional(),
+    /** One plugin's part of a slot. */
+    slot: z.object({ name: z.string(), part: z.string() }).optional(),
   }),
-  async compute({ page, frame, taskset }, context): Promise<PageModel> {
+  async compute({ page, frame, taskset, slot }, context): Promise<PageModel> {
     const { catalog, personal, scope: { viewer } } = context;
     await personal.of(viewer);
     if (taskset !== undefined) {
@@ -77,13 +80,20 @@ export const pageView = defineView({
       };
     }
     const product = new Product(catalog, viewer.locale);
+    if (slot) {
+      const { name, part } = slot;
+      if (!fillersOf(catalog, name).includes(part)) {
+        throw new Problem("notFound", `${part} does not fill the slot ${name}`);
+      }
+      return classPage(product, { title: "", className: part }, context);
+    }
     if (frame !== undefined) {
       const { label, className } = product.button(frame);
       return classPage(product, { title: label, className }, context);
     }
     const entry = page === undefined
       ? product.toc.find(({ path }) => path === "")
-      : product.toc[page];
+      : product.toc.find(({ index }) => index === page);
     if (!entry) {
       throw new Problem("notFound", "The Task Manager has no such page");
     }

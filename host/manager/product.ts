@@ -6,12 +6,16 @@ import { HOST_PACKAGE } from "../registry/resource_sets.ts";
 import { Painter } from "../views/painter.ts";
 import type { ResultOf } from "../wire/peer.ts";
 import type { sandboxCalls } from "../wire/sandbox_calls.ts";
+import type { Picture } from "../wire/views.ts";
+import { homePageOf } from "./home_page.ts";
 
 type ExtensionMethod = "renderPage" | "renderTitle" | "runAction" | "runInit";
 
 export interface TocEntry {
   readonly type: string;
+  readonly index: number;
   readonly title: string;
+  readonly icon?: Picture;
   readonly target: string;
   readonly key: string;
   readonly path: string;
@@ -46,15 +50,24 @@ export class Product extends Painter {
     );
   }
 
+  /** A `home` entry is the class page that a plugin offers, and is left out if none does. */
   get toc(): TocEntry[] {
-    const types = this.words("TOC.item");
-    const home = types.findIndex((type) => type !== "separator");
-    return types.map((type, index) => ({
-      type,
-      title: this.get(`TOC.item${index}.title`) ?? "",
-      target: this.get(`TOC.item${index}.target`)?.trim() ?? "",
-      key: `TaskManager.TOC.item${index}`,
-      path: index === home ? "" : `page/${index}`,
+    const entries = this.words("TOC.item").flatMap((type, index) => {
+      const entry = {
+        type,
+        index,
+        title: this.get(`TOC.item${index}.title`) ?? "",
+        target: this.get(`TOC.item${index}.target`)?.trim() ?? "",
+        key: `TaskManager.TOC.item${index}`,
+      };
+      if (type !== "home") return [entry];
+      const offered = homePageOf(this.catalog, this.resources.locale);
+      return offered ? [{ ...entry, ...offered, type: "class" }] : [];
+    });
+    const first = entries.find(({ type }) => type !== "separator");
+    return entries.map((entry) => ({
+      ...entry,
+      path: entry === first ? "" : `page/${entry.index}`,
     }));
   }
 

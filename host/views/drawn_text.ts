@@ -5,7 +5,9 @@ export function textOf(drawn: Drawn): string {
   if (typeof drawn === "string") return drawn;
   if ("text" in drawn) return drawn.text;
   if ("children" in drawn) {
-    return drawn.children.map(textOf).join(drawn.type === "stack" ? " " : "");
+    const apart = drawn.type === "stack" || drawn.type === "grid";
+    return drawn.children.map(textOf).join(apart ? " " : "");
   }
+  if (drawn.type === "card" || drawn.type === "header") return drawn.title;
   return drawn.type === "icon" ? drawn.label ?? "" : "";
 }

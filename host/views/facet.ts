@@ -179,10 +179,12 @@ export class Facet {
         };
       case "richText": {
         const target = resources.getString(this.key("category")).trim();
-        const { name } = view.catalog.categories.get(
-          target,
-          view.category.plugin,
-        );
+        const { catalog, category: { plugin } } = view;
+        // The manifest's word for it shows that the name is no slip: its plugin is not installed.
+        const isAbsent = !catalog.categories.find(target) &&
+          plugin.manifest.permissions.categories.includes(target);
+        if (isAbsent) return String;
+        const { name } = catalog.categories.get(target, plugin);
         const selectorAttr = resources.getString(this.key("selector")).trim();
         return (value, item) => {
           const selector = attributeOf(item, selectorAttr)?.toString();

@@ -6,7 +6,14 @@ import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import type { Part } from "../wire/form.ts";
 import type { Drawn, Picture } from "../wire/views.ts";
 import { pictureOf } from "./icons.ts";
-import { itemPath, taskPath, tasksetPath } from "./paths.ts";
+import {
+  itemPath,
+  tablePath,
+  taskPath,
+  tasksetPath,
+  treePath,
+} from "./paths.ts";
+import { fillersOf } from "./slots.ts";
 import { formatRichText, parseRichText, type RichText } from "./rich_text.ts";
 
 /** Glossary entries may refer to one another in a circle. */
@@ -90,6 +97,13 @@ export class Painter {
     if (kind === "metatask") {
       return tasksetPath(this.catalog.tasksets.get(name, this.#plugin).name);
     }
+    if (kind === "table") return tablePath(this.#category(name));
+    if (kind === "tree") {
+      const path = treePath(this.catalog.trees.get(name, this.#plugin).name);
+      return selector
+        ? `${path}?${new URLSearchParams({ root: selector })}`
+        : path;
+    }
     if (kind === "item" && selector) {
       return itemPath(this.#category(name), selector);
     }
@@ -98,6 +112,10 @@ export class Painter {
 
   #category(name: string): string {
     return this.catalog.categories.get(name, this.#plugin).name;
+  }
+
+  #picture(name: string): Picture {
+    return pictureOf(this.catalog.resources.library, { name });
   }
 
   #draw(node: Node): Drawn {
@@ -134,6 +152,7 @@ export class Painter {
           rows: node.rows.map((row) => row.map((cell) => this.draw(cell))),
         };
       case "stack":
+      case "grid":
         return {
           ...node,
           children: node.children.map((child) => this.draw(child)),
@@ -145,6 +164,34 @@ export class Painter {
           { ...node.parent, category: this.#category(node.parent.category) };
         return { ...node, category: this.#category(node.category), parent };
       }
+      case "panel":
+        return {
+          ...node,
+          child: this.draw(node.child),
+          aside: node.aside && this.draw(node.aside),
+        };
+      case "header":
+        return {
+          ...node,
+          icon: this.#picture(node.icon),
+          aside: node.aside && this.draw(node.aside),
+        };
+      case "card": {
+        const { target, icon, ...rest } = node;
+        return {
+          ...rest,
+          icon: this.#picture(icon),
+          path: target && this.pathOf(target),
+        };
+      }
+      case "shelf":
+        return { ...node, category: this.#category(node.category) };
+      case "slot":
+        return {
+          ...node,
+          parts: fillersOf(this.catalog, node.name),
+          empty: this.draw(node.empty),
+        };
       default:
         return node;
     }

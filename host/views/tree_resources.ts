@@ -86,6 +86,12 @@ export class TreeResources extends Painter {
     return levels;
   }
 
+  /** The Attribute by which a tree of one level nests to any depth. */
+  parentAttr(tree: string): string | undefined {
+    return this.resources.getString(this.#key(`${tree}.parentAttr`), undefined)
+      ?.trim();
+  }
+
   get appearance(): Appearance {
     const { resources } = this;
     const color = (name: string): string | undefined =>

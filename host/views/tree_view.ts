@@ -6,11 +6,12 @@ import type { Face, TreeModel, TreeRow } from "../wire/views.ts";
 import { CategoryResources } from "./category_resources.ts";
 import { sortWith } from "./coded_renderer.ts";
 import { facesOf } from "./faces.ts";
+import { nest, type Nesting } from "./tree_nesting.ts";
 import { type Level, TreeResources } from "./tree_resources.ts";
 import { type Context, defineView } from "./view.ts";
 import { windowOf, WindowQuery } from "./window.ts";
 
-interface TreeNode extends
+export interface TreeNode extends
   Pick<
     TreeRow,
     "key" | "parent" | "position" | "siblings" | "expanded" | "fault"
@@ -102,6 +103,16 @@ async function flatten(
   return nodes;
 }
 
+/** The same, for a tree whose Items name their parents. */
+async function nested(
+  { levels, ...shape }: Nesting & { levels: readonly Level[] },
+  { catalog, scope }: Context,
+): Promise<TreeNode[]> {
+  const { category, comparator } = levels[0] as Level;
+  const { items } = await catalog.content(scope, category);
+  return nest(comparator ? await sortWith(comparator, items) : items, shape);
+}
+
 export const treeView = defineView({
   params: WindowQuery.extend({
     name: z.string(),
@@ -130,11 +141,17 @@ export const treeView = defineView({
       );
     }
     const levels = pane.levels(tree);
-    const nodes = await flatten({
+    const parentAttr = pane.parentAttr(tree);
+    const shape = {
       levels,
       root: params.root,
       toggled: new Set(params.toggled),
-    }, context);
+    };
+    const nodes = parentAttr
+      ? await nested({ ...shape, parentAttr }, context)
+      : await flatten(shape, context);
+    const levelAt = (depth: number): Level =>
+      levels[parentAttr ? 0 : depth] as Level;
     const { rows: shown, ...window } = windowOf(
       nodes,
       params,
@@ -142,10 +159,13 @@ export const treeView = defineView({
     );
 
     const faces = new Map<Item, Face | undefined>();
-    for (const [depth, { category }] of levels.entries()) {
-      const items = shown.filter((node) => node.depth === depth).map((
-        { item },
-      ) => item);
+    for (
+      const [{ category }, group] of Map.groupBy(
+        shown,
+        ({ depth }) => levelAt(depth),
+      )
+    ) {
+      const items = group.map(({ item }) => item);
       const found = await facesOf(
         new CategoryResources(catalog, category, locale),
         items,
@@ -153,7 +173,7 @@ export const treeView = defineView({
       items.forEach((item, index) => faces.set(item, found[index]));
     }
     const rows = shown.map(({ item, depth, fault, ...place }): TreeRow => {
-      const level = levels[depth] as Level;
+      const level = levelAt(depth);
       const face = faces.get(item) as Face;
       return {
         ...face,

@@ -1,5 +1,6 @@
 // The models that the host sends and the browser draws. Paths are relative to the console's root.
 import type { Tone } from "../../plugins/sdk/node.ts";
+import type { DrawnDashboard } from "./dashboard.ts";
 import type { Page, Part } from "./form.ts";
 import type { Preview, Run } from "./run.ts";
 import type { ItemName, WireProblem } from "./values.ts";
@@ -46,6 +47,7 @@ export type Drawn =
   | { type: "section"; title: string; child: Drawn }
   | { type: "itemTable"; category: string; parent?: ItemName }
   | { type: "run"; id: string }
+  | DrawnDashboard
   | { type: "fault"; reason: string };
 
 /** CSS properties that resources set. The host makes every value. */
@@ -152,7 +154,7 @@ export interface TreeModel extends Window<TreeRow> {
 export interface NavigationModel {
   readonly tocTitle: Drawn;
   readonly toc: (Link | "separator")[];
-  readonly sections: { title: string; links: Link[] }[];
+  readonly sections: { title: string; links: (Link & { pages?: Link[] })[] }[];
   readonly buttons: string[];
   readonly look: Look;
   /** What went wrong in InitPlugins. */

@@ -12,13 +12,15 @@ export const Tone = z.enum([
 export type Tone = z.infer<typeof Tone>;
 
 /**
- * Where a link leads: `task.<Task>`, `task.<Task>/<operand>`, `metatask.<name>`, `glossary.<key>` or
- * `item.<Category>/<selector>`.
+ * Where a link leads: `task.<Task>`, `task.<Task>/<operand>`, `metatask.<name>`, `glossary.<key>`,
+ * `table.<Category>`, `tree.<Tree>`, `tree.<Tree>/<root>` or `item.<Category>/<selector>`.
  */
 export type LinkTarget = `${
   | "task"
   | "metatask"
   | "glossary"
+  | "table"
+  | "tree"
   | "item"}.${string}`;
 
 type Scalar = string | number | bigint | boolean;
@@ -43,6 +45,13 @@ export interface Chart {
   readonly span: number;
   readonly spanText: string;
   readonly tone?: Tone;
+}
+
+/** An icon beside a title and a line of detail. */
+export interface Caption {
+  readonly title: string;
+  readonly detail?: string;
+  readonly icon: string;
 }
 
 /** Something to draw. A string is always plain text, never markup. */
@@ -93,10 +102,27 @@ export type Node =
     readonly category: string;
     readonly parent?: ItemName;
   }
-  | { readonly type: "run"; readonly id: string };
+  | { readonly type: "run"; readonly id: string }
+  | ({ readonly type: "chart" } & Chart)
+  | { readonly type: "grid"; readonly children: readonly Node[] }
+  | {
+    readonly type: "panel";
+    readonly title: string;
+    readonly child: Node;
+    readonly aside?: Node;
+  }
+  | ({ readonly type: "header"; readonly aside?: Node } & Caption)
+  | (
+    & { readonly type: "card"; readonly tone?: Tone; readonly target?: string }
+    & Caption
+  )
+  | { readonly type: "shelf"; readonly category: string }
+  | { readonly type: "slot"; readonly name: string; readonly empty: Node };
 
 const text = z.string().max(1_000_000);
 const tone = Tone.optional();
+const caption = { title: text, detail: text.optional(), icon: text };
+const MAX_POINTS = 2000;
 
 /** The closed vocabulary: whatever a plugin asks to have drawn must pass this. */
 export const Node: z.ZodType<Node, Node> = z.lazy(() =>
@@ -145,6 +171,42 @@ export const Node: z.ZodType<Node, Node> = z.lazy(() =>
         parent: z.object({ category: text, selector: text }).optional(),
       }),
       z.object({ type: z.literal("run"), id: text }),
+      z.object({
+        type: z.literal("chart"),
+        title: text,
+        text,
+        detail: text.optional(),
+        series: z.array(z.object({
+          label: text,
+          values: z.array(z.number()).max(MAX_POINTS).readonly(),
+          text: text.optional(),
+        })).min(1).max(2).readonly(),
+        max: z.number().positive(),
+        maxText: text,
+        span: z.int().min(2).max(MAX_POINTS),
+        spanText: text,
+        tone,
+      }),
+      z.object({ type: z.literal("grid"), children: z.array(Node).readonly() }),
+      z.object({
+        type: z.literal("panel"),
+        title: text,
+        child: Node,
+        aside: Node.optional(),
+      }),
+      z.object({
+        type: z.literal("header"),
+        ...caption,
+        aside: Node.optional(),
+      }),
+      z.object({
+        type: z.literal("card"),
+        ...caption,
+        tone,
+        target: text.optional(),
+      }),
+      z.object({ type: z.literal("shelf"), category: text }),
+      z.object({ type: z.literal("slot"), name: text, empty: Node }),
     ]),
   ])
 );

@@ -1,5 +1,5 @@
 import type { Attribute } from "./item.ts";
-import type { LinkTarget, Node, Tone } from "./node.ts";
+import type { Caption, Chart, LinkTarget, Node, Tone } from "./node.ts";
 
 /** Makes Nodes. No plugin code runs in the browser: a plugin describes, and Tickbird draws. */
 export const ui = {
@@ -13,7 +13,7 @@ export const ui = {
     markup,
     args,
   }),
-  /** A link to a Task, Taskset, glossary entry or Item. */
+  /** A link to a Task, Taskset, glossary entry, table or Item. */
   link: (target: LinkTarget, text: string): Node => ({
     type: "link",
     target,
@@ -60,4 +60,33 @@ export const ui = {
   ),
   /** The steps of a run, with Undo where it is possible. */
   run: (id: string): Node => ({ type: "run", id }),
+  /** A line chart in a panel, under its present reading. */
+  chart: (chart: Chart): Node => ({ type: "chart", ...chart }),
+  /** Nodes in columns of equal width, which wrap on a narrow screen. */
+  grid: (...children: Node[]): Node => ({ type: "grid", children }),
+  /** A Node in a box under a heading. `aside`, such as a link, is beside the heading. */
+  panel: (
+    title: string,
+    child: Node,
+    { aside }: { aside?: Node } = {},
+  ): Node => (
+    { type: "panel", title, child, aside }
+  ),
+  /** A page's main heading. As the first Node of a page's stack, it replaces the plain title. */
+  header: (header: Caption & { aside?: Node }): Node => ({
+    type: "header",
+    ...header,
+  }),
+  /** One matter, which leads to `target` if there is one. */
+  card: (card: Caption & { tone?: Tone; target?: LinkTarget }): Node => ({
+    type: "card",
+    ...card,
+  }),
+  /** Buttons for those Tasks of a Category's shelf that take no operands and that the viewer may run. */
+  shelf: (category: string): Node => ({ type: "shelf", category }),
+  /**
+   * A place that any plugin may add to, by naming classes with `renderPage` as
+   * `Plugin.slot.<name><n>`. `empty` shows while none of them draws a card or a panel.
+   */
+  slot: (name: string, empty: Node): Node => ({ type: "slot", name, empty }),
 } as const;

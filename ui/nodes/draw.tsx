@@ -1,7 +1,9 @@
 import { createContext, h, type JSX } from "preact";
 import { useContext, useId } from "preact/hooks";
 import type { Drawn } from "../../host/wire/views.ts";
+import { Chart } from "./chart.tsx";
 import { Icon } from "./icon.tsx";
+import { Matter } from "./links.tsx";
 import { Fault } from "./states.tsx";
 
 type Of<Type> = Extract<Drawn, { type: Type }>;
@@ -11,7 +13,7 @@ export const Tabbable = createContext(true);
 
 /** The nodes that are live views of their own. They draw nodes too, so the app hands them in. */
 export const Embedded = createContext<
-  (node: Of<"itemTable" | "run">) => JSX.Element | null
+  (node: Of<"itemTable" | "run" | "shelf" | "slot">) => JSX.Element | null
 >(() => null);
 
 function all(nodes: readonly Drawn[]): JSX.Element[] {
@@ -135,6 +137,45 @@ export function Draw(
           <Draw node={node.child} />
         </section>
       );
+    case "chart":
+      return <Chart chart={node} />;
+    case "grid":
+      return (
+        <div class="columns">
+          {node.children.map((child, index) => (
+            <div key={index}>
+              <Draw node={child} />
+            </div>
+          ))}
+        </div>
+      );
+    case "panel":
+      return (
+        <section class="panel titled">
+          <header>
+            <h2>{node.title}</h2>
+            <Draw node={node.aside} />
+          </header>
+          <Draw node={node.child} />
+        </section>
+      );
+    case "header":
+      return (
+        <header class="page-header">
+          <span class="tile large">
+            <Icon picture={node.icon} />
+          </span>
+          <div class="titles">
+            <h1>{node.title}</h1>
+            <p class="intro">{node.detail}</p>
+          </div>
+          <Draw node={node.aside} />
+        </header>
+      );
+    case "card":
+      return <Matter node={node} />;
+    case "shelf":
+    case "slot":
     case "itemTable":
     case "run":
       return embed(node);

@@ -1,6 +1,6 @@
-import { Lock } from "lucide-preact";
+import { ChevronRight, Lock } from "lucide-preact";
 import type { JSX } from "preact";
-import type { Face, Link, TaskLink } from "../../host/wire/views.ts";
+import type { Drawn, Face, Link, TaskLink } from "../../host/wire/views.ts";
 import { t } from "../state/session.ts";
 import { Icon } from "./icon.tsx";
 
@@ -39,6 +39,26 @@ export function Card(
         <small>{barred ? t("task.barred") : description}</small>
       </span>
     </a>
+  );
+}
+
+/** A card that a plugin draws. */
+export function Matter(
+  { node }: { node: Extract<Drawn, { type: "card" }> },
+): JSX.Element {
+  const { title, detail, icon, tone, path } = node;
+  const Tag = path === undefined ? "div" : "a";
+  return (
+    <Tag class="card matter" href={path} data-tone={tone ?? "neutral"}>
+      <span class="tile">
+        <Icon picture={icon} />
+      </span>
+      <span>
+        <strong>{title}</strong>
+        {detail && <small>{detail}</small>}
+      </span>
+      {path !== undefined && <ChevronRight class="icon" aria-hidden />}
+    </Tag>
   );
 }
 

@@ -53,6 +53,14 @@ function TaskList(
   );
 }
 
+function hasHeader(model: PageModel): boolean {
+  const content = model.type === "content" ? model.content : "";
+  const [first] = typeof content === "object" && content.type === "stack"
+    ? content.children
+    : [];
+  return typeof first === "object" && first.type === "header";
+}
+
 /** The Task Manager's display area. */
 export function ManagerPage(params: ViewParams["page"]): JSX.Element {
   return (
@@ -60,9 +68,11 @@ export function ManagerPage(params: ViewParams["page"]): JSX.Element {
       <Shown seen={useView("page", params)}>
         {(model) => (
           <>
-            <header class="page-header">
-              <h1>{model.title}</h1>
-            </header>
+            {!hasHeader(model) && (
+              <header class="page-header">
+                <h1>{model.title}</h1>
+              </header>
+            )}
             {model.type === "tasks" && <TaskList model={model} />}
             {model.type === "content" && (
               <div class="content">

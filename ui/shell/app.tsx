@@ -1,5 +1,6 @@
 import type { ContextType, JSX } from "preact";
 import { Embedded } from "../nodes/draw.tsx";
+import { EmbeddedShelf, Slot } from "../nodes/live_parts.tsx";
 import { shell } from "../state/session.ts";
 import { toast } from "../state/toast.ts";
 import { EmbeddedTable } from "../table/item_table.tsx";
@@ -8,16 +9,24 @@ import { Banners } from "./banners.tsx";
 import { Frame } from "./frame.tsx";
 import { SignIn } from "./sign_in.tsx";
 
-const embed: ContextType<typeof Embedded> = (node) =>
-  node.type === "run"
-    ? <EmbeddedRun key={node.id} id={node.id} />
-    : (
-      <EmbeddedTable
-        key={node.category}
-        category={node.category}
-        parent={node.parent}
-      />
-    );
+const embed: ContextType<typeof Embedded> = (node) => {
+  switch (node.type) {
+    case "run":
+      return <EmbeddedRun key={node.id} id={node.id} />;
+    case "shelf":
+      return <EmbeddedShelf key={node.category} category={node.category} />;
+    case "slot":
+      return <Slot key={node.name} node={node} />;
+    case "itemTable":
+      return (
+        <EmbeddedTable
+          key={node.category}
+          category={node.category}
+          parent={node.parent}
+        />
+      );
+  }
+};
 
 export function App(): JSX.Element | null {
   const model = shell.value;

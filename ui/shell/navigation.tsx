@@ -16,7 +16,8 @@ import { LanguageSwitch } from "./language.tsx";
 function currentOf({ toc, sections }: NavigationModel): Link | undefined {
   const links = [
     ...toc.filter((entry) => entry !== "separator"),
-    ...sections.flatMap(({ links }) => links),
+    ...sections.flatMap(({ links }) => links)
+      .flatMap((link) => [...link.pages ?? [], link]),
   ];
   const short = (path: string): string =>
     path.replace(/^(\w+)\/[^/]*\./, "$1/");
@@ -46,15 +47,24 @@ async function leave(): Promise<void> {
 export function Navigation(): JSX.Element {
   const { model, problem } = useView("navigation", {});
   const current = model && currentOf(model);
-  const entry = (link: Link): JSX.Element => (
+  const anchor = (link: Link, icon?: Link["icon"]): JSX.Element => (
     <a
       key={link.path}
       href={link.path || "."}
       aria-current={link === current ? "page" : undefined}
     >
-      <Icon picture={link.icon} />
+      <Icon picture={icon} />
       {link.label}
     </a>
+  );
+  /** An entry's further pages unfold while it, or one of them, is in view. */
+  const entry = (link: Link & { pages?: Link[] }): JSX.Element => (
+    <div key={link.path}>
+      {anchor(link, link.icon)}
+      {link.pages && [link, ...link.pages].some((page) =>
+        page === current
+      ) && <div class="pages">{link.pages.map((page) => anchor(page))}</div>}
+    </div>
   );
   return (
     <nav
