@@ -1,0 +1,14 @@
+import { definePlugin } from "@tickbird/sdk";
+import { ProcessCategory } from "./category/process.ts";
+import { systemManager } from "./system_manager.ts";
+import { ReniceProcessTask } from "./task/renice.ts";
+import { SignalProcessTask } from "./task/signal.ts";
+
+export { BusiestPanel } from "./busiest.ts";
+export { ProcessRenderers } from "./category/renderers.ts";
+
+export default definePlugin({
+  categories: { ProcessCategory },
+  tasks: { SignalProcessTask, ReniceProcessTask },
+  classes: { "sysadm/systemmanager": systemManager },
+});
