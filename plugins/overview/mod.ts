@@ -1,0 +1,28 @@
+import { definePlugin } from "@tickbird/sdk";
+import { HostCategory } from "./category/host.ts";
+import { SampleCategory } from "./category/sample.ts";
+import { TimeZoneCategory } from "./category/time_zone.ts";
+import { systemManager } from "./system_manager.ts";
+import { SetHostNameTask, SetTimeZoneTask } from "./task/identity.ts";
+import { CancelShutdownTask, RebootTask, ShutDownTask } from "./task/power.ts";
+
+export { HostRenderers } from "./category/host_renderers.ts";
+export {
+  DiskAttention,
+  HostAttention,
+  ServiceAttention,
+  UpdateAttention,
+} from "./page/attention.ts";
+export { OverviewPage } from "./page/overview.ts";
+
+export default definePlugin({
+  categories: { HostCategory, SampleCategory, TimeZoneCategory },
+  tasks: {
+    SetHostNameTask,
+    SetTimeZoneTask,
+    RebootTask,
+    ShutDownTask,
+    CancelShutdownTask,
+  },
+  classes: { "sysadm/systemmanager": systemManager },
+});

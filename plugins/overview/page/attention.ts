@@ -1,0 +1,152 @@
+// What this plugin adds to the slot `attention`. Each part is drawn, and waited for, by itself.
+import {
+  type Item,
+  type Node,
+  type ResourceStack,
+  type TaskManagerExtension,
+  ui,
+} from "@tickbird/sdk";
+import { HOST } from "../category/host.ts";
+import { listing, MOUNTS, UNITS, UPGRADES } from "./neighbours.ts";
+import { sizeText, timeText } from "./words.ts";
+
+const NEARLY_FULL = 90;
+const FULL = 97;
+/** More of one kind than this are summed up. */
+const MAX_CARDS = 4;
+
+type Cards = (items: readonly Item[], resources: ResourceStack) => Node[];
+
+function attention(
+  category: string,
+  { unchecked, cards }: { unchecked: string; cards: Cards },
+): TaskManagerExtension {
+  return {
+    async renderPage(context) {
+      const { resources } = context;
+      const { items, reason } = await listing(context, category);
+      return reason
+        ? ui.text(resources.format(unchecked, reason), { tone: "neutral" })
+        : ui.stack(...cards(items, resources));
+    },
+  };
+}
+
+function capped(cards: Node[], rest: (count: number) => Node): Node[] {
+  if (cards.length <= MAX_CARDS) return cards;
+  return [...cards.slice(0, MAX_CARDS - 1), rest(cards.length - MAX_CARDS + 1)];
+}
+
+export const ServiceAttention = attention(UNITS, {
+  unchecked: "Attention.servicesUnchecked",
+  cards(units, resources) {
+    const look = { icon: "tickbird.icon.circle-x", tone: "danger" } as const;
+    const cards = units.filter(({ attrs }) => attrs.activeState === "failed")
+      .map(({ selector, attrs }) =>
+        ui.card({
+          ...look,
+          title: resources.format("Attention.failed", selector),
+          detail: attrs.description?.toString(),
+          target: `item.${UNITS}/${selector}`,
+        })
+      );
+    return capped(
+      cards,
+      (count) =>
+        ui.card({
+          ...look,
+          title: resources.format("Attention.moreFailed", count),
+          target: `table.${UNITS}`,
+        }),
+    );
+  },
+});
+
+export const DiskAttention = attention(MOUNTS, {
+  unchecked: "Attention.disksUnchecked",
+  cards(mounts, resources) {
+    const icon = "tickbird.icon.hard-drive";
+    const percentOf = ({ attrs }: Item): number => Number(attrs.percent);
+    // An image, such as a snap's, is read-only and always full.
+    const cards = mounts.filter((mount) =>
+      !mount.attrs.readOnly && percentOf(mount) >= NEARLY_FULL
+    )
+      .sort((a, b) => percentOf(b) - percentOf(a))
+      .map((mount) =>
+        ui.card({
+          icon,
+          tone: percentOf(mount) >= FULL ? "danger" : "warning",
+          title: resources.format(
+            "Attention.full",
+            mount.selector,
+            percentOf(mount),
+          ),
+          detail: resources.format(
+            "Chart.used",
+            sizeText(mount.attrs.used, resources),
+            sizeText(mount.attrs.size, resources),
+          ),
+          target: `item.${MOUNTS}/${mount.selector}`,
+        })
+      );
+    return capped(
+      cards,
+      (count) =>
+        ui.card({
+          icon,
+          tone: "warning",
+          title: resources.format("Attention.moreFull", count),
+          target: `table.${MOUNTS}`,
+        }),
+    );
+  },
+});
+
+export const UpdateAttention = attention(UPGRADES, {
+  unchecked: "Attention.updatesUnchecked",
+  cards([first, ...others], resources) {
+    if (!first) return [];
+    const security = [first, ...others].filter(({ attrs }) =>
+      attrs.security
+    ).length;
+    return [ui.card({
+      icon: security ? "tickbird.icon.shield-alert" : "tickbird.icon.package",
+      tone: security ? "warning" : "accent",
+      title: resources.format("Attention.updates", others.length + 1),
+      detail: resources.format("Attention.security", security),
+      target: others.length > 0
+        ? `table.${UPGRADES}`
+        : `item.${UPGRADES}/${first.selector}`,
+    })];
+  },
+});
+
+export const HostAttention = attention(HOST.category, {
+  unchecked: "Attention.hostUnchecked",
+  cards([host], resources) {
+    const { scheduled, scheduledAt, rebootRequired, rebootPackages, timeZone } =
+      host?.attrs ?? {};
+    const cards: Node[] = [];
+    if (scheduled) {
+      cards.push(ui.card({
+        icon: "tickbird.icon.timer",
+        tone: "warning",
+        title: resources.getString(`Attention.scheduled.${scheduled}`),
+        detail: timeText(scheduledAt, { zone: timeZone, resources }),
+        target: "task.CancelShutdownTask",
+      }));
+    }
+    if (rebootRequired) {
+      cards.push(ui.card({
+        icon: "tickbird.icon.rotate-cw",
+        tone: "warning",
+        title: resources.getString("Attention.reboot"),
+        detail: rebootPackages
+          ? resources.format("Attention.rebootFor", rebootPackages)
+          : undefined,
+        target: `item.${HOST.category}/${HOST.selector}`,
+      }));
+    }
+    return cards;
+  },
+});

@@ -1,0 +1,69 @@
+// Numbers as a person reads them.
+import type { Attribute, ResourceStack } from "@tickbird/sdk";
+
+const LARGEST_UNIT = 4;
+
+export function sizeText(
+  bytes: Attribute | undefined,
+  resources: ResourceStack,
+): string {
+  let [value, unit] = [Number(bytes), 0];
+  for (; value >= 1024 && unit < LARGEST_UNIT; unit++) value /= 1024;
+  return resources.format(
+    `Size.${unit}`,
+    value < 100 ? value : Math.round(value),
+  );
+}
+
+export function rateText(
+  bytes: Attribute | undefined,
+  resources: ResourceStack,
+): string {
+  return resources.format("Size.rate", sizeText(bytes, resources));
+}
+
+/** In its two largest units. */
+export function durationText(
+  seconds: number,
+  resources: ResourceStack,
+): string {
+  const minutes = Math.floor(seconds / 60);
+  const parts = [
+    ["days", Math.floor(minutes / 1440)],
+    ["hours", Math.floor(minutes / 60) % 24],
+    ["minutes", minutes % 60],
+  ] as const;
+  const first = parts.findIndex(([, count]) => count > 0);
+  const shown = first < 0
+    ? parts.slice(-1)
+    : parts.slice(first, first + 2).filter(([, count]) => count > 0);
+  return shown.map(([unit, count]) =>
+    resources.format(`Duration.${unit}`, count)
+  ).join(", ");
+}
+
+/** In the machine's zone as it is now, which may not be the one that this process started with. */
+export function timeText(
+  time: Attribute | undefined,
+  { zone, resources: { locale } }: {
+    zone?: Attribute;
+    resources: ResourceStack;
+  },
+): string {
+  const inZone = (timeZone: string): string =>
+    new Date(`${time}`).toLocaleString(locale.replaceAll("_", "-") || "en", {
+      timeZone,
+      month: "short",
+      day: "numeric",
+      hour: "2-digit",
+      minute: "2-digit",
+      hourCycle: "h23",
+      timeZoneName: "short",
+    });
+  try {
+    return inZone(`${zone}`);
+  } catch {
+    // The zone is unknown, or newer than this runtime.
+    return inZone("UTC");
+  }
+}
