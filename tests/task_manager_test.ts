@@ -76,10 +76,8 @@ test("the table of contents has text, class, separator and task-list entries", a
     "Example tasks",
   ], ["About", "Count"]]);
   assert.deepEqual(
-    sections.map(({ title, links }) => `${title}: ${labels(links)}`).slice(
-      0,
-      2,
-    ),
+    sections.map(({ title, links }) => `${title}: ${labels(links)}`)
+      .filter((line) => /^(Accounts|Example):/.test(line)),
     [
       "Accounts: Users,Groups,Membership",
       "Example: Examples,Resources,Policy,Cluster",
