@@ -8,6 +8,7 @@ const EURO_REGIONS =
   "AT BE CY DE EE ES FI FR GR HR IE IT LT LU LV MT NL PT SI SK";
 const CURRENCIES =
   "ARS AUD BRL CAD CHF CLP CNY COP CZK DKK GBP INR JPY KRW MXN NOK NZD PLN SEK USD";
+const BYTE_UNITS = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
 
 const AFFIX = "((?:'[^']*'|[^'#0,.;])*)";
 const NUMBER = "([#,]*(?:0[0,]*)?)(\\.0*#*)?(?:E(0+))?";
@@ -36,9 +37,27 @@ export function numberFormat(style: string, locale: string): Formatter {
       });
       return (value) => format(value).replace(/(XXX|¤)\s?/, "¤");
     }
+    case "bytes":
+      return bytesFormat(locale);
     default:
       return decimalFormat(style, locale);
   }
+}
+
+/** Java has no such style. A size in the binary unit that keeps it under 1,000. */
+function bytesFormat(locale: string): Formatter {
+  const whole = intlFormat(locale, { maximumFractionDigits: 0 });
+  const fine = intlFormat(locale, { maximumFractionDigits: 1 });
+  return (value) => {
+    let size = Number(value);
+    let unit = 0;
+    while (Math.abs(size) >= 999.5 && unit < BYTE_UNITS.length - 1) {
+      size /= 1024;
+      unit++;
+    }
+    const format = unit > 0 && Math.abs(size) < 100 ? fine : whole;
+    return `${format(size)} ${BYTE_UNITS[unit]}`;
+  };
 }
 
 function intlFormat(

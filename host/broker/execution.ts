@@ -19,11 +19,18 @@ export interface Machinery {
   readonly onOutput: (id: string) => void;
 }
 
+/** The program that a person would blame, which is not the `env` that sets its variables. */
+function programOf({ argv }: ApprovedCall["shown"]): string | undefined {
+  const [first, ...rest] = argv;
+  return first?.endsWith("/env") &&
+      rest.find((word) => /^\/[^=]+$/.test(word)) || first;
+}
+
 function explain(
   { command, shown }: ApprovedCall,
   { exitCode, output = "" }: RunStep,
 ): Problem {
-  const said = output.trim().split("\n").slice(-3).join(" ").slice(-500);
+  const said = output.trim().split(/\r?\n/).slice(-3).join(" ").slice(-500);
   if (command.busy && output.includes(command.busy)) {
     const sentence = `The system is busy; try again in a moment (${said})`;
     return new Problem("conflict", sentence, { phrase: ["busy", said] });
@@ -31,7 +38,10 @@ function explain(
   const how = exitCode === -1
     ? "was killed"
     : `failed with exit code ${exitCode}`;
-  return new Problem("failed", `${shown.argv[0]} ${how}${said && `: ${said}`}`);
+  return new Problem(
+    "failed",
+    `${programOf(shown)} ${how}${said && `: ${said}`}`,
+  );
 }
 
 /** Carries out one logged run: each step in turn and, after a failure, the inverses. */
@@ -146,7 +156,7 @@ export class Execution {
       overdue.abort(
         new Problem(
           "failed",
-          `${shown.argv[0]} did not finish in ${seconds} s`,
+          `${programOf(shown)} did not finish in ${seconds} s`,
         ),
       );
     }, seconds * 1000);

@@ -95,11 +95,11 @@ export async function startContainer(
     await attempt("systemctl is-system-running --wait");
     await sh(relayUnits(socketPath, port));
   }
-  async function serve() {
+  async function serve(more = []) {
     const server = await startServer({
       folder,
       through: through(),
-      flags: allFlags,
+      flags: [...allFlags, ...more],
     });
     kept.use(server);
     return Object.assign(container, server, {
@@ -125,6 +125,8 @@ export async function startContainer(
     /** The privilege's name is qualified. */
     grant: (grantee, privilege, more = {}) =>
       container.root.run("GrantPrivilegeTask", { grantee, privilege, ...more }),
+    /** Another server on the same state, once this one has stopped. */
+    startAgain: serve,
     ended: () => booted.ended,
     async bootAgain() {
       await booted.ended;
