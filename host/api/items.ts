@@ -48,11 +48,25 @@ export const items: ApiClass = {
       const pages = await Pages.of(request.category, { catalog, scope });
       if (pages) return pages.read(request);
       const { offset, limit = Infinity, ...query } = request;
-      const { items, fault } = await tableRows(catalog, scope, {
-        subset: EVERY_ITEM,
-        sort: "",
-        ...query,
-      });
+      const { items, fault, subset, subsets } = await tableRows(
+        catalog,
+        scope,
+        {
+          subset: EVERY_ITEM,
+          sort: "",
+          ...query,
+        },
+      );
+      if (query.subset && ![EVERY_ITEM, subset].includes(query.subset)) {
+        const names = [...subsets.map(({ name }) => name), EVERY_ITEM].join(
+          ", ",
+        );
+        throw new Problem(
+          "invalid",
+          `There is no subset ${query.subset}; give one of: ${names}`,
+          { field: "subset" },
+        );
+      }
       if (fault) throw new Problem("failed", fault);
       const { attrs } = await catalog.read(scope, query);
       const own = Object.keys(attrs).length > 0 ? { attrs } : {};

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import type { Stage } from "../launch/stage.ts";
 import { Approvals } from "../registry/approvals.ts";
-import { accountReview } from "./account_review.ts";
+import { accountReview, departureWatch } from "./account_review.ts";
 import { Audit } from "./audit.ts";
 import { builtIns as makeBuiltIns } from "./built_ins.ts";
 import type { FrontOptions, FrontProcess } from "./front_process.ts";
@@ -92,7 +92,14 @@ export function assemble(
     starter,
     pamHelper: stage.pamHelper,
   });
-  const builtIns = makeBuiltIns({ audit, grants, keys, identities, plugins });
+  const builtIns = makeBuiltIns({
+    audit,
+    grants,
+    keys,
+    identities,
+    plugins,
+    root,
+  });
   const runQuery = queryRunner(builtIns, root);
   const runs = new Runs({
     audit,
@@ -113,7 +120,14 @@ export function assemble(
     keys,
     onDone: rightsChanged,
   });
+  const noteDepartures = departureWatch(grants);
+  for (const path of [...IDENTITY_FILES, "tickbird:grants"]) {
+    held.use(watchers.watch(path, noteDepartures));
+  }
   for (const path of IDENTITY_FILES) held.use(watchers.watch(path, review));
+  // Accounts may have come and gone while no server ran.
+  noteDepartures();
+  review();
   held.use(
     watchers.watch(
       join(folder, NUDGE_FILE),

@@ -6,7 +6,9 @@ import { transact } from "./state.ts";
 
 export type NewRun =
   & Pick<Run, "user" | "address" | "plugin" | "task" | "title" | "outcome">
-  & Partial<Pick<Run, "subject" | "problem" | "steps" | "undoes">>;
+  & Partial<
+    Pick<Run, "subject" | "problem" | "steps" | "undoes" | "titles" | "mark">
+  >;
 
 export interface Extras {
   /** The client's name for its request, by which a retry finds this run. */
@@ -72,6 +74,20 @@ export class Audit {
 
   findRequest(user: string, requestId: string): Run | undefined {
     return this.#select("WHERE request = ?", `${user}:${requestId}`)[0];
+  }
+
+  /** The plugin's later runs that name any of a run's Items, newest first. Undos are left out. */
+  laterOnSameItems({ id, plugin, subject }: Run): Run[] {
+    return this.#select(
+      `WHERE rowid > (SELECT rowid FROM runs WHERE id = ?) AND outcome != 'refused'
+       AND entry ->> 'plugin' = ? AND entry ->> 'undoes' IS NULL
+       AND EXISTS (SELECT 1 FROM json_each(entry, '$.subject.selectors')
+                   WHERE value IN (SELECT value FROM json_each(?)))
+       ORDER BY rowid DESC`,
+      id,
+      plugin,
+      JSON.stringify(subject?.selectors ?? []),
+    );
   }
 
   inverseOf(id: string): CommandCall[] | undefined {

@@ -1,13 +1,11 @@
 // Tickbird's own state, which a manifest reaches as programs named `tickbird:...`.
-import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { privilegeOf } from "../wire/rights.ts";
 import type { Audit } from "./audit.ts";
 import type { Captured } from "./execute.ts";
-import type { Grant, Grants } from "./grants.ts";
+import { delegablePrivileges, grant, revoke } from "./delegation.ts";
+import type { Grants } from "./grants.ts";
 import type { Identities } from "./identities.ts";
 import { describeKey, type Keys } from "./keys.ts";
-import { accountByName, gidsOfGroups } from "./name_service.ts";
 import type { Plugins } from "./plugins.ts";
 import type { Actor } from "./sessions.ts";
 
@@ -33,74 +31,13 @@ interface Dependencies {
   readonly keys: Keys;
   readonly identities: Identities;
   readonly plugins: Plugins;
+  readonly root?: string;
 }
 
 function requireAdministrator({ rights }: Actor): void {
   if (!rights.isAdministrator) {
     throw new Problem("forbidden", "Only an administrator may do this");
   }
-}
-
-function delegablePrivileges(
-  { manifest: { name: plugin, permissions } }: { manifest: Manifest },
-): { name: string; description: string }[] {
-  const delegable = Object.entries(permissions.commands).filter(([, c]) =>
-    c.allow === "delegates"
-  );
-  return [
-    ...Map.groupBy(delegable, ([name, command]) => privilegeOf(name, command)),
-  ]
-    .map(([privilege, commands]) => ({
-      name: `${plugin}.${privilege}`,
-      description: commands.map(([, { description }]) => description).filter(
-        Boolean,
-      ).join("; "),
-    }));
-}
-
-function toGrant(
-  [kind, grantee = "", privilege = "", item = ""]: readonly string[],
-): Omit<Grant, "id"> {
-  return {
-    kind: kind === "group" ? "group" : "user",
-    grantee,
-    privilege,
-    item,
-  };
-}
-
-function grantCommands(
-  { grants, plugins }: Dependencies,
-): [string, BuiltInCommand][] {
-  async function grant(args: readonly string[]): Promise<void> {
-    const wanted = toGrant(args);
-    const { kind, grantee, privilege } = wanted;
-    if (
-      !plugins.all.flatMap(delegablePrivileges).some(({ name }) =>
-        name === privilege
-      )
-    ) {
-      throw new Problem("invalid", `${privilege} cannot be delegated`);
-    }
-    const [id] = kind === "group"
-      ? await gidsOfGroups([grantee])
-      : [(await accountByName(grantee))?.uid];
-    if (id === undefined) {
-      throw new Problem("notFound", `There is no ${kind} ${grantee}`);
-    }
-    grants.add({ ...wanted, id });
-  }
-
-  function revoke(args: readonly string[]): void {
-    if (!grants.remove(toGrant(args))) {
-      throw new Problem("notFound", "There is no such grant");
-    }
-  }
-
-  return [
-    ["tickbird:grant", { permit: requireAdministrator, run: grant }],
-    ["tickbird:revoke", { permit: requireAdministrator, run: revoke }],
-  ];
 }
 
 function keyCommands(
@@ -157,7 +94,7 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
       ["tickbird:activity", { run: activity }],
       ["tickbird:grants", { run: () => grants.all() }],
       ["tickbird:privileges", {
-        run: () => plugins.all.flatMap(delegablePrivileges),
+        run: () => delegablePrivileges(dependencies),
       }],
       ["tickbird:plugins", { run: () => plugins.list() }],
       ["tickbird:keys", { run: () => keys.all() }],
@@ -166,7 +103,14 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
       }],
     ]),
     commands: new Map<string, BuiltInCommand>([
-      ...grantCommands(dependencies),
+      ["tickbird:grant", {
+        permit: requireAdministrator,
+        run: (args) => grant(args, dependencies),
+      }],
+      ["tickbird:revoke", {
+        permit: requireAdministrator,
+        run: (args) => revoke(args, dependencies),
+      }],
       ...keyCommands(dependencies),
       ["tickbird:approve", {
         permit: requireAdministrator,

@@ -2,14 +2,19 @@ import type { DatabaseSync } from "node:sqlite";
 import type { Rights } from "../wire/rights.ts";
 import type { Identity } from "./identities.ts";
 
+export type AccountKind = "user" | "group";
+
 export interface Grant {
-  readonly kind: "user" | "group";
+  readonly kind: AccountKind;
   readonly grantee: string;
   /** The uid or gid when it was granted, so that a later namesake inherits nothing. */
   readonly id: number;
   readonly privilege: string;
   /** The one Item that it covers, or empty for all. */
   readonly item: string;
+  /** Where that Item is a user or group, its kind and id, for the same reason. */
+  readonly itemKind?: AccountKind | null;
+  readonly itemId?: number | null;
 }
 
 /** The privileges that administrators have delegated. */
@@ -35,11 +40,14 @@ export class Grants {
       .map(({ privilege, item }) => ({ privilege, item: item || undefined }));
   }
 
-  add({ kind, grantee, id, privilege, item }: Grant): void {
+  add(
+    { kind, grantee, id, privilege, item, itemKind = null, itemId = null }:
+      Grant,
+  ): void {
     this.#database.prepare(
-      "INSERT OR REPLACE INTO grants VALUES (?, ?, ?, ?, ?)",
+      "INSERT OR REPLACE INTO grants VALUES (?, ?, ?, ?, ?, ?, ?)",
     )
-      .run(kind, grantee, id, privilege, item);
+      .run(kind, grantee, id, privilege, item, itemKind, itemId);
     this.#onChange();
   }
 

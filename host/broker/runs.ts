@@ -13,6 +13,7 @@ import { isBuiltIn } from "./program.ts";
 import { KeyedQueue } from "./queue.ts";
 import type { Sessions } from "./sessions.ts";
 import type { SignIn } from "./sign_in.ts";
+import { requireUndoable } from "./undoable.ts";
 
 interface Dependencies extends Machinery {
   readonly sessions: Sessions;
@@ -31,7 +32,10 @@ interface PlanRequest {
 }
 
 type About =
-  & Pick<NewRun, "plugin" | "task" | "title" | "subject" | "undoes">
+  & Pick<
+    NewRun,
+    "plugin" | "task" | "title" | "titles" | "mark" | "subject" | "undoes"
+  >
   & { token: string };
 type Confirmation = { readonly digest?: string; readonly requestId?: string };
 type RunName = { readonly token: string; readonly id: string };
@@ -79,7 +83,7 @@ export class Runs {
     if (this.#closing) {
       throw new Problem("unavailable", "The server is shutting down");
     }
-    if (undoes) this.#requireUndoable(audit.get(undoes));
+    if (undoes) requireUndoable(audit.get(undoes), audit);
     const steps = plan.steps.map(({ shown }) => ({
       ...shown,
       state: "waiting" as const,
@@ -105,7 +109,7 @@ export class Runs {
   async previewUndo(
     name: RunName,
   ): Promise<Preview & { calls: CommandCall[] }> {
-    this.#requireUndoable(await this.get(name));
+    requireUndoable(await this.get(name), this.#deps.audit);
     const request = await this.#undoRequest(name);
     return { ...await this.preview(request), calls: [...request.steps] };
   }
@@ -145,9 +149,19 @@ export class Runs {
   }
 
   async #entryFor(about: About): Promise<Omit<NewRun, "outcome">> {
-    const { token, plugin, task, title, subject, undoes } = about;
+    const { token, plugin, task, title, titles, mark, subject, undoes } = about;
     const { rights, address } = await this.#deps.sessions.actor(token);
-    return { user: rights.name, address, plugin, task, title, subject, undoes };
+    return {
+      user: rights.name,
+      address,
+      plugin,
+      task,
+      title,
+      titles,
+      mark,
+      subject,
+      undoes,
+    };
   }
 
   async #approve(
@@ -202,7 +216,7 @@ export class Runs {
   }
 
   async #undoRequest(name: RunName): Promise<PlanRequest & About> {
-    const { id, plugin, task, title, subject } = await this.get(name);
+    const { id, plugin, task, title, titles, subject } = await this.get(name);
     const steps = this.#deps.audit.inverseOf(id) ?? [];
     const opposite = {
       added: "removed",
@@ -220,25 +234,11 @@ export class Runs {
       plugin,
       task,
       title,
+      titles,
       subject: reversed,
       steps,
       undoes: id,
     };
-  }
-
-  #requireUndoable(run: Run | undefined): void {
-    if (run?.outcome !== "succeeded" || !run.undoable) {
-      throw new Problem("conflict", "This run cannot be undone", {
-        phrase: ["notUndoable"],
-      });
-    }
-    // An undo that failed may be tried again.
-    const outcome = run.undoneBy && this.#deps.audit.get(run.undoneBy)?.outcome;
-    if (outcome === "running" || outcome === "succeeded") {
-      throw new Problem("conflict", "This run is already undone", {
-        phrase: ["alreadyUndone"],
-      });
-    }
   }
 }
 

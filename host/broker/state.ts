@@ -50,6 +50,8 @@ const MIGRATIONS = [
      content BLOB NOT NULL,
      PRIMARY KEY (plugin, path)
    ) STRICT;`,
+  `ALTER TABLE grants ADD COLUMN itemKind TEXT;
+   ALTER TABLE grants ADD COLUMN itemId INTEGER;`,
 ];
 
 /** Runs `changes` as one durable transaction. */

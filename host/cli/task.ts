@@ -57,14 +57,22 @@ function typeOf(field: FieldSchema): string {
     "";
 }
 
+/** What a field holds if it is left out. */
+function unlessSet({ prefilled, default: value }: FieldSchema): string {
+  if (prefilled) return "prefilled unless set";
+  return value === undefined ? "" : `${`${value}` || "none"} unless set`;
+}
+
 function printPreview(
-  { captions, undoable, digest }: ShownPreview,
+  { captions, undoable, digest, warning }: ShownPreview,
   undoing: boolean,
 ): void {
   for (const { description, line } of captions) {
     print(`# ${plain(description)}\n${line}`);
   }
-  if (!undoing) print(`# This ${undoable ? "can" : "cannot"} be undone.`);
+  if (captions.length === 0) print("# Nothing differs, so nothing would run.");
+  else if (!undoing) print(`# This ${undoable ? "can" : "cannot"} be undone.`);
+  if (warning) print(`# Warning: ${plain(warning)}`);
   print(`# Digest: ${digest}`);
 }
 
@@ -165,11 +173,7 @@ export const commands = {
       ) => [
         field,
         typeOf(type),
-        schema?.required?.includes(field)
-          ? "required"
-          : type.default === undefined
-          ? ""
-          : `${type.default} unless set`,
+        schema?.required?.includes(field) ? "required" : unlessSet(type),
       ]);
       const count = operands &&
         (operands.min === operands.max

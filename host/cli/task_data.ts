@@ -13,6 +13,7 @@ export interface FieldSchema {
   readonly format?: string;
   readonly enum?: readonly unknown[];
   readonly default?: unknown;
+  readonly prefilled?: boolean;
   readonly input?: string;
   readonly category?: string;
 }

@@ -134,12 +134,16 @@ export function handlers(
     sort: (call) => sort(plugin, call),
 
     taskSchema: ({ task }) => taskSchema(plugin, task),
-    taskApplies: ({ tasks, items }) =>
+    taskApplies: ({ tasks, items, offeredTo }) =>
       tasks.map((name) => {
         try {
           const task = plugin.task(name);
           return withinTime(TEST_MS, () =>
-            items.every((item) => task.appliesTo?.(item) ?? true));
+            items.every((item) =>
+              (task.appliesTo?.(item) ?? true) &&
+              (offeredTo === undefined ||
+                (task.offeredFor?.(item, { name: offeredTo }) ?? true))
+            ));
         } catch (error) {
           console.error(`${name}.appliesTo: ${Problem.from(error).message}`);
           return false;

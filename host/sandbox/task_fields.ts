@@ -22,6 +22,12 @@ export function jsonSchemaOf(schema: z.ZodType): Values {
 
 const described = new WeakMap<z.ZodType, FieldSchema>();
 
+/** What to do to a list as it then stands, in place of a whole list that may be stale. */
+const ListChange = z.strictObject({
+  add: z.array(z.string()).default([]),
+  remove: z.array(z.string()).default([]),
+});
+
 /** Forms, command lines and SysAdm clients all send text where a schema wants something else. */
 function coerce(value: unknown, { type }: FieldSchema): unknown {
   if (value === null) return undefined;
@@ -75,6 +81,16 @@ export class TaskFields {
     return coerced === "" && !this.#typeOf(name).safeParse("").success
       ? undefined
       : coerced;
+  }
+
+  /** The value itself or, for `{add, remove}` in a list's field, the changed `prefilled` list. */
+  resolve(name: string, value: unknown, prefilled: unknown): unknown {
+    const schema = this.schemaOf(name);
+    const change = schema.type === "array" && ListChange.safeParse(value).data;
+    if (!change) return value;
+    const list = coerce(prefilled ?? schema.default, schema);
+    return [...new Set([...Array.isArray(list) ? list : [], ...change.add])]
+      .filter((entry) => !change.remove.includes(entry));
   }
 
   /** The parsed value, or the Problem with it. */

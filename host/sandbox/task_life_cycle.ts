@@ -45,13 +45,22 @@ function productsOf(
 
 /** The JSON Schema of what a Task takes: its own data, and its products' attributes. */
 export function taskSchema(plugin: LoadedPlugin, task: string): Values {
-  const schema = jsonSchemaOf(plugin.task(task).data);
+  const { data, prefills = [] } = plugin.task(task);
+  const schema = jsonSchemaOf(data);
+  const { properties, required } = schema as {
+    properties?: Record<string, Values>;
+    required?: string[];
+  };
   const shared = productsOf(plugin, task).map(([, product]) =>
     jsonSchemaOf(product).properties
   );
+  const prefilled = prefills.map((name) => ({
+    [name]: { ...properties?.[name], default: undefined, prefilled: true },
+  }));
   return {
     ...schema,
-    properties: Object.assign({}, schema.properties, ...shared),
+    properties: Object.assign({}, properties, ...prefilled, ...shared),
+    required: required?.filter((name) => !prefills.includes(name)),
   };
 }
 
@@ -109,7 +118,11 @@ export class TaskLifeCycle {
       ...pick(context.data, this.#ownNames),
       ...this.#start.presets,
     };
-    this.#use.accept({ ...prefilled, ...data });
+    const given = Object.entries(data).map(([name, value]) => [
+      name,
+      this.#wording.fields.resolve(name, value, own(prefilled, name)),
+    ]);
+    this.#use.accept({ ...prefilled, ...Object.fromEntries(given) });
     this.#acceptProducts(data);
 
     const needsPages = layout || typeof verify === "object";

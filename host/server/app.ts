@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { Problem, STATUS_OF } from "../../plugins/sdk/problem.ts";
+import { classNamed } from "../api/classes.ts";
 import { failure } from "../api/envelope.ts";
 import { openApiDocument } from "../api/openapi.ts";
 import { iconFile } from "../views/icons.ts";
@@ -17,6 +18,8 @@ const PAGE_POLICY =
   "connect-src 'self'; base-uri 'self'; form-action 'self'; frame-ancestors 'none'";
 /** A plugin's SVG, even when opened by itself, can run nothing and load nothing. */
 const ICON_POLICY = "default-src 'none'; style-src 'unsafe-inline'; sandbox";
+
+const API_NAMESPACES = ["rpc", "events", "sysadm"];
 
 const HEADERS = {
   "content-security-policy": PAGE_POLICY,
@@ -89,6 +92,13 @@ export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
       "content-security-policy": ICON_POLICY,
       "cache-control": icon.isBuiltIn ? "max-age=86400" : "no-cache",
     });
+  });
+
+  app.get("/:namespace/:name", (context, next) => {
+    const { namespace, name } = context.req.param();
+    const isApi = API_NAMESPACES.includes(namespace) ||
+      classNamed(entrance.front.catalog, `${namespace}/${name}`);
+    return isApi ? context.notFound() : next();
   });
 
   // The page routes by itself, and says so where an address leads nowhere.

@@ -1,13 +1,14 @@
 import { z } from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { Scope } from "../catalog/scope.ts";
-import { DEFAULT_LOCALE } from "../views/language.ts";
+import { DEFAULT_LOCALE, localesOf } from "../views/language.ts";
 import type { Context } from "../views/view.ts";
 import type { Preview, Run, Subject } from "../wire/run.ts";
 import type { Checked } from "../wire/sandbox_calls.ts";
 import { fromWire, toWire } from "../wire/values.ts";
 import type { ShownPreview } from "../wire/views.ts";
 import { remember } from "./personal.ts";
+import { isSameRequest, markOf } from "./request_mark.ts";
 import { type Standing, standingOf } from "./subject.ts";
 import { type TaskInput, TaskRequest } from "./task_request.ts";
 import { captionsOf, TaskResources } from "./task_resources.ts";
@@ -19,7 +20,7 @@ export const Confirmation = z.object({
   ),
   requestId: z.string().min(1).max(200).optional()
     .describe(
-      "A unique name for this request. A retry with the same one runs nothing again.",
+      "A unique name for this request. A retry with the same one runs nothing again; other data under it is refused with 409.",
     ),
 });
 export type Confirmation = z.infer<typeof Confirmation>;
@@ -42,18 +43,16 @@ export function shown(task: TaskResources, preview: Preview): ShownPreview {
 
 export async function previewPlan(
   task: TaskResources,
-  { steps }: Plan,
+  { steps, subject }: Plan,
   context: Context,
 ): Promise<ShownPreview> {
   const { token } = context.scope.viewer;
-  return shown(
-    task,
-    await context.catalog.broker.call("preview", {
-      token,
-      plugin: task.plugin.name,
-      steps,
-    }),
-  );
+  const preview = await context.catalog.broker.call("preview", {
+    token,
+    plugin: task.plugin.name,
+    steps,
+  });
+  return { ...shown(task, preview), warning: subject?.note };
 }
 
 export async function previewTask(
@@ -67,13 +66,19 @@ export async function previewTask(
 function about(
   { task }: TaskRequest,
   { catalog, scope }: Context,
-): { token: string; plugin: string; task: string; title: string } {
-  const title = new TaskResources(catalog, task, DEFAULT_LOCALE).label;
+): Pick<Run, "plugin" | "task" | "title" | "titles"> & { token: string } {
+  const titleIn = (locale: string): string =>
+    new TaskResources(catalog, task, locale).label;
+  const title = titleIn(DEFAULT_LOCALE);
+  const titles = localesOf(catalog.resources)
+    .map((locale) => [locale, titleIn(locale)])
+    .filter(([, translated]) => translated !== title);
   return {
     token: scope.viewer.token,
     plugin: task.plugin.name,
     task: task.name,
     title,
+    titles: Object.fromEntries(titles),
   };
 }
 
@@ -125,8 +130,11 @@ export async function startTask(
   const { digest, requestId } = input;
   const request = new TaskRequest(input, context);
   const { task } = request;
+  const mark = requestId === undefined ? undefined : await markOf(task, input);
   const same = (run: Run): Run => {
-    if (run.task === task.name && !run.undoes) return run;
+    if (
+      run.task === task.name && !run.undoes && isSameRequest(run.mark, mark)
+    ) return run;
     throw new Problem(
       "conflict",
       `The requestId ${requestId} was used for another request`,
@@ -153,6 +161,7 @@ export async function startTask(
       subject,
       digest,
       requestId,
+      mark,
     }),
   );
   runs.follow(run, {

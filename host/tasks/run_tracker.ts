@@ -9,6 +9,7 @@ import {
   hasHappened,
   type Standing,
   standingOf,
+  tracesOf,
 } from "./subject.ts";
 import type { RunVerifier } from "./verify_run.ts";
 
@@ -67,6 +68,7 @@ export class RunTracker {
       id,
       confirmed,
       fingerprint: now ? fingerprintOf(subject, now) : "",
+      traces: now && tracesOf(subject, now),
     });
   }
 

@@ -3,6 +3,7 @@ import type { Item } from "../../plugins/sdk/item.ts";
 import type { LiveCategory } from "../catalog/live_category.ts";
 import { mayRead } from "../catalog/plugin_handlers.ts";
 import { own } from "../registry/names.ts";
+import { TableQuery, tableRows } from "../views/table_rows.ts";
 import { type Context, defineView } from "../views/view.ts";
 import { MAX_OPERANDS } from "../wire/limits.ts";
 import type { ShelfModel, TaskLink } from "../wire/views.ts";
@@ -57,6 +58,7 @@ export async function applicable(
     const verdicts = await sandbox.call("taskApplies", {
       tasks: tasks.map((t) => t.shortName),
       items,
+      offeredTo: rights.name,
     })
       .catch(() => []);
     tasks.forEach((task, index) => verdicts[index] || offered.delete(task));
@@ -82,13 +84,29 @@ export const shelfView = defineView({
   params: z.object({
     category: z.string(),
     selectors: z.array(z.string()).max(MAX_OPERANDS).default([]),
+    /** The table that they were selected in. Those that it no longer shows count as gone. */
+    within: TableQuery.optional(),
   }),
-  async compute({ category: name, selectors }, context): Promise<ShelfModel> {
+  async compute(
+    { category: name, selectors, within },
+    context,
+  ): Promise<ShelfModel> {
     const { catalog, scope } = context;
     const category = catalog.categories.get(name);
+    const rows = within &&
+      await tableRows(catalog, scope, { ...within, sort: "" });
+    const wanted = new Set(selectors);
+    const shown = rows && new Set(
+      rows.items.map(({ selector }) => selector).filter((selector) =>
+        wanted.has(selector)
+      ),
+    );
     const found = await Array.fromAsync(
       selectors,
-      (selector) => catalog.findItem(scope, { category, selector }),
+      (selector) =>
+        shown?.has(selector) === false
+          ? undefined
+          : catalog.findItem(scope, { category, selector }),
     );
     const items = found.filter((item) => item !== undefined);
     return {

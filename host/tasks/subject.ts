@@ -49,3 +49,33 @@ export function fingerprintOf(
   );
   return createHash("sha256").update(encodeJson(values)).digest("hex");
 }
+
+const MAX_TRACES = 100;
+
+/** A short hash for each Attribute; a Sequence counts as one. It names a change, and proves nothing. */
+export function tracesOf(
+  { attrs: wanted }: Subject,
+  standing: Standing,
+): Record<string, string> {
+  const values = standing.flatMap((item, index) =>
+    Object.entries(item?.attrs ?? {})
+      .filter(([name, value]) =>
+        value !== undefined && (wanted?.includes(name) ?? true)
+      )
+      .map(([name, value]) => ({
+        name,
+        text: encodeJson([index, name, value]),
+      }))
+  );
+  const byName = Map.groupBy(
+    values,
+    ({ name }) => name.replace(/(?<=.)(\d+|Count)$/, ""),
+  );
+  return Object.fromEntries(
+    byName.entries().take(MAX_TRACES).map(([name, same]) => [
+      name,
+      createHash("sha256").update(same.map(({ text }) => text).sort().join())
+        .digest("hex").slice(0, 4),
+    ]),
+  );
+}

@@ -90,17 +90,12 @@ export class TaskRequest {
   async check(
     options: Pick<TaskCheck, "verify" | "layout">,
   ): Promise<Checked & { operands: Item[] }> {
-    const { shortName, label } = this.task;
+    const { label } = this.task;
     await this.requirePrivileges();
     const operands = await this.operands();
-    const [applies] = operands.length === 0
-      ? [true]
-      : await this.#sandbox.call("taskApplies", {
-        tasks: [shortName],
-        items: operands,
-      });
-    if (!applies) {
-      const names = this.selectors.join(", ");
+    const unfit = await this.#unfit(operands);
+    if (unfit.length > 0) {
+      const names = unfit.map(({ selector }) => selector).join(", ");
       const sentence = this.task.resources.format(
         "Task.doesNotApply",
         label,
@@ -121,6 +116,20 @@ export class TaskRequest {
       }
       : this.operandSubject;
     return { ...checked, operands, plan: plan && { ...plan, subject } };
+  }
+
+  /** The Items that the Task does not apply to. Halving finds them in few calls. */
+  async #unfit(items: readonly Item[]): Promise<readonly Item[]> {
+    if (items.length === 0) return [];
+    const tasks = [this.task.shortName];
+    const [applies] = await this.#sandbox.call("taskApplies", { tasks, items });
+    if (applies) return [];
+    if (items.length === 1) return items;
+    const half = items.length >> 1;
+    return [
+      ...await this.#unfit(items.slice(0, half)),
+      ...await this.#unfit(items.slice(half)),
+    ];
   }
 
   get #sandbox(): TaskResources["plugin"]["sandbox"] {

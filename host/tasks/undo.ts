@@ -1,12 +1,16 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { humanize, own } from "../registry/names.ts";
+import { CategoryResources } from "../views/category_resources.ts";
 import type { Context } from "../views/view.ts";
 import type { CommandCall, Preview, Run } from "../wire/run.ts";
 import { toWire } from "../wire/values.ts";
 import type { ShownPreview } from "../wire/views.ts";
 import { type Confirmation, earlierRun, shown, standing } from "./run_task.ts";
-import { fingerprintOf, type Standing } from "./subject.ts";
+import { fingerprintOf, type Standing, tracesOf } from "./subject.ts";
 import { TaskResources } from "./task_resources.ts";
 import { verifierOf } from "./verify_run.ts";
+
+const MAX_NAMED = 5;
 
 interface Undoable {
   readonly task: TaskResources;
@@ -14,6 +18,27 @@ interface Undoable {
   readonly steps: readonly CommandCall[];
   /** The run's Items, which are as it left them. */
   readonly now: Standing;
+}
+
+/** The labels of the Attributes that are not as the run left them, in brackets. */
+function whatChanged(
+  { subject, traces: then }: Run,
+  now: Standing,
+  { catalog, scope }: Context,
+): string {
+  if (!subject || !then || now.includes(undefined)) return "";
+  const category = catalog.categories.get(subject.category);
+  const view = new CategoryResources(catalog, category, scope.viewer.locale);
+  const traces = tracesOf(subject, now);
+  const labels = Object.keys({ ...then, ...traces })
+    .filter((name) => own(then, name) !== own(traces, name))
+    .map((name) =>
+      view.get(`ItemView.label.${name}`) ??
+        view.resources.getString(`Attribute.${name}`, humanize(name))
+    );
+  return labels.length > 0 && labels.length <= MAX_NAMED
+    ? ` (${labels.join(", ")})`
+    : "";
 }
 
 /** Throws unless the broker, the plugin and the Items themselves all allow the undo. */
@@ -41,10 +66,11 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
     return { task, preview, steps, now };
   }
   const names = subject.selectors.join(", ");
+  const what = whatChanged(run, now, context);
   throw new Problem(
     "conflict",
-    `Cannot undo this run: ${names} has changed since`,
-    { phrase: ["changedSince", names] },
+    `Cannot undo this run: ${names} has changed since${what}`,
+    { phrase: ["changedSince", names, what] },
   );
 }
 

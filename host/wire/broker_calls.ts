@@ -2,7 +2,15 @@
 import { z } from "zod";
 import { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Rights } from "./rights.ts";
-import { CommandCall, Plan, Preview, Run, Subject } from "./run.ts";
+import {
+  CommandCall,
+  Plan,
+  Preview,
+  RequestMark,
+  Run,
+  ShortTexts,
+  Subject,
+} from "./run.ts";
 import {
   FileSet,
   Nothing,
@@ -83,6 +91,7 @@ const About = Token.extend({
   plugin: z.string(),
   task: z.string().max(300),
   title: z.string().max(300),
+  titles: ShortTexts.optional(),
   subject: Subject.optional(),
 });
 const Confirmation = {
@@ -136,7 +145,14 @@ export const brokerCalls = {
     result: Preview,
   },
   /** Replies once the entry is durable; `runChanged` follows the rest. */
-  run: { params: About.extend({ steps: Plan, ...Confirmation }), result: Run },
+  run: {
+    params: About.extend({
+      steps: Plan,
+      mark: RequestMark.optional(),
+      ...Confirmation,
+    }),
+    result: Run,
+  },
   /** Logs a refusal that the front made on the broker's rules. */
   refuse: {
     params: About.extend({
@@ -166,6 +182,7 @@ export const brokerCalls = {
     params: z.object({
       id: z.string(),
       fingerprint: z.string().max(100),
+      traces: ShortTexts.optional(),
       confirmed: z.boolean(),
     }),
   },

@@ -59,6 +59,16 @@ export const Subject = z.object({
 });
 export type Subject = z.infer<typeof Subject>;
 
+/** Hashes of what a request asked for. */
+export const RequestMark = z.object({
+  plain: z.string().max(100),
+  secrets: z.record(z.string(), z.string().max(100)),
+});
+export type RequestMark = z.infer<typeof RequestMark>;
+
+/** By locale or by Attribute. */
+export const ShortTexts = z.record(z.string(), z.string().max(300));
+
 /** An entry of the audit log. */
 export const Run = z.object({
   id: z.string(),
@@ -70,6 +80,9 @@ export const Run = z.object({
   task: z.string(),
   /** The Task's name in English, kept in case its plugin is removed. */
   title: z.string(),
+  /** The same in each language where it differs. */
+  titles: ShortTexts.optional(),
+  mark: RequestMark.optional(),
   subject: Subject.optional(),
   outcome: z.enum([
     "running",
@@ -86,6 +99,8 @@ export const Run = z.object({
   undoneBy: z.string().optional(),
   /** A hash of the subject's Items as the run left them. */
   fingerprint: z.string().optional(),
+  /** A few digits of a hash for each Attribute, to name what has changed. */
+  traces: ShortTexts.optional(),
   /** False if the expected Item event did not come in time. */
   confirmed: z.boolean().optional(),
 });

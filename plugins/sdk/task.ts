@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Item } from "./item.ts";
 import type { Node } from "./node.ts";
-import type { Params } from "./system.ts";
+import type { Params, User } from "./system.ts";
 import type { TaskContext, Verifier } from "./task_context.ts";
 
 /** One privileged command of a plan. Make it with `runPriv`. */
@@ -62,7 +62,7 @@ export interface TaskResult {
   readonly event?: "added" | "changed" | "removed";
   /** The Attributes whose later change forbids an undo; all of them unless set. */
   readonly attrs?: readonly string[];
-  /** Something that the person should know about the outcome. It is logged, so no secrets. */
+  /** Something that the person should know about the outcome. Previews and the log have it too, so no secrets. */
   readonly note?: string;
 }
 
@@ -75,10 +75,14 @@ export interface Task<
 > {
   /** The TaskData. Inputs, the API's schema and the command line's prompts derive from it. */
   readonly data: Schema;
+  /** The fields that `setUp` or `setOperands` fills, so that the API's schema does not require them. */
+  readonly prefills?: readonly (keyof Data & string)[];
   /** Appended in this order, before `setUp`. */
   readonly verifiers?: Readonly<Record<string, Verifier<Data>>>;
   /** Whether the Task suits an operand in its present state. */
   appliesTo?(item: Item): boolean;
+  /** False keeps it off this person's TaskShelf. It refuses nothing: a prerequisite does that. */
+  offeredFor?(item: Item, viewer: Pick<User, "name">): boolean;
   /** Rhino's constructor: prefill data, add verifiers, set the title. */
   setUp?(context: TaskContext<Data>): Awaitable<void>;
   /** Called when there are operands, after public data is preset. */
