@@ -2,8 +2,10 @@ import { definePlugin, type Renderers, ui } from "@tickbird/sdk";
 import { ActivityCategory } from "./category/activity.ts";
 
 export const ActivityRenderers: Renderers = {
-  renderName: ({ attrs: { title, undoes } }, { resources }) =>
-    undoes ? resources.format("Activity.undoOf", title) : `${title}`,
+  renderName({ attrs }, { resources }) {
+    const title = `${attrs[`title_${resources.locale}`] ?? attrs.title}`;
+    return attrs.undoes ? resources.format("Activity.undoOf", title) : title;
+  },
   renderAdditionalInfo: ({ selector }) => ui.run(selector),
 };
 

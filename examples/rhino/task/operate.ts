@@ -11,6 +11,7 @@ const MODES = { readWrite: "644", readOnly: "444" };
 
 export const SetAccessTask = task({
   data: z.object({ access: z.enum(["readWrite", "readOnly"]) }),
+  prefills: ["access"],
   setOperands({ data }, [first]) {
     data.access = isWritable(first) ? "readOnly" : "readWrite";
   },

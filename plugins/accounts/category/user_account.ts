@@ -60,6 +60,8 @@ function shadowAttributes(shadow: ShadowEntry): Attributes {
     state: stateOf(shadow),
     hasPassword: password.isSet,
     passwordLocked: password.isSet && password.isLocked,
+    // Lets an undo see a new password on the day of the old one.
+    passwordStamp: password.isSet ? password.stamp : undefined,
     mustChange: lastChange === 0,
     expires: dateOf(expires === LOCK_DAY ? undefined : expires),
     passwordChanged: dateOf(lastChange),

@@ -8,8 +8,15 @@ export interface CsvRecord {
 
 export const SEPARATORS = [",", ";", "\t", "|"] as const;
 
-/** Splits CSV as RFC 4180 has it, with any line ending, and blanks allowed around a quoted cell. */
-export function parseCsv(text: string, separator: string): CsvRecord[] {
+/**
+ * Splits CSV as RFC 4180 has it, with any line ending, and blanks allowed around a quoted cell.
+ * With `spaced`, one blank after a separator is part of the separator.
+ */
+export function parseCsv(
+  text: string,
+  separator: string,
+  { spaced } = { spaced: false },
+): CsvRecord[] {
   const cell = new RegExp(
     ` *"([^"]*(?:""[^"]*)*)" *(?=[${separator}\\r\\n]|$)|([^${separator}\\r\\n]*)`,
     "y",
@@ -23,7 +30,8 @@ export function parseCsv(text: string, separator: string): CsvRecord[] {
     for (let more = true; more;) {
       cell.lastIndex = at;
       const [, quoted, plain = ""] = cell.exec(text) ?? [];
-      cells.push(quoted?.replaceAll('""', '"') ?? plain);
+      const bare = spaced && cells.length > 0 ? plain.replace(/^ /, "") : plain;
+      cells.push(quoted?.replaceAll('""', '"') ?? bare);
       unclosed ||= plain.trimStart().startsWith('"');
       more = text[cell.lastIndex] === separator;
       at = cell.lastIndex + (text.startsWith("\r\n", cell.lastIndex) ? 2 : 1);

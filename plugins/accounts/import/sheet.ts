@@ -2,7 +2,7 @@
 import { Problem, type ResourceStack } from "@tickbird/sdk";
 import { type CsvRecord, parseCsv, SEPARATORS } from "./csv.ts";
 import { type DateOrder, dateReader } from "./dates.ts";
-import { decodeSheet, type Encoding } from "./encoding.ts";
+import { DAMAGE, decodeSheet, type Encoding } from "./encoding.ts";
 
 export const MAX_ROWS = 1000;
 
@@ -94,13 +94,17 @@ function findHeader(
     return records.slice(0, 20).flatMap((header, index) => {
       const columns = columnsOf(header).filter(Boolean);
       return columns.includes("userName")
-        ? [{ header, records, index, known: new Set(columns).size }]
+        ? [{ header, records, index, separator, known: new Set(columns).size }]
         : [];
     });
   });
   const [best] = candidates.sort((a, b) => b.known - a.known);
-  return best &&
-    { header: best.header, body: best.records.slice(best.index + 1) };
+  if (!best) return undefined;
+  const { header, index, separator } = best;
+  // Where the headings have a blank after each separator, it is no part of a password either.
+  const spaced = header.cells.slice(1).every((cell) => cell.startsWith(" "));
+  const records = spaced ? parseCsv(text, separator, { spaced }) : best.records;
+  return { header, body: records.slice(index + 1) };
 }
 
 export function readSheet(
@@ -154,6 +158,8 @@ export function readSheet(
     };
     const fault = unclosed
       ? say("unclosed")
+      : given.some((column) => cellOf(record, column).includes(DAMAGE))
+      ? say("damaged")
       : cells.slice(columns.length).some(tidy)
       ? say("extraCells")
       // Blanks round a password may be meant, or may be the spreadsheet's.

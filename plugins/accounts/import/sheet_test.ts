@@ -139,3 +139,29 @@ test("dates are read in any clear spelling, and never guessed", () => {
     Array(4).fill("badDate"),
   );
 });
+
+test("a stray byte in UTF-8 spoils its own row, and no other", () => {
+  const file = new Uint8Array([
+    ...utf8("user,full name\na,Jörg\nb,Ren"),
+    0xe9,
+    ...utf8("\nc,李"),
+  ]);
+  assert.deepEqual(valuesOf(file), [
+    { userName: "a", fullName: "Jörg" },
+    "Import.damaged",
+    { userName: "c", fullName: "李" },
+  ]);
+  assert.deepEqual(read(file).notes, []);
+});
+
+test("a blank after every separator is no part of a password, but any other blank is still named", () => {
+  assert.deepEqual(
+    valuesOf('user, password\na, two words\nb, "quoted"\nc,  wide\nd, " kept"'),
+    [
+      { userName: "a", password: "two words" },
+      { userName: "b", password: "quoted" },
+      "Import.paddedPassword",
+      "Import.paddedPassword",
+    ],
+  );
+});

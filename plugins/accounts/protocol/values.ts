@@ -2,6 +2,8 @@
 import { Problem, z } from "@tickbird/sdk";
 import { calendarDate, DAY_SECONDS, isoDateOf } from "../system/days.ts";
 
+const YEAR_10000 = Date.UTC(10_000) / 1000;
+
 export const Text = z.union(
   [z.string(), z.int().transform(String)],
   "must be text",
@@ -21,6 +23,19 @@ export const Names = z.union([
 /** An empty string stands for a field that the client left alone. */
 export const Optional = Text.optional().transform((text) => text || undefined);
 
+/** Why digits cannot be meant as Unix seconds. Whatever `usershow` gives is a whole day, or 1. */
+function doubtAbout(text: string): string | undefined {
+  const seconds = /^\d+$/.test(text) ? Number(text) : 0;
+  const isShown = seconds === 1 ||
+    (seconds % DAY_SECONDS === 0 && seconds < YEAR_10000);
+  if (isShown || (seconds >= 1e8 && seconds < 1e11)) return undefined;
+  return seconds < 1e8
+    ? `${text} as Unix seconds is in ${
+      new Date(seconds * 1000).getUTCFullYear()
+    }; write a date with dashes, as yyyy-mm-dd`
+    : `${text} is too large for Unix seconds; if it is milliseconds, divide it by 1000`;
+}
+
 /** Unix seconds, `dd-mmm-yyyy` or an ISO date, as an ISO date in UTC. `0` gives "", for none. */
 export function dateOf(text: string): string | undefined {
   if (/^0+$/.test(text)) return "";
@@ -37,12 +52,11 @@ export function dateOf(text: string): string | undefined {
 
 export const When = Optional.transform((text, context) => {
   const date = text && dateOf(text);
-  if (text && date === undefined) {
-    context.addIssue({
-      code: "custom",
-      message: "must be Unix seconds, dd-mmm-yyyy, yyyy-mm-dd or 0",
-    });
-  }
+  const message = text &&
+    (date === undefined
+      ? "must be Unix seconds, dd-mmm-yyyy, yyyy-mm-dd or 0"
+      : doubtAbout(text));
+  if (message) context.addIssue({ code: "custom", message });
   return date;
 }).describe("Unix seconds, dd-mmm-yyyy or an ISO date, in UTC; 0 for none.");
 

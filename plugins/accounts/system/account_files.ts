@@ -23,6 +23,8 @@ export interface PasswordState {
   readonly isSet: boolean;
   readonly isLocked: boolean;
   readonly isEmpty: boolean;
+  /** Differs whenever the password is set anew. */
+  readonly stamp: string;
 }
 
 /** Dates are days since 1970. An empty field is undefined. */
@@ -103,11 +105,29 @@ export function parseGroup(text: string): Map<string, GroupEntry> {
   });
 }
 
+/** The salt is chosen anew with each password, and says nothing about it. */
+function saltOf(field: string): string {
+  const hash = field.replace(/^!+/, "");
+  const [bcrypt] = /^\$2[a-z]?\$\d+\$.{22}/.exec(hash) ?? [];
+  return bcrypt ??
+    hash.slice(0, hash.startsWith("$") ? hash.lastIndexOf("$") : 2);
+}
+
+/** FNV-1a, since even the salt need not leave the sandbox. */
+function stampOf(salt: string): string {
+  let sum = 0x811c9dc5;
+  for (let at = 0; at < salt.length; at++) {
+    sum = Math.imul(sum ^ salt.charCodeAt(at), 0x01000193);
+  }
+  return (sum >>> 0).toString(36);
+}
+
 export function passwordStateOf(field: string): PasswordState {
   return {
     isSet: /^!*[^!*]{2}/.test(field),
     isLocked: field.startsWith("!"),
     isEmpty: field === "",
+    stamp: stampOf(saltOf(field)),
   };
 }
 

@@ -149,3 +149,21 @@ test("a key is found behind options, and not in a comment or when cut short", as
     ],
   );
 });
+
+test("a password's stamp follows its salt, and neither its hash nor its lock", () => {
+  const stamp = (field) => passwordStateOf(field).stamp;
+  for (
+    const salted of [
+      (s) => `$y$j9T$${s}$`,
+      (s) => `$6$rounds=9$${s}$`,
+      (s) => `$2b$10$${s.repeat(11)}`,
+      (s) => s,
+    ]
+  ) {
+    assert.equal(stamp(`${salted("ab")}first`), stamp(`!${salted("ab")}other`));
+    assert.notEqual(
+      stamp(`${salted("ab")}first`),
+      stamp(`${salted("cd")}first`),
+    );
+  }
+});

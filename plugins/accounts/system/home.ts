@@ -20,12 +20,13 @@ export function isWithin(path: string, folder: string): boolean {
 /** The site's settings for new accounts. */
 export async function siteDefaults(
   context: UserContext,
-): Promise<{ homeBase: string; shell?: string }> {
+): Promise<{ homeBase: string; skeleton: string; shell?: string }> {
   const settings = parseSettings(
     await readOptional(context, "/etc/default/useradd"),
   );
   return {
     homeBase: settings.get("HOME") || "/home",
+    skeleton: tidyPath(settings.get("SKEL") || "/etc/skel"),
     shell: settings.get("SHELL"),
   };
 }
@@ -56,4 +57,48 @@ export async function reasonToLeaveHome(
   return isTopLevel || !await isOwnedBy(context, { info, user })
     ? say("notTheirs", user.name)
     : undefined;
+}
+
+/** Why removing a user's home and mail would lose something that a new account does not have. */
+export async function reasonToKeepFiles(
+  context: UserContext,
+  user: PasswdEntry,
+): Promise<string | undefined> {
+  const { name } = user;
+  const home = tidyPath(user.home);
+  const say = (key: string, path: string): string =>
+    context.resources.format(`Home.${key}`, path, name);
+  const { settings } = await accountsFor(context);
+  const mailbox = tidyPath(
+    `${settings.get("MAIL_DIR") ?? "/var/mail"}/${name}`,
+  );
+  if ((await inspectPath(context, mailbox))?.type === "regular file") {
+    return say("used", mailbox);
+  }
+  if (!await inspectPath(context, home)) return undefined;
+  const shared = await reasonToLeaveHome(context, user);
+  if (shared) return shared;
+
+  const { skeleton } = await siteDefaults(context);
+  const absentOption = await inspectPath(context, skeleton)
+    ? undefined
+    : "--unidirectional-new-file";
+  const { exitCode, stdout } = await context.query("compareHome", {
+    name,
+    skeleton,
+    home,
+    absentOption,
+  });
+  // A file that only the skeleton has is no loss, and neither is an empty copy of one of its files.
+  for (const line of stdout.split("\n").filter((line) => line.includes(home))) {
+    const rest = line.slice(line.indexOf(home));
+    if (line.startsWith("Only in ")) {
+      return say("used", rest.replace(": ", "/"));
+    }
+    const path = rest.replace(/'? (differ|is a .*)$/, "");
+    if ((await inspectPath(context, path))?.type !== "regular empty file") {
+      return say("used", path);
+    }
+  }
+  return exitCode > 1 ? say("unread", home) : undefined;
 }

@@ -1,5 +1,5 @@
 // The verifiers that several Tasks share. Each gives the reason why a value is wrong, if it is.
-import { Problem, type UserContext } from "@tickbird/sdk";
+import { type Item, Problem, type UserContext } from "@tickbird/sdk";
 import { accountsFor } from "../system/accounts.ts";
 import { inspectPath, lookUpGroup, lookUpUser } from "../system/look_up.ts";
 import { loginShells, NO_LOGIN } from "../system/shells.ts";
@@ -137,6 +137,12 @@ export async function checkPassword(
     ? context.resources.format("Error.passwordCut", method, limit)
     : undefined;
 }
+
+/** Keeps a Task that `requireOthers` would refuse off the shelf. */
+export const isOther = (
+  { selector }: Item,
+  viewer: { name: string },
+): boolean => selector !== viewer.name && selector !== "root";
 
 /** Nobody may shut out themselves, or root. `act` names the refusal's resource. */
 export async function requireOthers(

@@ -15,6 +15,8 @@ import {
   NewUser,
   stepsToDefine,
 } from "./new_user.ts";
+import { pastExpiry } from "./set_expiry.ts";
+import { shown } from "./warnings.ts";
 
 async function details(
   context: TaskContext<NewUser>,
@@ -37,12 +39,14 @@ async function details(
     ...forAdministrators,
     "group",
     "expires",
+    ...shown(pastExpiry(context, context.data.expires)),
     "passwordExpires",
   ];
 }
 
 export const DefineUserAccountTask = task({
   data: NewUser,
+  prefills: ["shell"],
   verifiers: {
     async userName(context) {
       await requireFreeUserName(context, context.data.userName);
@@ -72,9 +76,10 @@ export const DefineUserAccountTask = task({
     { name: "details", parts: await details(context) },
   ],
   ok: (context) => stepsToDefine(context.data, context),
-  result: ({ data }) => ({
+  result: (context) => ({
     category: USERS,
-    selectors: [data.userName],
+    selectors: [context.data.userName],
     event: "added",
+    note: pastExpiry(context, context.data.expires),
   }),
 });

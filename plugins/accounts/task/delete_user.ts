@@ -1,18 +1,11 @@
-import {
-  type FormPart,
-  MUST_BE_SET,
-  Problem,
-  task,
-  type TaskContext,
-  ui,
-  z,
-} from "@tickbird/sdk";
+import { MUST_BE_SET, Problem, task, type TaskContext, z } from "@tickbird/sdk";
 import { isLocal, USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
 import { reasonToLeaveHome } from "../system/home.ts";
 import { processesOf } from "../system/look_up.ts";
-import { requireOthers } from "./checks.ts";
+import { isOther, requireOthers } from "./checks.ts";
 import { selectorsOf, usersOf } from "./operands.ts";
+import { noted, shown } from "./warnings.ts";
 
 const Data = z.object({
   removeFiles: z.boolean().default(false),
@@ -64,9 +57,19 @@ function examine(context: Context): Promise<Finding[]> {
   });
 }
 
+function systemUsers({ operands, resources }: Context): string | undefined {
+  const names = operands.filter(({ attrs }) => attrs.kind === "system").map((
+    { selector },
+  ) => selector);
+  return names.length > 0
+    ? resources.format("Warning.systemUsers", names.join(", "))
+    : undefined;
+}
+
 export const DeleteUserAccountTask = task({
   data: Data,
   appliesTo: isLocal,
+  offeredFor: isOther,
   verifyPrereqsAfterCheckPrivs: (context) =>
     requireOthers(context, { names: selectorsOf(context), act: "delete" }),
   verifiers: {
@@ -84,18 +87,11 @@ export const DeleteUserAccountTask = task({
   },
   async form(context) {
     const found = await examine(context);
-    const warnings = (
-      key: "running" | "filesStay",
-    ): FormPart<z.output<typeof Data>>[] =>
-      found.flatMap((finding) =>
-        finding[key]
-          ? [{ show: ui.text(finding[key], { tone: "warning" }) }]
-          : []
-      );
-    const running = warnings("running");
+    const running = shown(...found.map(({ running }) => running));
     return [
+      ...shown(systemUsers(context)),
       "removeFiles",
-      ...warnings("filesStay"),
+      ...shown(...found.map(({ filesStay }) => filesStay)),
       ...running,
       ...running.length > 0 ? ["endProcesses" as const] : [],
     ];
@@ -119,8 +115,9 @@ export const DeleteUserAccountTask = task({
     category: USERS,
     selectors: selectorsOf(context),
     event: "removed",
-    note: (await examine(context)).flatMap(({ filesStay }) =>
-      filesStay ?? []
-    ).join(" ") || undefined,
+    note: noted(
+      systemUsers(context),
+      ...(await examine(context)).map(({ filesStay }) => filesStay),
+    ),
   }),
 });

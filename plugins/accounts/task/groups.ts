@@ -12,6 +12,7 @@ import {
 import { Id, NewName } from "./fields.ts";
 import { membershipSteps } from "./membership.ts";
 import { groupOf, selectorsOf } from "./operands.ts";
+import { shown } from "./warnings.ts";
 
 const Users = field.items(USERS).default([]);
 
@@ -78,6 +79,7 @@ async function checkMembers(
 
 export const ModifyGroupTask = task({
   data: Changes,
+  prefills: ["name", "members"],
   async setOperands(context) {
     const { name, members } = await groupOf(context);
     Object.assign(context.data, { name, members });
@@ -125,6 +127,15 @@ export const ModifyGroupTask = task({
   }),
 });
 
+async function systemGroup(
+  context: Omit<TaskContext<unknown>, "data">,
+): Promise<string | undefined> {
+  const { name, gid } = await groupOf(context);
+  return (await accountsFor(context)).isOrdinary("GID", gid)
+    ? undefined
+    : context.resources.format("Warning.systemGroup", name);
+}
+
 export const DeleteGroupTask = task({
   data: z.object({}),
   async verifyPrereqsAfterCheckPrivs(context) {
@@ -142,6 +153,7 @@ export const DeleteGroupTask = task({
       );
     }
   },
+  form: async (context) => shown(await systemGroup(context)),
   async ok(context) {
     const { runPriv } = context;
     const { name: group, gid, members } = await groupOf(context);
@@ -155,9 +167,10 @@ export const DeleteGroupTask = task({
     ];
     return [runPriv("deleteGroup", { group }, { undo })];
   },
-  result: (context) => ({
+  result: async (context) => ({
     category: GROUPS,
     selectors: selectorsOf(context),
     event: "removed",
+    note: await systemGroup(context),
   }),
 });

@@ -13,6 +13,8 @@ import { ENCODINGS } from "../import/encoding.ts";
 import { readSheet, type Sheet } from "../import/sheet.ts";
 import { vetRows, type VettedRow } from "../import/vet_rows.ts";
 import { stepsToDefine } from "./new_user.ts";
+import { pastExpiry } from "./set_expiry.ts";
+import { noted, shown } from "./warnings.ts";
 
 const Data = z.object({
   file: field.file(),
@@ -37,7 +39,19 @@ function read(context: Context): Promise<Reading> {
   return readings.getOrInsertComputed(context.categories, async () => {
     if (!file) return { rows: [], notes: [] };
     const { rows, notes } = readSheet(file, { encoding, dateOrder, resources });
-    return { notes, rows: await vetRows(context, rows) };
+    const vetted = await vetRows(context, rows);
+    const expired = vetted.flatMap(({ user }) =>
+      user && pastExpiry(context, user.expires) ? [user.userName] : []
+    );
+    return {
+      rows: vetted,
+      notes: [
+        ...notes,
+        ...expired.length > 0
+          ? [resources.format("Import.expired", expired.join(", "))]
+          : [],
+      ],
+    };
   });
 }
 
@@ -74,7 +88,7 @@ async function rowsAsRead(
     ),
   ]);
   return [
-    ...notes.map((note) => ({ show: ui.text(note, { tone: "warning" }) })),
+    ...shown(...notes),
     {
       show: ui.table(
         columns.map((column) => resources.getString(`Import.column.${column}`)),
@@ -112,8 +126,11 @@ export const ImportUsersTask = task({
   ],
   async ok(context) {
     const users = (await read(context)).rows.flatMap(({ user }) => user ?? []);
+    // Chosen uids go first, or an automatic one could take one of them.
     const steps = await Array.fromAsync(
-      users,
+      users.toSorted((a, b) =>
+        Number(a.uid === undefined) - Number(b.uid === undefined)
+      ),
       (user) =>
         stepsToDefine({
           ...user,
@@ -129,7 +146,7 @@ export const ImportUsersTask = task({
       category: USERS,
       selectors,
       event: "added",
-      note: notes.join(" ") || undefined,
+      note: noted(...notes),
     };
   },
 });

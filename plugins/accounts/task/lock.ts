@@ -1,10 +1,11 @@
-import { task, type TaskContext, type TaskResult, ui, z } from "@tickbird/sdk";
+import { task, type TaskContext, type TaskResult, z } from "@tickbird/sdk";
 import { isLocal, USERS } from "../category/user_account.ts";
 import { LOCK_DAY } from "../system/accounts.ts";
 import { isoDateOf } from "../system/days.ts";
-import { requireOthers } from "./checks.ts";
+import { isOther, requireOthers } from "./checks.ts";
 import { selectorsOf, usersOf } from "./operands.ts";
 import { expiryOf } from "./set_expiry.ts";
+import { shown } from "./warnings.ts";
 
 type Context = Omit<TaskContext<unknown>, "data">;
 
@@ -30,12 +31,10 @@ function replacedDates({ operands, resources }: Context): string | undefined {
 export const LockUserAccountTask = task({
   data: z.object({}),
   appliesTo: (item) => isLocal(item) && item.attrs.state !== "locked",
+  offeredFor: isOther,
   verifyPrereqsAfterCheckPrivs: (context) =>
     requireOthers(context, { names: selectorsOf(context), act: "lock" }),
-  form(context) {
-    const note = replacedDates(context);
-    return note ? [{ show: ui.text(note, { tone: "warning" }) }] : [];
-  },
+  form: (context) => shown(replacedDates(context)),
   ok: async (context) =>
     (await usersOf(context)).map((user) => {
       const { runPriv } = context;

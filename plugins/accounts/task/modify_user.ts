@@ -4,7 +4,6 @@ import {
   Problem,
   task,
   type TaskContext,
-  ui,
   z,
 } from "@tickbird/sdk";
 import { GROUPS } from "../category/group.ts";
@@ -26,7 +25,9 @@ import {
 import { DayOrNone, FullName, Home, Id, NewName, Password } from "./fields.ts";
 import { homeChange, stepsToModify } from "./modify_user_steps.ts";
 import { userOf } from "./operands.ts";
-import { checkExpiry } from "./set_expiry.ts";
+import { requireOldEnough } from "./password.ts";
+import { checkExpiry, pastExpiry } from "./set_expiry.ts";
+import { noted, shown } from "./warnings.ts";
 
 /** What an account already holds need not be what a new one may, so only changed values are vetted. */
 const Changes = z.object({
@@ -71,6 +72,7 @@ const isSelf = ({ operands, user }: Context): boolean =>
 
 export const ModifyUserAccountTask = task({
   data: Changes,
+  prefills: ["userName", "fullName", "groups", "shell", "home", "uid", "group"],
   appliesTo: isLocal,
   async setOperands(context) {
     const [accounts, user] = await Promise.all([
@@ -125,9 +127,12 @@ export const ModifyUserAccountTask = task({
       "group",
       async (name) => await checkPrimaryGroup(context, name) ?? keepsRights(),
     );
-    onChange("shell", (path) => {
-      if (isSelf(context) && barsLogin(path)) {
-        throw refusal(context, "lock.self");
+    onChange("shell", async (path) => {
+      // Any program that is not a shell shuts a person out, not only nologin.
+      const needsShell = user.uid === 0 ||
+        (isSelf(context) && (context.user.isAdministrator || barsLogin(path)));
+      if (needsShell && !(await loginShells(context)).includes(path)) {
+        throw refusal(context, user.uid === 0 ? "shell.root" : "shell.self");
       }
       return checkShell(context, path);
     });
@@ -140,16 +145,19 @@ export const ModifyUserAccountTask = task({
       await requireFreeUid(context, id);
       await requireIdle(context);
     });
-    onChange("password", (password) => checkPassword(context, password));
+    onChange("password", async (password) => {
+      await requireOldEnough(context);
+      return checkPassword(context, password);
+    });
     onChange("expires", (date) => checkExpiry(context, date));
   },
   async form(context) {
-    const { shell } = await userOf(context);
+    const { shell, uid } = await userOf(context);
     const { isAdministrator } = context.user;
     const shells = [
       shell,
       ...await loginShells(context),
-      ...isSelf(context) ? [] : [NO_LOGIN],
+      ...isSelf(context) || uid === 0 ? [] : [NO_LOGIN],
     ];
     const shellInput = {
       field: "shell",
@@ -159,7 +167,7 @@ export const ModifyUserAccountTask = task({
     const { note } = await homeChange(context);
     const forAdministrators: FormPart<Changes>[] = [
       "home",
-      ...note ? [{ show: ui.text(note, { tone: "warning" }) }] : [],
+      ...shown(note),
       "uid",
     ];
     const parts: FormPart<Changes>[] = [
@@ -180,6 +188,9 @@ export const ModifyUserAccountTask = task({
     event: context.data.userName === context.operands[0]?.selector
       ? undefined
       : "added",
-    note: (await homeChange(context)).note,
+    note: noted(
+      (await homeChange(context)).note,
+      pastExpiry(context, context.data.expires),
+    ),
   }),
 });

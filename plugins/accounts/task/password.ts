@@ -1,5 +1,13 @@
-import { field, MUST_BE_SET, task, type TaskContext, z } from "@tickbird/sdk";
+import {
+  field,
+  MUST_BE_SET,
+  Problem,
+  task,
+  type TaskContext,
+  z,
+} from "@tickbird/sdk";
 import { isLocal } from "../category/user_account.ts";
+import { isoDateOf, today } from "../system/days.ts";
 import { checkPassword } from "./checks.ts";
 import { Password } from "./fields.ts";
 import { userOf } from "./operands.ts";
@@ -18,10 +26,29 @@ function asksPresent(
   return !user.isAdministrator && operands[0]?.selector === user.name;
 }
 
+/** Like `passwd`, holds everyone but root to the minimum age of their own password. */
+export async function requireOldEnough(
+  context: Omit<TaskContext<unknown>, "data">,
+): Promise<void> {
+  const { name, uid, shadow: { lastChange, minDays } } = await userOf(context);
+  if (name !== context.user.name || uid === 0 || !lastChange || !minDays) {
+    return;
+  }
+  if (today() >= lastChange + minDays) return;
+  throw new Problem(
+    "conflict",
+    context.resources.format(
+      "Error.passwordTooYoung",
+      isoDateOf(lastChange + minDays),
+    ),
+  );
+}
+
 export const SetPasswordTask = task({
   data: Data,
   // A new hash would replace the mark that locks the old one.
   appliesTo: (item) => isLocal(item) && !item.attrs.passwordLocked,
+  verifyPrereqsAfterCheckPrivs: requireOldEnough,
   verifiers: {
     oldPassword: (context, { flag }) =>
       flag === MUST_BE_SET && asksPresent(context) && !context.data.oldPassword

@@ -1,13 +1,21 @@
-import { Problem, type Step, task, type TaskContext, z } from "@tickbird/sdk";
-import { isLocal, passwordExpiryOf } from "../category/user_account.ts";
+import {
+  Problem,
+  type Step,
+  task,
+  type TaskContext,
+  type UserContext,
+  z,
+} from "@tickbird/sdk";
+import { isLocal, passwordExpiryOf, USERS } from "../category/user_account.ts";
 import type { ShadowEntry } from "../system/account_files.ts";
 import { LOCK_DAY } from "../system/accounts.ts";
-import { isoDateOf, today } from "../system/days.ts";
+import { dayOf, isoDateOf, today } from "../system/days.ts";
 import { requireOthers } from "./checks.ts";
 import { DayOrNone } from "./fields.ts";
 import type { RunPriv } from "./membership.ts";
 import { ageingUntil } from "./new_user.ts";
-import { type Operand, userOf } from "./operands.ts";
+import { type Operand, selectorsOf, userOf } from "./operands.ts";
+import { shown } from "./warnings.ts";
 
 /** What `chage` takes for an empty field. */
 export const UNSET = -1;
@@ -30,6 +38,16 @@ export async function checkExpiry(
     );
   }
   if (date) await requireOthers(context, { names: [user.name], act: "expire" });
+}
+
+/** Warns of an expiry date that shuts an account from the moment it is set. */
+export function pastExpiry(
+  { resources }: UserContext,
+  date: string | undefined,
+): string | undefined {
+  return date && dayOf(date) <= today()
+    ? resources.format("Warning.pastExpiry", date)
+    : undefined;
 }
 
 export function expirySteps(
@@ -78,6 +96,7 @@ export const SetExpiryTask = task({
     minDays: Days,
     inactiveDays: Days,
   }),
+  prefills: ["expires", ...AGES],
   appliesTo: (item) => isLocal(item) && item.attrs.state !== "locked",
   verifiers: {
     expires: (context) => checkExpiry(context, context.data.expires),
@@ -87,7 +106,12 @@ export const SetExpiryTask = task({
     context.data.expires = expiryOf(user);
     for (const age of AGES) context.data[age] = user.shadow[age];
   },
-  form: () => ["expires", { section: "ageing", parts: AGES }],
+  form: (
+    context,
+  ) => ["expires", ...shown(pastExpiry(context, context.data.expires)), {
+    section: "ageing",
+    parts: AGES,
+  }],
   async ok(context) {
     const { data, runPriv } = context;
     const user = await userOf(context);
@@ -111,4 +135,9 @@ export const SetExpiryTask = task({
         : [],
     ];
   },
+  result: (context) => ({
+    category: USERS,
+    selectors: selectorsOf(context),
+    note: pastExpiry(context, context.data.expires),
+  }),
 });

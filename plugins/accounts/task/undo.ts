@@ -1,6 +1,6 @@
 import type { Step, UserContext } from "@tickbird/sdk";
 import { accountsFor } from "../system/accounts.ts";
-import { reasonToLeaveHome } from "../system/home.ts";
+import { reasonToKeepFiles, reasonToLeaveHome } from "../system/home.ts";
 import { inspectPath } from "../system/look_up.ts";
 import { barsLogin } from "../system/shells.ts";
 import { requireNoDemotion, requireOthers } from "./checks.ts";
@@ -59,8 +59,11 @@ export async function verifyUndo(
     const act = actOf(step);
     if (act) await requireOthers(context, { names: [name], act });
     const user = step.params.filesOption ? users.get(name) : undefined;
-    const reason = user && await inspectPath(context, user.home) &&
-      await reasonToLeaveHome(context, user);
+    if (!user) continue;
+    const reason = step.command === "removeNewUser"
+      ? await reasonToKeepFiles(context, user)
+      : await inspectPath(context, user.home) &&
+        await reasonToLeaveHome(context, user);
     if (reason) return reason;
   }
   return undefined;

@@ -13,6 +13,7 @@ const Entry = z.object({
   plugin: z.string(),
   task: z.string(),
   title: z.string(),
+  titles: z.record(z.string(), z.string()).default({}),
   outcome: z.string(),
   undoes: z.string().optional(),
   undoneBy: z.string().optional(),
@@ -22,7 +23,7 @@ const Entry = z.object({
 });
 
 function itemOf(entry: z.infer<typeof Entry>): Item {
-  const { id, revision: _, subject, problem, steps, ...plain } = entry;
+  const { id, revision: _, subject, problem, steps, titles, ...plain } = entry;
   const ran = steps.filter(({ state }) =>
     state !== "waiting" && state !== "skipped"
   );
@@ -30,6 +31,11 @@ function itemOf(entry: z.infer<typeof Entry>): Item {
     selector: id,
     attrs: {
       ...plain,
+      ...Object.fromEntries(
+        Object.entries(titles).map((
+          [locale, title],
+        ) => [`title_${locale}`, title]),
+      ),
       time: entry.started.slice(0, 19).replace("T", " "),
       items: subject?.selectors.join(", "),
       reason: problem?.reason,

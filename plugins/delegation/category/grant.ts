@@ -14,19 +14,29 @@ export function selectorOf({ kind, grantee, privilege, item }: Grant): string {
   return [kind, grantee, privilege, ...item ? [item] : []].join(":");
 }
 
-/** What each privilege that can be delegated lets its holder do. */
+const Privilege = z.object({
+  name: z.string(),
+  /** What it lets its holder do. */
+  description: z.string(),
+  /** What a grant of it can be limited to. */
+  items: z.enum(["user", "group", "new", "other", "none"]),
+});
+export type Privilege = z.infer<typeof Privilege>;
+
+/** Those that can be delegated, by name. */
 export async function privileges(
   { query }: System,
-): Promise<Map<string, string>> {
-  const list = z.array(z.object({ name: z.string(), description: z.string() }))
-    .parse(JSON.parse((await query("listPrivileges")).stdout));
-  return new Map(list.map(({ name, description }) => [name, description]));
+): Promise<Map<string, Privilege>> {
+  const list = z.array(Privilege).parse(
+    JSON.parse((await query("listPrivileges")).stdout),
+  );
+  return new Map(list.map((privilege) => [privilege.name, privilege]));
 }
 
 export const GrantCategory = category({
   watch: ["tickbird:grants"],
   async load(system) {
-    const descriptions = await privileges(system);
+    const known = await privileges(system);
     const grants = z.array(Grant).parse(
       JSON.parse((await system.query("listGrants")).stdout),
     );
@@ -38,7 +48,7 @@ export const GrantCategory = category({
           grant.item ? ` (${grant.item})` : ""
         }`,
         user: grant.kind === "user" ? grant.grantee : undefined,
-        description: descriptions.get(grant.privilege),
+        description: known.get(grant.privilege)?.description,
       },
     }));
   },

@@ -1,5 +1,11 @@
-import { Problem, task, z } from "@tickbird/sdk";
-import { Grant, GRANTS, privileges, selectorOf } from "../category/grant.ts";
+import { Problem, task, type TaskContext, ui, z } from "@tickbird/sdk";
+import {
+  Grant,
+  GRANTS,
+  type Privilege,
+  privileges,
+  selectorOf,
+} from "../category/grant.ts";
 
 const Data = z.object({
   privilege: z.string().min(1),
@@ -17,6 +23,42 @@ function grantsOf({ items, ...grant }: z.output<typeof Data>): Grant[] {
   }));
 }
 
+type Context = TaskContext<z.output<typeof Data>>;
+
+const NAMED_COMMANDS = 3;
+
+async function chosen(context: Context): Promise<Privilege | undefined> {
+  return (await privileges(context)).get(context.data.privilege ?? "");
+}
+
+async function checkAccount(
+  { query, resources }: Context,
+  kind: "user" | "group",
+  name: string,
+): Promise<string | undefined> {
+  const database = kind === "group" ? "group" : "passwd";
+  const found = !name.includes(":") &&
+    (await query("lookUp", { database, name })).stdout.startsWith(`${name}:`);
+  return found ? undefined : resources.format(`Error.no.${kind}`, name);
+}
+
+/** Only users and groups can be looked up from here. */
+async function uncheckedItems(context: Context): Promise<string | undefined> {
+  const { data: { items = [] }, resources } = context;
+  return items.length > 0 && (await chosen(context))?.items === "other"
+    ? resources.format("Warning.unchecked", items.join(", "))
+    : undefined;
+}
+
+function labelOf({ name, description }: Privilege): string {
+  if (!description) return name;
+  const parts = description.split("; ");
+  const more = parts.length > NAMED_COMMANDS ? "…" : "";
+  return `${name.split(".").at(-2)}: ${
+    parts.slice(0, NAMED_COMMANDS).join("; ")
+  }${more}`;
+}
+
 export const GrantPrivilegeTask = task({
   data: Data,
   verifiers: {
@@ -27,30 +69,38 @@ export const GrantPrivilegeTask = task({
         ? undefined
         : resources.format("Error.noPrivilege", privilege);
     },
-    async grantee({ data: { kind, grantee }, query, resources }) {
-      if (!grantee) return;
-      const { stdout } = await query("lookUp", {
-        database: kind === "group" ? "group" : "passwd",
-        name: grantee,
-      });
-      return stdout.startsWith(`${grantee}:`)
-        ? undefined
-        : resources.format(`Error.no.${kind}`, grantee);
+    grantee(context) {
+      const { kind = "user", grantee } = context.data;
+      return grantee ? checkAccount(context, kind, grantee) : undefined;
+    },
+    async items(context) {
+      const { data: { items = [] }, resources } = context;
+      const kind = items.length > 0 && (await chosen(context))?.items;
+      if (kind === "none") return resources.getString("Error.noItems");
+      if (kind !== "user" && kind !== "group") return;
+      for (const name of items) {
+        const reason = await checkAccount(context, kind, name);
+        if (reason) return reason;
+      }
     },
   },
   async form(context) {
     const known = await privileges(context);
-    const description = known.get(context.data.privilege ?? "");
-    const privilege = {
-      field: "privilege",
-      choices: [...known.keys()],
-    } as const;
+    const privilege = known.get(context.data.privilege ?? "");
+    const choices = [...known.values()].map((entry) => ({
+      value: entry.name,
+      label: labelOf(entry),
+    }));
+    const warning = await uncheckedItems(context);
     return [
-      privilege,
-      ...description ? [{ show: description }] : [],
+      { field: "privilege", choices },
+      ...privilege?.description
+        ? [{ show: `${privilege.description} (${privilege.name})` }]
+        : [],
       "kind",
       "grantee",
       "items",
+      ...warning ? [{ show: ui.text(warning, { tone: "warning" }) }] : [],
     ];
   },
   async ok({ data, categories, resources, runPriv }) {
@@ -68,10 +118,11 @@ export const GrantPrivilegeTask = task({
       runPriv("grant", grant, { undo: runPriv("revoke", grant) })
     );
   },
-  result: ({ data }) => ({
+  result: async (context) => ({
     category: GRANTS,
-    selectors: grantsOf(data).map(selectorOf),
+    selectors: grantsOf(context.data).map(selectorOf),
     event: "added",
+    note: await uncheckedItems(context),
   }),
 });
 
