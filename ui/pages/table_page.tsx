@@ -1,6 +1,7 @@
 import { X } from "lucide-preact";
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
+import type { TableQuery } from "../../host/views/table_rows.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { TaskButton } from "../nodes/links.tsx";
 import { Shown } from "../nodes/states.tsx";
@@ -11,12 +12,16 @@ import { ItemTable } from "../table/item_table.tsx";
 import { type Selection, useSelection } from "../table/use_selection.ts";
 import { useStretch } from "../table/use_window.ts";
 
-/** The TaskShelf of the selected Items. */
+/** The TaskShelf of the selected Items. A row that the table no longer shows is no longer selected. */
 function SelectionShelf(
-  { category, selection }: { category: string; selection: Selection },
+  { query, selection }: { query: TableQuery; selection: Selection },
 ): JSX.Element {
   const selectors = [...selection.selectors];
-  const { model } = useView("shelf", { category, selectors });
+  const { model } = useView("shelf", {
+    category: query.category,
+    selectors,
+    within: query,
+  });
   useEffect(() => {
     if (model?.gone.some((selector) => selection.selectors.has(selector))) {
       selection.set(selection.selectors.difference(new Set(model.gone)));
@@ -89,7 +94,7 @@ export function TablePage({ category }: { category: string }): JSX.Element {
               onStretch={setStretch}
             />
             {selection.selectors.size > 0 && (
-              <SelectionShelf category={category} selection={selection} />
+              <SelectionShelf query={query} selection={selection} />
             )}
           </>
         )}

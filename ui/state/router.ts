@@ -1,5 +1,7 @@
-import { signal } from "@preact/signals";
+import { batch, signal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
+
+const JUMP_MS = 1000;
 
 export interface Route {
   /** Relative to the console's root, still encoded. */
@@ -16,12 +18,55 @@ function currentRoute(): Route {
 
 export const route = signal(currentRoute());
 
+/** What the page keeps with its place in the history, so that Back and a reload bring it back. */
+export interface Entry {
+  readonly cameFromInside?: boolean;
+  /** How many entries the page has added to its first. */
+  readonly steps?: number;
+  readonly selection?: readonly string[];
+  /** `from` is the page of the entry before. */
+  readonly guide?: { shown: boolean; page?: string; from?: string };
+}
+
+export const entry = signal<Entry>(history.state ?? {});
+
+export function keepInEntry(changes: Entry): void {
+  history.replaceState(entry.value = { ...entry.peek(), ...changes }, "");
+}
+
+/** Adds an entry within the page, which Back then takes away. */
+export function addStep(changes: Entry): void {
+  const steps = (entry.peek().steps ?? 0) + 1;
+  history.pushState(entry.value = { ...entry.peek(), ...changes, steps }, "");
+}
+
+/** Returns to the page's first entry. */
+export async function leaveSteps(): Promise<void> {
+  const { steps } = entry.peek();
+  if (!steps) return;
+  await new Promise((resolve) => {
+    addEventListener("popstate", resolve, { once: true });
+    history.go(-steps);
+    // A browser keeps only so many entries, and ignores a jump beyond them.
+    setTimeout(resolve, JUMP_MS);
+  });
+}
+
 export function navigate(path: string, { replace } = { replace: false }): void {
   const url = new URL(path, document.baseURI);
   if (replace || url.href === location.href) {
-    history.replaceState(history.state, "", url);
+    const { cameFromInside } = entry.peek();
+    const stays = url.pathname === location.pathname;
+    history.replaceState(stays ? entry.peek() : { cameFromInside }, "", url);
   } else history.pushState({ cameFromInside: true }, "", url);
-  route.value = currentRoute();
+  arrive();
+}
+
+function arrive(): void {
+  batch(() => {
+    entry.value = history.state ?? {};
+    route.value = currentRoute();
+  });
 }
 
 /** Keeps part of a page's state in its address, without adding to the history. */
@@ -38,13 +83,14 @@ export function setQuery(changes: Record<string, string | undefined>): void {
 
 /** Goes to the page before, or home if the person came straight here. */
 export function goBack(): void {
-  if (history.state?.cameFromInside) history.back();
+  const { cameFromInside, steps = 0 } = entry.peek();
+  if (cameFromInside) history.go(-1 - steps);
   else navigate("");
 }
 
 /** Makes every plain click on one of our links a navigation within the page. */
 export function followLinks(): void {
-  addEventListener("popstate", () => route.value = currentRoute());
+  addEventListener("popstate", arrive);
   addEventListener("click", (event) => {
     const link = (event.target as Element).closest("a");
     const modified = event.ctrlKey || event.metaKey || event.shiftKey ||

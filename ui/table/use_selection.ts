@@ -1,7 +1,8 @@
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef } from "preact/hooks";
 import type { TableQuery } from "../../host/views/table_rows.ts";
 import type { MAX_OPERANDS } from "../../host/wire/limits.ts";
 import { call } from "../state/link.ts";
+import { entry, keepInEntry } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { announce, announceError } from "../state/toast.ts";
 
@@ -16,11 +17,14 @@ export interface Selection {
 }
 
 export function useSelection(query: TableQuery): Selection {
-  const [selectors, setSelectors] = useState<ReadonlySet<string>>(new Set());
+  const { selection } = entry.value;
+  const selectors = useMemo(() => new Set(selection), [selection]);
   const latest = useRef(0);
+  // A span that is answered after the person has left must not select on the next page.
+  useEffect(() => () => void latest.current++, []);
   const set = (next: Iterable<string>): void => {
     latest.current++;
-    setSelectors(new Set([...next].slice(0, MAX_SELECTED)));
+    keepInEntry({ selection: [...next].slice(0, MAX_SELECTED) });
   };
   return {
     selectors,

@@ -5,6 +5,7 @@ import type { Input } from "../../host/wire/form.ts";
 import type { MAX_REQUEST_BYTES } from "../../host/wire/limits.ts";
 import { t } from "../state/session.ts";
 import { announce } from "../state/toast.ts";
+import { HALF_TYPED, listOf } from "./edits.ts";
 import { Picker } from "./picker.tsx";
 
 const REQUEST_BYTES: typeof MAX_REQUEST_BYTES = 4_194_304;
@@ -49,20 +50,43 @@ function Text({ input, value, onChange, control }: ControlProps): JSX.Element {
     }
     onChange(box.value);
   }
-  const shared = {
-    ...control,
-    ...VERBATIM,
-    placeholder,
-    value: textOf(value),
-    onInput,
-    class: kind,
-  };
   // A number box would swallow a slip, where the server can name it.
-  return kind === "date" ? <input {...shared} type="date" /> : (
+  return (
     <input
-      {...shared}
+      {...control}
+      {...VERBATIM}
       type="text"
+      class={kind}
+      placeholder={placeholder}
+      value={textOf(value)}
       inputMode={kind === "number" ? "decimal" : undefined}
+      onInput={onInput}
+    />
+  );
+}
+
+/** A box with part of a date has the value of an empty one, and passes between the two unannounced. */
+function Day({ value, onChange, control }: ControlProps): JSX.Element {
+  function read(
+    { currentTarget: box }: { currentTarget: HTMLInputElement },
+  ): void {
+    const next = box.validity.badInput ? HALF_TYPED : box.value;
+    if (next !== textOf(value)) onChange(next);
+  }
+  const readIfBad = (event: { currentTarget: HTMLInputElement }): void =>
+    void (event.currentTarget.validity.badInput && read(event));
+  return (
+    <input
+      {...control}
+      type="date"
+      class="date"
+      value={value === HALF_TYPED ? "" : textOf(value)}
+      onInput={read}
+      onKeyUp={(event) =>
+        ["Backspace", "Delete"].includes(event.key)
+          ? read(event)
+          : readIfBad(event)}
+      onBlur={readIfBad}
     />
   );
 }
@@ -155,6 +179,8 @@ export function Control(props: ControlProps): JSX.Element {
       return <Password {...props} />;
     case "choice":
       return <Choice {...props} />;
+    case "date":
+      return <Day {...props} />;
     case "file":
       return <File {...props} />;
     case "checkbox":
@@ -179,9 +205,7 @@ export function Control(props: ControlProps): JSX.Element {
       );
     case "item": {
       const { category = "", multiple = false, placeholder } = input;
-      const chosen = Array.isArray(value)
-        ? value
-        : textOf(value).split(",").filter(Boolean);
+      const chosen = listOf(value);
       return (
         <Picker
           {...{ category, multiple, placeholder, chosen, control }}

@@ -1,10 +1,9 @@
 // What a person has typed into Tasks. It outlives navigation, a lost connection, a new sign-in and,
 // but for secrets, a reload.
 import { shell } from "../state/session.ts";
+import type { Edits } from "./edits.ts";
 
 const PREFIX = "tickbird.draft ";
-
-export type Edits = Readonly<Record<string, unknown>>;
 
 const drafts = new Map<string, Edits>();
 /** The Task page from which each run was started. */

@@ -64,7 +64,7 @@ export function TaskForm(
       form.current?.querySelector(selector);
     (find("[aria-invalid=true]") ?? find(".field :is(input, select, textarea)"))
       ?.focus();
-  }, [guide.page?.name, rejections]);
+  }, [guide.page?.name, rejections, state.restored]);
 
   useLayoutEffect(
     () =>
@@ -119,6 +119,16 @@ export function TaskForm(
         }}
       >
         {model.notice && <Notice tone="warning">{model.notice}</Notice>}
+        {state.restored && (
+          <Notice tone="neutral">
+            <div class="restored">
+              {t("form.restored")}
+              <button type="button" class="button" onClick={state.discard}>
+                {t("form.discard")}
+              </button>
+            </div>
+          </Notice>
+        )}
         <Faces faces={model.operands} />
         {model.intro && (!guide.page || guide.index === 0) && (
           <div>
@@ -136,7 +146,9 @@ export function TaskForm(
             <h2>{guide.page.title}</h2>
           </div>
         )}
-        {parts.length > 0 && <PartList parts={parts} state={state} />}
+        {parts.length > 0 && (
+          <PartList key={state.restored} parts={parts} state={state} />
+        )}
         {previewing && (preview
           ? <Commands captions={preview.captions} />
           : <p class="intro">{t("preview.incomplete")}</p>)}

@@ -2,7 +2,7 @@ import { useRef, useState } from "preact/hooks";
 import type { FormModel } from "../../host/wire/views.ts";
 import { call } from "../state/link.ts";
 import { RequestError } from "../state/request_error.ts";
-import { navigate } from "../state/router.ts";
+import { leaveSteps, navigate } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { newRequestId, origins } from "./drafts.ts";
 import type { TaskState } from "./use_task.ts";
@@ -67,6 +67,7 @@ export function useSubmit(
         wait: false,
       });
       origins.set(run, page);
+      await leaveSteps();
       navigate(`run/${run}`, { replace: true });
     } catch (error) {
       const { code, message } = RequestError.from(error);

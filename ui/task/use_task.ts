@@ -3,7 +3,8 @@ import type { TaskCheck } from "../../host/wire/sandbox_calls.ts";
 import type { FormModel } from "../../host/wire/views.ts";
 import { call, socket } from "../state/link.ts";
 import { RequestError } from "../state/request_error.ts";
-import { draftOf, type Edits, keepDraft } from "./drafts.ts";
+import { draftOf, dropDraft, keepDraft } from "./drafts.ts";
+import { edited, editOf, type Edits } from "./edits.ts";
 
 const TYPING_PAUSE_MS = 120;
 
@@ -21,6 +22,10 @@ export interface TaskState {
   readonly failure?: RequestError;
   /** Whether the model is that of the data as it stands, with nothing typed since. */
   isCurrent(): boolean;
+  /** Whether the inputs began with what the person typed on an earlier visit. */
+  readonly restored: boolean;
+  /** Forgets all that was typed. */
+  discard(): void;
   valueOf(name: string): unknown;
   setValue(name: string, value: unknown): void;
   /** The request for the data as it stands now. Only what was edited is sent. */
@@ -34,6 +39,7 @@ export function useTask(
   { page, task, operands, presets }: TaskAddress,
 ): TaskState {
   const [edits, setEdits] = useState(() => draftOf(page));
+  const [restored, setRestored] = useState(Object.keys(edits).length > 0);
   const [{ model, failure, asked }, setAnswer] = useState<
     Pick<TaskState, "model" | "failure"> & { asked?: Edits }
   >({});
@@ -82,9 +88,21 @@ export function useTask(
     request,
     check,
     isCurrent: () => asked === live.edits,
-    valueOf: (name) => name in edits ? edits[name] : model?.defaults[name],
+    restored,
+    discard() {
+      dropDraft(page);
+      setEdits(live.edits = {});
+      setRestored(false);
+      live.verify = "typed";
+      checkQuietly();
+    },
+    valueOf: (name) => edited(model?.defaults[name], edits[name]),
     setValue(name, value) {
-      const next: Edits = live.edits = { ...live.edits, [name]: value };
+      const { [name]: _, ...others } = live.edits;
+      const edit = editOf(value, model?.defaults[name]);
+      const next: Edits = live.edits = edit === undefined
+        ? others
+        : { ...others, [name]: edit };
       setEdits(next);
       keepDraft(page, { edits: next, secrets: live.secrets });
       clearTimeout(live.timer);
