@@ -70,7 +70,7 @@ const sharedMachine = shared(() =>
     plugins: [CARELESS],
     prepare: `
       groupadd -f docker; groupadd ops; groupadd team; useradd -m -G docker builder; useradd -m deploy; useradd -m -G ops operator2
-      useradd -m -o -u $(id -u ada) shadow-of-ada; useradd -m plain
+      useradd -m -o -u $(id -u ada) shadow-of-ada; useradd -m plain; useradd a
       mkdir /etc/sudoers.d; printf '%%ops ALL=(ALL) ALL\\ndeploy, future ALL=(ALL) NOPASSWD: ALL\\n' >/etc/sudoers.d/site`,
   })
 );

@@ -84,3 +84,21 @@ test(
   },
   ROOT,
 );
+
+test(
+  "an automatic uid does not take one that a later row names, and the preview has the warnings",
+  async () => {
+    const { root, sh, entry } = await sharedMachine();
+    const next = (await sh("useradd probe; id -u probe; userdel probe")).trim();
+    const data = { file: latin1(`user,uid,Büro\nanyone,,1\nchosen,${next},2`) };
+    const { warning } = await root.tasks("preview", {
+      task: "ImportUsersTask",
+      data,
+    });
+    assert.match(warning, /windows-1252.*not used: Büro/);
+    await root.run("ImportUsersTask", data);
+    assert.equal((await entry("passwd", "chosen"))[2], next);
+    assert.ok(await entry("passwd", "anyone"));
+  },
+  ROOT,
+);

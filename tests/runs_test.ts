@@ -276,7 +276,7 @@ test("success waits for the Item's event, but only for Task.eventTimeout", async
   const { admin, write } = await practice();
   const started = await admin.tasks("run", {
     task: "PlanTask",
-    data: { steps: [], expect: "late" },
+    data: { steps: ["make early"], expect: "late" },
     wait: false,
   });
   const view = await admin.watch("run", { id: started.run });
@@ -287,7 +287,10 @@ test("success waits for the Item's event, but only for Task.eventTimeout", async
     ["late"],
   );
   assert.match(
-    (await admin.run("ImpatientTask", { steps: [], expect: "never" })).warning,
+    (await admin.run("ImpatientTask", {
+      steps: ["remove early"],
+      expect: "never",
+    })).warning,
     /not been seen/,
   );
 });

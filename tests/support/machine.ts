@@ -35,6 +35,10 @@ read -r _ || true
 
 export const passwordOf = (name) => `${name}'s pass: 1`;
 
+/** Differs after any change to the accounts. */
+export const accountFiles = (machine) =>
+  machine.sh("cat /etc/passwd /etc/shadow /etc/group /etc/gshadow | md5sum");
+
 /** The namespaces alone. With `network`, they have a loopback of their own and nothing else. */
 export async function startNamespace({ network = false } = {}) {
   const scratch = scratchFolder();
