@@ -183,3 +183,7 @@ test("a repeated parameter makes one argument of each value, and checks each", (
   assert.throws(() => argv(["--", "{units}"], ["a", "b*"]), /not a unit name/);
   assert.throws(() => argv(["{units}"], "a"), /is not a list/);
 });
+
+test("a program's own ${name} is not a placeholder", () => {
+  assert.deepEqual(fill({ args: ["${Package}"] }, {}).argv[1], "${Package}");
+});

@@ -1,7 +1,7 @@
 import { z } from "zod";
 
-/** `{name}` or `{name:hash}` in a template. */
-export const PLACEHOLDER = /\{(\w+)(:hash)?\}/g;
+/** `{name}` or `{name:hash}` in a template. `${name}` is left for the program, as dpkg-query wants. */
+export const PLACEHOLDER = /(?<!\$)\{(\w+)(:hash)?\}/g;
 
 const common = {
   optional: z.boolean().default(false),
