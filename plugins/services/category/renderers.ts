@@ -1,0 +1,120 @@
+import {
+  type Item,
+  type Node,
+  type RenderContext,
+  type Renderers,
+  type Tone,
+  ui,
+} from "@tickbird/sdk";
+import { isTemplate } from "../system/unit_name.ts";
+import { related, UNITS } from "./unit.ts";
+
+const TABLE = `tickbird.services.category.${UNITS}.ItemTable`;
+const LOGS = "tickbird.logs.category.LogCategory";
+const PROCESSES = "tickbird.processes.category.ProcessCategory";
+const RELATIONS = ["requires", "wants", "requiredBy", "wantedBy"];
+const MAX_LINKS = 12;
+
+type Resources = RenderContext["resources"];
+type Field = readonly [string, Node];
+
+const shownTime = (iso: unknown): string =>
+  `${iso}`.replace("T", " ").replace("Z", " UTC");
+
+/** Why a unit failed, in words. */
+export function failureOf({ attrs }: Item, resources: Resources): string {
+  const { failure, exitCode, signal } = attrs;
+  if (failure === "exit-code" && exitCode) {
+    return resources.format("Failure.exitCode", exitCode);
+  }
+  if (failure === "signal" && signal) {
+    return resources.format("Failure.bySignal", signal);
+  }
+  return resources.getString(`Failure.${failure}`, `${failure}`);
+}
+
+function links(names: readonly string[], resources: Resources): Node {
+  const more = names.length - MAX_LINKS;
+  return ui.row(
+    ...names.slice(0, MAX_LINKS).map((name) =>
+      ui.link(`item.${UNITS}/${name}`, name)
+    ),
+    ...more > 0 ? [resources.format("Unit.more", more)] : [],
+  );
+}
+
+function linkFields(
+  item: Item,
+  { names, resources }: { names: readonly string[]; resources: Resources },
+): Field[] {
+  return names.filter((name) => item.attrs[name]).map((name) => [
+    resources.getString(`Unit.${name}`),
+    links(related(item, name), resources),
+  ]);
+}
+
+/** The facts that only some units have. */
+function details(item: Item, resources: Resources): Field[] {
+  const { attrs } = item;
+  const drawers: Record<string, (value: string) => Node> = {
+    failure: () => ui.text(failureOf(item, resources), { tone: "danger" }),
+    since: shownTime,
+    mainPid: (pid) => ui.link(`item.${PROCESSES}/${pid}`, pid),
+    restarts: String,
+    nextElapse: shownTime,
+    lastElapse: shownTime,
+    listen: (lines) =>
+      ui.stack(...lines.split("\n").map((l) => ui.text(l, { mono: true }))),
+    path: (path) => ui.text(path, { mono: true }),
+  };
+  return [
+    ...Object.entries(drawers).filter(([name]) => attrs[name])
+      .map(([name, draw]): Field => [
+        resources.getString(`Unit.${name}`),
+        draw(`${attrs[name]}`),
+      ]),
+    ...linkFields(item, { names: ["triggers", "triggeredBy"], resources }),
+  ];
+}
+
+export const UnitRenderers: Renderers = {
+  /** The same words and tones as in the table. */
+  renderField({ attrs }, { name, resources }) {
+    const value = attrs[name];
+    if (value === undefined) return resources.getString("Unit.noFile");
+    const key = (kind: string): string => `${TABLE}.${kind}.${name}.${value}`;
+    const text = resources.getString(key("lookup"), `${value}`);
+    const tone = resources.getString(key("tone"), undefined);
+    return tone ? ui.badge(text, tone as Tone) : text;
+  },
+
+  renderCell(item, { resources }) {
+    const { failure, nextElapse, listen, since } = item.attrs;
+    if (failure) return ui.text(failureOf(item, resources), { tone: "danger" });
+    if (nextElapse) return resources.format("Unit.next", shownTime(nextElapse));
+    if (listen) return `${listen}`.replaceAll("\n", ", ");
+    return since ? resources.format("Unit.sinceTime", shownTime(since)) : "";
+  },
+
+  renderAdditionalInfo(item, { resources }) {
+    const { selector, attrs } = item;
+    if (isTemplate(selector)) return resources.getString("Unit.template");
+    const section = (key: string, ...nodes: Node[]): Node =>
+      ui.section(resources.getString(`Unit.${key}`), ui.stack(...nodes));
+    const facts = details(item, resources);
+    const relations = linkFields(item, { names: RELATIONS, resources });
+    const tree = ui.link(
+      `tree.Dependencies/${selector}`,
+      resources.getString("Unit.tree"),
+    );
+    const changed = ui.richText(resources.getString("Unit.fileChanged"));
+    return ui.stack(
+      ...attrs.fileChanged ? [changed] : [],
+      ...facts.length ? [section("details", ui.fields(facts))] : [],
+      section("log", ui.itemTable(LOGS, { category: UNITS, selector })),
+      ...relations.length
+        ? [section("dependencies", ui.fields(relations), tree)]
+        : [],
+    );
+  },
+};
