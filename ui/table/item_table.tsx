@@ -1,12 +1,14 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { TableQuery } from "../../host/views/table_rows.ts";
+import type { PagedModel } from "../../host/wire/paged.ts";
 import type { Source } from "../../host/wire/values.ts";
 import type { TableModel } from "../../host/wire/views.ts";
 import { Fault, Shown } from "../nodes/states.tsx";
 import { t } from "../state/session.ts";
 import { useView } from "../state/use_view.ts";
 import { Grid } from "./grid.tsx";
+import { EmbeddedPage, PagedTable } from "./paged_table.tsx";
 import { type TableState, Toolbar } from "./toolbar.tsx";
 import type { Selection } from "./use_selection.ts";
 import { type Stretch, useStretch } from "./use_window.ts";
@@ -15,7 +17,7 @@ import { type Stretch, useStretch } from "./use_window.ts";
 const FEW_ROWS = 8;
 
 interface ItemTableProps {
-  readonly model: TableModel;
+  readonly model: TableModel | PagedModel;
   readonly query: TableQuery;
   readonly toolbar: boolean;
   readonly selection?: Selection;
@@ -26,6 +28,7 @@ interface ItemTableProps {
 export function ItemTable(
   { model, query, toolbar, selection, onChange, onStretch }: ItemTableProps,
 ): JSX.Element {
+  if ("paged" in model) return <PagedTable outline={model} />;
   const order = JSON.stringify([model.sort, model.subset, query.filter]);
   const empty = query.filter
     ? t("table.noMatch", query.filter)
@@ -60,16 +63,19 @@ export function EmbeddedTable({ category, parent }: Source): JSX.Element {
   return (
     <div class="embedded">
       <Shown seen={useView("table", { ...query, ...stretch })}>
-        {(model) => (
-          <ItemTable
-            model={model}
-            query={query}
-            toolbar={model.total > FEW_ROWS || model.subsets.length > 0 ||
-              state.filter !== undefined}
-            onChange={(changes) => setState({ ...state, ...changes })}
-            onStretch={setStretch}
-          />
-        )}
+        {(model) =>
+          "paged" in model
+            ? <EmbeddedPage category={category} parent={parent} />
+            : (
+              <ItemTable
+                model={model}
+                query={query}
+                toolbar={model.total > FEW_ROWS || model.subsets.length > 0 ||
+                  state.filter !== undefined}
+                onChange={(changes) => setState({ ...state, ...changes })}
+                onStretch={setStretch}
+              />
+            )}
       </Shown>
     </div>
   );
