@@ -122,11 +122,13 @@ test(
       /^\/usr\/sbin\/usermod .*--append --groups=birds -- vole\n$/,
     );
 
-    write("/etc/group", read("/etc/group").replace(/^grazers:.*/m, "$&,vole"));
+    await page.field("Full name").fill("Water Vole");
+    await page.see("Set the full name");
+    write("/etc/group", read("/etc/group").replace(/^birds:.*/m, "$&,vole"));
     await page.button("OK").click();
     await page.see("The commands have changed since they were shown.");
-    await page.see("Leave a group");
-    assert.doesNotMatch(read("/etc/group"), /^birds.*vole/m);
+    assert.equal(await page.getByText("Join a group").count(), 0);
+    assert.doesNotMatch(read("/etc/passwd"), /Water Vole/);
     await page.button("OK").click();
     await page.see("The account vole was changed.");
   },
