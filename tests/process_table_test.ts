@@ -1,12 +1,17 @@
-// The processes plugin. Every process that is signalled here is the test's own, in a container.
+// The processes plugin. Every process that is signalled here is the test's own, in its own pid namespace.
 import { assert, shared, test, until } from "@tickbird/testing";
 import { startContainer } from "./support/container.ts";
+import { startMachine } from "./support/machine.ts";
 import { needs } from "./support/needs.ts";
 import { column } from "./support/views.ts";
 
 const NEEDS = needs("container");
 const PROCESSES = "ProcessCategory";
 const container = shared(() => startContainer());
+// A container's root can neither lower a nice value nor choose the next pid.
+const ROOT = needs("root");
+const machine = shared(() => startMachine());
+const SLEEPER = "sleep 1000 >/dev/null 2>&1 </dev/null & echo $!";
 let units = 0;
 
 /** Starts a command as a service, and gives its pid. */
@@ -90,8 +95,8 @@ test("the tree nests to any depth", async () => {
 }, NEEDS);
 
 test("pausing and renicing can be undone, and ending cannot", async () => {
-  const box = await container();
-  const { pid } = await spawn(box);
+  const box = await machine();
+  const pid = await box.sh(SLEEPER);
   const paused = await signal(box.root, "STOP", pid);
   assert.equal(await ps(box, "state", pid), "T");
   await box.root.undo(paused);
@@ -113,7 +118,7 @@ test("pausing and renicing can be undone, and ending cannot", async () => {
     (await preview("SignalProcessTask", { signal: "KILL" })).undoable,
     false,
   );
-}, NEEDS);
+}, ROOT);
 
 test("a process that ignores TERM is not reported as gone", async () => {
   const box = await container();
@@ -128,8 +133,8 @@ test("a process that ignores TERM is not reported as gone", async () => {
 test(
   "a reused pid is never hit: by the Task, by its commands, or by an undo",
   async () => {
-    const box = await container();
-    const { pid, unit } = await spawn(box);
+    const box = await machine();
+    const pid = await box.sh(SLEEPER);
     const reniced = await renice(box.root, 5, pid);
     const selector = `${pid}-${(await box.root.attrs(PROCESSES, pid)).start}`;
     const { steps: [{ argv }] } = await box.root.tasks("preview", {
@@ -140,12 +145,12 @@ test(
       (await box.attempt(argv.map((word) => `'${word}'`).join(" "))).code;
     assert.equal(await check(), 0);
 
-    await box.sh(`systemctl stop ${unit}`);
+    await box.sh(`kill ${pid}`);
+    await until(async () => await ps(box, "pid", pid) === "");
     await until(async () =>
       await box.sh(`
       echo ${pid - 1} >/proc/sys/kernel/ns_last_pid
-      nice -n 5 sleep 1000 >/dev/null 2>&1 </dev/null &
-      echo $!`) === pid
+      nice -n 5 ${SLEEPER}`) === pid
     );
     // The table may still show the old one. Then it is the first command that refuses.
     await assert.rejects(
@@ -156,7 +161,7 @@ test(
     await assert.rejects(box.root.undo(reniced));
     assert.equal(await ps(box, "ni", pid), "5");
   },
-  NEEDS,
+  ROOT,
 );
 
 test(

@@ -207,3 +207,30 @@ test("InitPlugins run first, in order, once; a failing one or a missing page har
     reason: /lacks the export Absent/,
   });
 });
+
+test("the first page is that of the earliest plugin to offer a class of its own", async () => {
+  const offering = (name, order, className) => ({
+    manifest: { name },
+    files: {
+      "PackageP.properties": `
+        Plugin.order = ${order}
+        Plugin.homePage = ${className}
+        Plugin.homePage.title = Home of ${name}`,
+    },
+    code:
+      `export const Home = { renderPage: () => "from ${name}" }; export default definePlugin({});`,
+  });
+  await using server = await startPractice({
+    plugins: [
+      offering("test.early", 2, "test.early.Home"),
+      offering("test.thief", 1, "test.early.Home"),
+    ],
+  });
+  const { toc } = await server.admin.view("navigation");
+  assert.deepEqual(toc.map(({ label, path }) => [label, path]), [
+    ["Home of test.early", ""],
+    ["Tasks", "page/1"],
+    ["Search", "page/2"],
+  ]);
+  assert.equal((await server.admin.view("page")).content, "from test.early");
+});
