@@ -94,7 +94,7 @@ test(
 );
 
 test(
-  "from the first page to a failed service, a full disk, the time zone and a process",
+  "from the first page to a failed service, the time zone and a process",
   async () => {
     await using box = await startContainer({
       prepare: "systemctl reset-failed",

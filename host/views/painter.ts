@@ -97,12 +97,16 @@ export class Painter {
     if (kind === "metatask") {
       return tasksetPath(this.catalog.tasksets.get(name, this.#plugin).name);
     }
-    if (kind === "table") return tablePath(this.#category(name));
+    const narrowed = (path: string, key: string): string =>
+      selector ? `${path}?${new URLSearchParams({ [key]: selector })}` : path;
+    if (kind === "table") {
+      return narrowed(tablePath(this.#category(name)), "subset");
+    }
     if (kind === "tree") {
-      const path = treePath(this.catalog.trees.get(name, this.#plugin).name);
-      return selector
-        ? `${path}?${new URLSearchParams({ root: selector })}`
-        : path;
+      return narrowed(
+        treePath(this.catalog.trees.get(name, this.#plugin).name),
+        "root",
+      );
     }
     if (kind === "item" && selector) {
       return itemPath(this.#category(name), selector);

@@ -1,6 +1,5 @@
 import { type TaskManagerExtension, ui } from "@tickbird/sdk";
 import { PROCESSES } from "./category/process.ts";
-import { sizeText } from "./category/renderers.ts";
 
 const ROWS = 6;
 
@@ -16,7 +15,7 @@ export const BusiestPanel: TaskManagerExtension = {
       ui.link(`item.${PROCESSES}/${selector}`, `${attrs.name}`),
       `${attrs.user}`,
       resources.format("Process.percent", attrs.cpu),
-      sizeText(Number(attrs.memory), resources),
+      resources.format("Process.size", attrs.memory),
     ]);
     return ui.panel(
       resources.getString("Busiest.title"),

@@ -13,7 +13,8 @@ export type Tone = z.infer<typeof Tone>;
 
 /**
  * Where a link leads: `task.<Task>`, `task.<Task>/<operand>`, `metatask.<name>`, `glossary.<key>`,
- * `table.<Category>`, `tree.<Tree>`, `tree.<Tree>/<root>` or `item.<Category>/<selector>`.
+ * `table.<Category>`, `table.<Category>/<subset>`, `tree.<Tree>`, `tree.<Tree>/<root>` or
+ * `item.<Category>/<selector>`.
  */
 export type LinkTarget = `${
   | "task"

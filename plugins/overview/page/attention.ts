@@ -8,7 +8,7 @@ import {
 } from "@tickbird/sdk";
 import { HOST } from "../category/host.ts";
 import { listing, MOUNTS, UNITS, UPGRADES } from "./neighbours.ts";
-import { sizeText, timeText } from "./words.ts";
+import { timeText } from "./words.ts";
 
 const NEARLY_FULL = 90;
 const FULL = 97;
@@ -56,37 +56,71 @@ export const ServiceAttention = attention(UNITS, {
         ui.card({
           ...look,
           title: resources.format("Attention.moreFailed", count),
-          target: `table.${UNITS}`,
+          target: `table.${UNITS}/failed`,
         }),
     );
   },
 });
 
+interface Trouble {
+  readonly percent: number;
+  readonly title: string;
+  readonly detail?: string;
+}
+
+/** The worst that can be said of a mount. A share that does not answer counts as full. */
+function troubleOf(
+  { selector, attrs }: Item,
+  resources: ResourceStack,
+): Trouble {
+  const { answering, source, size = 0, used = 0, inodes, inodesUsed } = attrs;
+  if (answering === false) {
+    return {
+      percent: 100,
+      title: resources.format("Attention.silent", selector),
+      detail: source?.toString(),
+    };
+  }
+  // An image, such as a snap's, is read-only and always full.
+  if (attrs.readOnly) return { percent: 0, title: selector };
+  const percent = Number(attrs.percent ?? 0);
+  const ofInodes = inodes
+    ? Math.floor(100 * Number(inodesUsed) / Number(inodes))
+    : 0;
+  if (ofInodes > percent) {
+    return {
+      percent: ofInodes,
+      title: resources.format("Attention.inodes", selector, ofInodes),
+      detail: resources.format(
+        "Attention.inodesDetail",
+        Number(inodes) - Number(inodesUsed),
+      ),
+    };
+  }
+  return {
+    percent,
+    title: resources.format("Attention.full", selector, percent),
+    detail: resources.format("Size.used", used, size),
+  };
+}
+
 export const DiskAttention = attention(MOUNTS, {
   unchecked: "Attention.disksUnchecked",
   cards(mounts, resources) {
     const icon = "tickbird.icon.hard-drive";
-    const percentOf = ({ attrs }: Item): number => Number(attrs.percent);
-    // An image, such as a snap's, is read-only and always full.
-    const cards = mounts.filter((mount) =>
-      !mount.attrs.readOnly && percentOf(mount) >= NEARLY_FULL
-    )
-      .sort((a, b) => percentOf(b) - percentOf(a))
-      .map((mount) =>
+    const cards = mounts.filter(({ attrs }) => !attrs.sameAs)
+      .map((mount) => ({
+        ...troubleOf(mount, resources),
+        path: mount.selector,
+      }))
+      .filter(({ percent }) => percent >= NEARLY_FULL)
+      .sort((a, b) => b.percent - a.percent)
+      .map(({ percent, path, ...words }) =>
         ui.card({
+          ...words,
           icon,
-          tone: percentOf(mount) >= FULL ? "danger" : "warning",
-          title: resources.format(
-            "Attention.full",
-            mount.selector,
-            percentOf(mount),
-          ),
-          detail: resources.format(
-            "Chart.used",
-            sizeText(mount.attrs.used, resources),
-            sizeText(mount.attrs.size, resources),
-          ),
-          target: `item.${MOUNTS}/${mount.selector}`,
+          tone: percent >= FULL ? "danger" : "warning",
+          target: `item.${MOUNTS}/${path}`,
         })
       );
     return capped(

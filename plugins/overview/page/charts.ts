@@ -83,9 +83,9 @@ export function charts(
       title: word("memory"),
       text: percent(100 * share),
       detail: resources.format(
-        "Chart.used",
-        sizeText(now.memoryUsed, resources),
-        sizeText(total, resources),
+        "Size.used",
+        now.memoryUsed,
+        total,
       ),
       series: [{ label: word("memory"), values: valuesOf("memoryUsed") }],
       max: total,

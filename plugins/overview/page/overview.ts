@@ -17,8 +17,6 @@ function systemPanel(
 ): Node {
   const time = (value: Attributes[string]): string =>
     timeText(value, { zone: host.timeZone, resources });
-  const size = (value: Attributes[string]): string =>
-    sizeText(value, resources);
   const joined = (...parts: Attributes[string][]): string =>
     parts.filter(Boolean).join(" · ");
   const values = {
@@ -27,9 +25,9 @@ function systemPanel(
       host.processor,
       host.cores && resources.format("Overview.cores", host.cores),
     ),
-    memory: host.memory ? size(host.memory) : "",
+    memory: host.memory ? sizeText(host.memory, resources) : "",
     swap: now.swapTotal
-      ? resources.format("Chart.used", size(now.swapUsed), size(now.swapTotal))
+      ? resources.format("Size.used", now.swapUsed, now.swapTotal)
       : now.swapTotal === 0
       ? resources.getString("Overview.none")
       : "",

@@ -1,25 +1,18 @@
 // Numbers as a person reads them.
 import type { Attribute, ResourceStack } from "@tickbird/sdk";
 
-const LARGEST_UNIT = 4;
-
 export function sizeText(
   bytes: Attribute | undefined,
   resources: ResourceStack,
 ): string {
-  let [value, unit] = [Number(bytes), 0];
-  for (; value >= 1024 && unit < LARGEST_UNIT; unit++) value /= 1024;
-  return resources.format(
-    `Size.${unit}`,
-    value < 100 ? value : Math.round(value),
-  );
+  return resources.format("Size.plain", Number(bytes));
 }
 
 export function rateText(
   bytes: Attribute | undefined,
   resources: ResourceStack,
 ): string {
-  return resources.format("Size.rate", sizeText(bytes, resources));
+  return resources.format("Size.rate", Number(bytes));
 }
 
 /** In its two largest units. */
