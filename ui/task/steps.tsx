@@ -27,7 +27,9 @@ function Output({ text }: { text: string }): JSX.Element {
       void (atEnd && ref.current?.scrollTo({ top: ref.current.scrollHeight })),
     [text],
   );
-  return <pre ref={ref} tabIndex={0}>{text}</pre>;
+  // A line that a program rewrites, as for its progress, shows in its last form.
+  const lines = text.replace(/(?<![^\n])[^\n]*\r(?=[^\r\n])/g, "");
+  return <pre ref={ref} tabIndex={0}>{lines}</pre>;
 }
 
 /** Whether a step's change is still in place although its run did not succeed. */
