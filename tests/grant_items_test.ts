@@ -93,5 +93,10 @@ test("the Form offers privileges by what they allow", async () => {
     labelOf("tickbird.accounts.lockUser"),
     "accounts: Lock or unlock the account",
   );
+  const { form } = await (await sharedMachine()).root.form(
+    "GrantPrivilegeTask",
+    { data: { privilege: "tickbird.accounts.modifyUser" } },
+  );
+  assert.match(form[1].node, /Leave a group; Rename the account/);
   assert.equal(labelOf("test.units.reload"), "test.units.reload");
 }, ROOT);

@@ -36,6 +36,13 @@ function itemsOf(
   return kinds.size > 1 ? "other" : kind;
 }
 
+/** A delegate can never run a command that needs a value which only administrators may set. */
+function isUsable({ params }: Command): boolean {
+  return Object.values(params).every(({ adminOnly, optional }) =>
+    optional || !adminOnly
+  );
+}
+
 export function delegablePrivileges(
   { plugins, root }: Dependencies,
 ): Privilege[] {
@@ -48,7 +55,9 @@ export function delegablePrivileges(
         const commands = entries.map(([, command]) => command);
         return {
           name: `${plugin}.${privilege}`,
-          description: commands.map(({ description }) => description).filter(
+          description: commands.filter(isUsable).map(({ description }) =>
+            description
+          ).filter(
             Boolean,
           ).join("; "),
           items: itemsOf(commands, root),
