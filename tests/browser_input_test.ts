@@ -166,3 +166,48 @@ test(
   },
   NEEDS,
 );
+
+test("Activity fits a small laptop's screen", async () => {
+  await newUser("logged");
+  await using page = await visit("table/ActivityCategory");
+  await page.setViewportSize({ width: 1024, height: 700 });
+  await page.see("logged");
+  assert.equal(
+    await page.getByRole("grid").evaluate((grid) =>
+      grid.scrollWidth - grid.clientWidth
+    ),
+    0,
+  );
+}, NEEDS);
+
+test(
+  "a run that its plugin fails shows its Item, and claims no step as standing",
+  async () => {
+    await using server = await startPractice({
+      plugins: [{
+        manifest: {
+          name: "test.vain",
+          categories: { UnitCategory: {} },
+          permissions: {
+            commands: { start: { program: "/bin/true", underRoot: [] } },
+          },
+        },
+        files: { "task/StartTaskP.properties": "" },
+        code: `export default definePlugin({
+        categories: { UnitCategory: category({ load: () => [{ selector: "pump", attrs: {} }] }) },
+        tasks: { StartTask: task({ data: z.object({}), ok: ({ runPriv }) => [runPriv("start")], result: () => ({ category: "test.vain.category.UnitCategory", selectors: ["pump"] }) }) },
+        verifyRun: () => "It did not start.",
+      });`,
+      }],
+    });
+    const { run } = await server.admin.run("test.vain.task.StartTask").catch((
+      error,
+    ) => error);
+    await using page = await open(await server.link());
+    await page.go(`run/${run}`);
+    await page.see("It did not start.");
+    await page.getByRole("link", { name: /pump/ }).waitFor();
+    assert.equal(await page.getByText(/still stand|had finished/i).count(), 0);
+  },
+  NEEDS,
+);

@@ -68,6 +68,10 @@ export const runView = defineView({
       undo.outcome !== "succeeded";
     const undoneBy = undoFailed ? undefined : run.undoneBy;
     const nothing: Result = { items: [], next: [] };
+    // The record stays readable when its Items cannot be shown.
+    const result = succeeded || run.outcome === "failed"
+      ? await resultOf(run, task, context).catch(() => nothing)
+      : nothing;
     return {
       run: {
         ...run,
@@ -86,10 +90,8 @@ export const runView = defineView({
         : undefined,
       captions: captionsOf(run.steps, task),
       canUndo: succeeded && run.undoable && !undoneBy && !!task,
-      // The record stays readable when its Items cannot be shown.
-      ...succeeded
-        ? await resultOf(run, task, context).catch(() => nothing)
-        : nothing,
+      ...result,
+      next: succeeded ? result.next : [],
     };
   },
 });

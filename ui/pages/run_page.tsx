@@ -64,7 +64,10 @@ export function RunPage({ id }: { id: string }): JSX.Element {
             </header>
             <RunRecord model={model}>
               {model.category && (
-                <a class="button primary" href={model.category.path}>
+                <a
+                  class={`button ${model.run.problem ? "" : "primary"}`}
+                  href={model.category.path}
+                >
                   {t("run.show", model.category.label)}
                 </a>
               )}

@@ -8,7 +8,7 @@ import { call } from "../state/link.ts";
 import { t } from "../state/session.ts";
 import { announceError } from "../state/toast.ts";
 import { useView } from "../state/use_view.ts";
-import { stands, Steps } from "./steps.tsx";
+import { stands, Steps, wasInVain } from "./steps.tsx";
 import { UndoDialog } from "./undo_dialog.tsx";
 
 function Outcome({ model }: { model: RunModel }): JSX.Element {
@@ -41,15 +41,17 @@ function Outcome({ model }: { model: RunModel }): JSX.Element {
       <strong>{t(`run.${run.outcome}`)}</strong>
       {run.outcome !== "cancelled" && run.problem && <p>{run.problem.reason}
       </p>}
-      <p>
-        {standing > 0 ? t("run.standing", standing) : t(
-          finishedSome
-            ? "run.allReversed"
-            : began
-            ? "run.noneFinished"
-            : "run.nothingRan",
-        )}
-      </p>
+      {!wasInVain(model) && (
+        <p>
+          {standing > 0 ? t("run.standing", standing) : t(
+            finishedSome
+              ? "run.allReversed"
+              : began
+              ? "run.noneFinished"
+              : "run.nothingRan",
+          )}
+        </p>
+      )}
     </Notice>
   );
 }

@@ -32,10 +32,15 @@ function Output({ text }: { text: string }): JSX.Element {
   return <pre ref={ref} tabIndex={0}>{lines}</pre>;
 }
 
+/** Whether every command succeeded, although the run's plugin then found that it had not worked. */
+export function wasInVain({ run: { outcome, steps } }: RunModel): boolean {
+  return outcome === "failed" && steps.every(({ state }) => state === "done");
+}
+
 /** Whether a step's change is still in place although its run did not succeed. */
-export function stands({ run }: RunModel, step: RunStep): boolean {
-  return step.state === "done" && !step.rollback && run.outcome !== "running" &&
-    run.outcome !== "succeeded";
+export function stands(model: RunModel, step: RunStep): boolean {
+  return step.state === "done" && !step.rollback &&
+    !["running", "succeeded"].includes(model.run.outcome) && !wasInVain(model);
 }
 
 export function Steps({ model }: { model: RunModel }): JSX.Element | null {
