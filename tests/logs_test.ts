@@ -111,6 +111,16 @@ inContainer("coloured, absent and long messages can be read", async (box) => {
   assert.equal(whole.message.length, 9000);
 });
 
+inContainer("messages too long to carry cost only themselves", async (box) => {
+  await box.sh(`for n in $(seq 20); do
+printf 'PRIORITY=0\\nMESSAGE=%0900000d\\n' $n | logger --journald; done`);
+  await log(box, "PRIORITY=0\nMESSAGE=short");
+  const { items } = await page(box.root, { filters: { priority: 0 } });
+  assert.deepEqual(messagesIn(items), ["short", ...Array(20).fill(undefined)]);
+  const { message } = await box.root.attrs(category, items[1].selector);
+  assert.equal(message.length, 100_001);
+});
+
 inContainer("a person sees what journalctl would show them", async (box) => {
   await box.addUser("reader", "-G systemd-journal");
   await log(box, "MESSAGE=private root");

@@ -39,8 +39,11 @@ export const LogRenderers: Renderers = {
         name.slice(FIELD.length),
         ui.text(`${value ?? ""}`, { mono: true }),
       ]);
+    const message = item.attrs.message
+      ? ui.richText("<pre>{0}</pre>", item.attrs.message)
+      : messageOf(item, context);
     return ui.stack(
-      ui.section(resources.getString("Log.message"), messageOf(item, context)),
+      ui.section(resources.getString("Log.message"), message),
       ui.section(resources.getString("Log.fields"), ui.fields(fields)),
     );
   },

@@ -91,9 +91,12 @@ export const UnitRenderers: Renderers = {
   renderCell(item, { resources }) {
     const { failure, nextElapse, listen, since } = item.attrs;
     if (failure) return ui.text(failureOf(item, resources), { tone: "danger" });
-    if (nextElapse) return resources.format("Unit.next", shownTime(nextElapse));
+    const at = (key: string, time: unknown): string =>
+      resources.format(key, shownTime(time).slice(0, 16));
+    if (nextElapse) return at("Unit.next", nextElapse);
     if (listen) return `${listen}`.replaceAll("\n", ", ");
-    return since ? resources.format("Unit.sinceTime", shownTime(since)) : "";
+    const isRunning = item.attrs.activeState === "active";
+    return since && isRunning ? at("Unit.sinceTime", since) : "";
   },
 
   renderAdditionalInfo(item, { resources }) {
