@@ -1,0 +1,83 @@
+import { category, type Item, type System, z } from "@tickbird/sdk";
+import { reportOf } from "../system/report.ts";
+import { measure, measureRemote, type Usage } from "../system/usage.ts";
+
+const Mount = z.object({
+  target: z.string(),
+  source: z.string().nullable(),
+  fstype: z.string(),
+  options: z.string(),
+  "maj:min": z.string(),
+});
+type Mount = z.infer<typeof Mount>;
+const schema = z.object({ filesystems: z.array(Mount).default([]) });
+
+/** These hold no files of anyone's. Measuring `autofs` would also mount what it stands for. */
+const KERNEL =
+  /^(autofs|binfmt_misc|bpf|cgroup2?|configfs|debugfs|devpts|devtmpfs|efivarfs|fusectl|fuse\.lxcfs|hugetlbfs|mqueue|nfsd|nsfs|proc|pstore|ramfs|rpc_pipefs|securityfs|selinuxfs|sysfs|tracefs)$/;
+const VIRTUAL = /^(tmpfs|overlay|squashfs|erofs)$/;
+const REMOTE = /^(nfs4?|cifs|smb3|ceph|9p|afs|lustre|virtiofs|fuse(\..*)?)$/;
+
+function isStorage({ fstype, target }: Mount): boolean {
+  return !KERNEL.test(fstype) &&
+    !/^\/(proc|sys|dev(?!\/shm$))(\/|$)/.test(target);
+}
+
+/** Shares of one server fall silent together. */
+function serverOf({ source, "maj:min": device }: Mount): string {
+  return /^\/\/[^/]+|^[^/]+:/.exec(source ?? "")?.[0] ?? device;
+}
+
+function toItem(
+  { target, source, fstype, options }: Mount,
+  more: Partial<Usage> & { answering: boolean; sameAs?: string },
+): Item {
+  return {
+    selector: target,
+    attrs: {
+      path: target,
+      source: source ?? undefined,
+      device: /^\/dev\/(?:mapper\/)?([^/]+)$/.exec(source ?? "")?.[1],
+      type: fstype,
+      options,
+      readOnly: options.split(",").includes("ro"),
+      virtual: VIRTUAL.test(fstype) && target !== "/",
+      ...more,
+    },
+  };
+}
+
+async function load(system: System): Promise<Item[]> {
+  const { filesystems } = await reportOf(system, {
+    name: "mounts",
+    tool: "findmnt",
+    schema,
+  });
+  const mounts = filesystems.filter(isStorage);
+  const byDevice = Map.groupBy(
+    mounts.toSorted((a, b) => a.target.length - b.target.length),
+    (mount) => mount["maj:min"],
+  );
+  const groups = Map.groupBy(
+    mounts,
+    (mount) => REMOTE.test(mount.fstype) ? serverOf(mount) : undefined,
+  );
+  const items = await Promise.all([...groups].map(async ([server, group]) => {
+    const paths = group.map(({ target }) => target);
+    const usage = server === undefined
+      ? await measure(system, paths)
+      : await measureRemote(system, { server, paths });
+    return group.map((mount) => {
+      const first = byDevice.get(mount["maj:min"])?.[0];
+      const measured = usage?.get(mount.target);
+      return toItem(mount, {
+        ...measured?.size ? measured : {},
+        answering: usage !== undefined,
+        sameAs: first === mount ? undefined : first?.target,
+      });
+    });
+  }));
+  return items.flat();
+}
+
+export const MountCategory = category({ load, everySeconds: 5 });

@@ -1,0 +1,66 @@
+// How full file systems are. One that has stopped answering must not hold up the others.
+import type { System } from "@tickbird/sdk";
+
+const PATIENCE_MS = 2000;
+
+export interface Usage {
+  readonly size: number;
+  readonly used: number;
+  readonly available: number;
+  readonly percent: number;
+  /** Absent where inodes are made on demand, as in Btrfs. */
+  readonly inodes?: number;
+  readonly inodesUsed?: number;
+}
+
+/** As `df` has it: rounded up, and of the space that is not reserved for root. */
+export function percentOf(used: number, available: number): number {
+  return used > 0 ? Math.ceil(100 * used / (used + available)) : 0;
+}
+
+export function parseUsage(output: string): Map<string, Usage> {
+  const records = output.matchAll(/((?:-?\d+ ){6})([^\0]+)\0/g);
+  return new Map(records.map(([, numbers = "", path = ""]) => {
+    const [unit = 0, blocks = 0, free = 0, open = 0, inodes = 0, spare = 0] =
+      numbers.split(" ").map(Number);
+    const used = (blocks - free) * unit;
+    const available = Math.max(open, 0) * unit;
+    return [path, {
+      size: blocks * unit,
+      used,
+      available,
+      percent: percentOf(used, available),
+      ...inodes > 0 && spare >= 0 && spare <= inodes &&
+        { inodes, inodesUsed: inodes - spare },
+    }];
+  }));
+}
+
+export async function measure(
+  { query }: System,
+  path: readonly string[],
+): Promise<Map<string, Usage>> {
+  // A path that cannot be measured is left out, and the others are still printed.
+  return parseUsage(path.length ? (await query("usage", { path })).stdout : "");
+}
+
+const unanswered = new Set<string>();
+
+/** Gives undefined if the server is silent, and does not ask it again while a question is open. */
+export function measureRemote(
+  system: System,
+  { server, paths }: { server: string; paths: readonly string[] },
+): Promise<Map<string, Usage> | undefined> {
+  if (unanswered.has(server)) return Promise.resolve(undefined);
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => {
+      unanswered.add(server);
+      resolve(undefined);
+    }, PATIENCE_MS);
+    measure(system, paths).catch(() => undefined).then((usage) => {
+      clearTimeout(timer);
+      unanswered.delete(server);
+      resolve(usage);
+    });
+  });
+}
