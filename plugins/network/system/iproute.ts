@@ -1,0 +1,21 @@
+import { type Params, Problem, type System } from "@tickbird/sdk";
+
+/** What a query of `ip` or `ss` prints. */
+export async function iproute(
+  { query }: System,
+  name: string,
+  params?: Params,
+): Promise<string> {
+  const { exitCode, stdout, stderr } = await query(name, params).catch(
+    (error) => {
+      const { message, details } = Problem.from(error);
+      if (details.phrase?.[0] !== "missingProgram") throw error;
+      throw new Problem(
+        "unavailable",
+        `${message}; it comes with the package iproute2`,
+      );
+    },
+  );
+  if (exitCode === 0) return stdout;
+  throw new Problem("unavailable", `Cannot list the ${name}: ${stderr.trim()}`);
+}
