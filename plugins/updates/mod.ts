@@ -1,0 +1,19 @@
+import { definePlugin } from "@tickbird/sdk";
+import { PackageCategory } from "./category/package.ts";
+import { UpgradeCategory } from "./category/upgrade.ts";
+import { InstallPackagesTask } from "./task/install.ts";
+import { RefreshPackagesTask, RepairPackagesTask } from "./task/maintain.ts";
+import { RemovePackagesTask } from "./task/remove.ts";
+import { UpgradeAllTask, UpgradePackagesTask } from "./task/upgrade.ts";
+
+export default definePlugin({
+  categories: { UpgradeCategory, PackageCategory },
+  tasks: {
+    RefreshPackagesTask,
+    UpgradeAllTask,
+    UpgradePackagesTask,
+    InstallPackagesTask,
+    RemovePackagesTask,
+    RepairPackagesTask,
+  },
+});

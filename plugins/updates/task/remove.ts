@@ -1,0 +1,61 @@
+import { Problem, task, type TaskContext, z } from "@tickbird/sdk";
+import {
+  agreedRemovals,
+  type Consent,
+  consent,
+  type Outlook,
+  showOutlook,
+  simulateOnce,
+  verifyUnlocked,
+} from "./changes.ts";
+
+type Context = TaskContext<Consent & { purge: boolean }>;
+
+async function outlookOf(context: Context): Promise<Outlook> {
+  const asked = context.operands.map(({ selector }) => selector);
+  const changes = await simulateOnce(context, {
+    action: "remove",
+    packages: asked,
+  }).catch((error) => {
+    if (!Problem.from(error).message.includes("--allow-remove-essential")) {
+      throw error;
+    }
+    throw new Problem(
+      "conflict",
+      context.resources.getString("Error.essential"),
+    );
+  });
+  // To apt these are gone already, and only a purge changes them.
+  const leftovers = context.operands.filter(({ attrs }) =>
+    context.data.purge && attrs.state === "leftover"
+  )
+    .map(({ selector, attrs }) => ({
+      name: selector,
+      from: `${attrs.version}`,
+      origins: [],
+    }));
+  return { asked, changes: [...changes, ...leftovers] };
+}
+
+export const RemovePackagesTask = task({
+  data: z.object({ purge: z.boolean().default(false), ...consent }),
+  appliesTo: ({ attrs }) => attrs.state !== "held",
+  verifyPrereqsAfterCheckPrivs: verifyUnlocked,
+  form: async (
+    context,
+  ) => ["purge", ...await showOutlook(context, outlookOf(context))],
+  async ok(context) {
+    const outlook = await outlookOf(context);
+    const packages = [...outlook.asked, ...agreedRemovals(context, outlook)];
+    const action = context.data.purge ? "purge" : "remove";
+    return outlook.changes.length
+      ? [context.runPriv("remove", { action, packages })]
+      : [];
+  },
+  // A package that has configuration stays listed until it is purged.
+  result: ({ operands, data }) => ({
+    category: "PackageCategory",
+    selectors: operands.map(({ selector }) => selector),
+    event: data.purge ? "removed" : undefined,
+  }),
+});
