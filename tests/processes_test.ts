@@ -37,7 +37,7 @@ test(
   async () => {
     await using machine = await startMachine();
     await machine.root.tasks("list", { schemas: false });
-    await machine.root.view("page");
+    await machine.root.view("page", { page: 1 });
     await machine.root.view("navigation");
     assert.equal(
       (await roles(machine)).sandbox,

@@ -68,6 +68,7 @@ async function serve(
       "serve",
       ...words,
     ],
+    env: { TICKBIRD_CONFIG: "" },
     stdout: "piped",
   }).spawn();
   let running = true;
