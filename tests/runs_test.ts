@@ -392,11 +392,11 @@ test("Activity is live, and found by its commands", async () => {
   const { rows: [row] } = await table((model) =>
     model.rows[0]?.cells[2].text === "Succeeded"
   );
-  assert.deepEqual([row.selector, row.name, row.cells[4]], [
-    run,
-    "Plan",
-    "127.0.0.1",
-  ]);
+  assert.deepEqual([row.selector, row.name], [run, "Plan"]);
+  assert.deepEqual(
+    await admin.selectors("ActivityCategory", { filter: "needle 127.0.0.1" }),
+    [run],
+  );
 });
 
 test(

@@ -161,7 +161,7 @@ test("signing out closes the browser's other sockets", async () => {
 test("an oversized body or message is refused before sign-in", async () => {
   const server = await practice();
   const huge = "x".repeat(4 * 1024 * 1024 + 1);
-  assert.equal((await statusWith(`${server.url}rpc/identify`, {})).status, 200);
+  assert.equal((await server.rest("rpc/identify", { body: {} })).status, 200);
   const refused = await server.rest("rpc/identify", { body: huge });
   assert.deepEqual([refused.status, /at most/.test(refused.args.reason)], [
     413,
