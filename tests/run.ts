@@ -2,6 +2,9 @@
 import { stripVTControlCharacters } from "node:util";
 import { build } from "../host/launch/build.ts";
 
+// No test may follow this machine's configuration file to its real state.
+Deno.env.set("TICKBIRD_CONFIG", "");
+
 // Built once here, so that the servers that tests start do not each do it.
 await build();
 

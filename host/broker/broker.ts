@@ -43,6 +43,12 @@ export async function runBroker(options: BrokerOptions): Promise<void> {
       listeners,
       plugins: plugins.forFront(),
       folders: plugins.folders,
+    }).catch((error) => {
+      if (isFirst) throw error;
+      // It counts as one more death.
+      log(Problem.from(error).message);
+      void front?.stop();
+      return listeners;
     });
     if (isFirst) options.onListening(front.listeners, parts);
     const reason = await Promise.race([front.exited, stopped]);

@@ -36,10 +36,10 @@ export class Confined {
   constructor(
     { runtime, place, before, after, env, args, onLine, onLog }: Confinement,
   ) {
-    const { id } = place;
+    const { id, gid = id } = place;
     const become = id === undefined
       ? []
-      : [`--reuid=${id}`, `--regid=${id}`, "--clear-groups"];
+      : [`--reuid=${id}`, `--regid=${gid}`, "--clear-groups"];
     const sealed = [
       "--no-config",
       "--no-lock",

@@ -27,6 +27,10 @@ function survivesPam(text: string): boolean {
     new TextEncoder().encode(text).length <= MAX_PASSWORD_BYTES;
 }
 
+export function pamService(): string {
+  return existsSync("/etc/pam.d/tickbird") ? "tickbird" : "login";
+}
+
 /** Asks PAM, through the bundled helper at `helper`. */
 export async function askPam(
   helper: string,
@@ -43,7 +47,7 @@ export async function askPam(
       `The new password must be 1 to ${MAX_PASSWORD_BYTES} bytes of text`;
     throw new Problem("invalid", sentence, { field: "newPassword" });
   }
-  const service = existsSync("/etc/pam.d/tickbird") ? "tickbird" : "login";
+  const service = pamService();
   const { exitCode, stdout, stderr } = await capture({
     argv: [
       "setpriv",

@@ -24,8 +24,13 @@ export interface Command<Set extends Flags = Flags> {
   readonly takes?: string;
   readonly flags: Set;
   readonly notes?: string;
+  /** Set where `--state` does not mean the state of the machine's server. */
+  readonly ignoresConfiguration?: true;
   run(values: ValuesOf<Set>, args: string[]): void | Promise<void>;
 }
+
+/** By name, which may be two words. */
+export type Commands = Readonly<Record<string, Command>>;
 
 export function defineCommand<const Set extends Flags>(
   command: Command<Set>,

@@ -1,21 +1,42 @@
 import { Problem, type ProblemCode } from "../../plugins/sdk/problem.ts";
 import { log } from "../broker/log.ts";
+import { productVersion } from "../launch/paths.ts";
 import { isRunByTask } from "../launch/stop_signal.ts";
-import { columns, type Command, helpFor, invoke } from "./command.ts";
-
-type Commands = Readonly<Record<string, Command>>;
+import { columns, type Commands, helpFor, invoke } from "./command.ts";
+import { completionCommands } from "./completion.ts";
+import { configured } from "./configuration.ts";
 
 /** Loaded when named: `serve` becomes the broker, which should hold no other command's code. */
 const GROUPS: Readonly<Record<string, () => Promise<{ commands: Commands }>>> =
   {
     serve: () => import("./serve.ts"),
     demo: () => import("./serve.ts"),
+    doctor: () => import("./doctor.ts"),
     link: () => import("./link.ts"),
     task: () => import("./task.ts"),
     items: () => import("./items.ts"),
-    plugin: () => import("./plugin.ts"),
+    plugin: async () => ({
+      commands: {
+        ...(await import("./plugin.ts")).commands,
+        ...(await import("./plugin_testing.ts")).commands,
+      },
+    }),
     resources: () => import("./resources.ts"),
+    completion: () =>
+      Promise.resolve({ commands: completionCommands(everyCommand) }),
   };
+
+async function commandsOf(...groups: string[]): Promise<Commands> {
+  const loaded = await Promise.all(groups.map((name) => GROUPS[name]?.()));
+  return Object.fromEntries(
+    loaded.flatMap((group) => Object.entries(group?.commands ?? {}))
+      .map(([name, command]) => [name, configured(command)]),
+  );
+}
+
+export function everyCommand(): Promise<Commands> {
+  return commandsOf(...Object.keys(GROUPS));
+}
 
 const EXIT_CODES: Readonly<Record<ProblemCode, number>> = {
   failed: 1,
@@ -40,7 +61,7 @@ function overview(commands: Commands): string {
   return [
     "Usage: tickbird <command> [flags]",
     columns(rows, "  "),
-    "Each command has --help.",
+    "Each command has --help. tickbird --version names the release.",
     EXIT_HELP,
   ].join("\n\n");
 }
@@ -50,35 +71,29 @@ async function run(words: string[]): Promise<void> {
   const wantsHelp = (word: string): boolean =>
     word === "--help" || word === "-h";
   if (wantsHelp(first) || first === "help") {
-    const groups = await Promise.all(
-      Object.values(GROUPS).map((load) => load()),
-    );
-    return console.log(
-      overview(Object.assign({}, ...groups.map(({ commands }) => commands))),
-    );
+    return console.log(overview(await everyCommand()));
   }
-  const group = Object.hasOwn(GROUPS, first)
-    ? await GROUPS[first]?.()
-    : undefined;
-  if (!group) {
+  if (first === "--version") return console.log(`tickbird ${productVersion()}`);
+  if (!Object.hasOwn(GROUPS, first)) {
     throw new Problem(
       "invalid",
       `There is no command ${first}; see tickbird --help`,
     );
   }
-  const [name, command] = Object.entries(group.commands)
+  const commands = await commandsOf(first);
+  const [name, command] = Object.entries(commands)
     .find(([name]) =>
       name.split(" ").every((word, index) => word === words[index])
     ) ?? [];
   if (words.some(wantsHelp)) {
     return console.log(
-      name && command ? helpFor(name, command) : overview(group.commands),
+      name && command ? helpFor(name, command) : overview(commands),
     );
   }
   if (!name || !command) {
     throw new Problem(
       "invalid",
-      `Say ${Object.keys(group.commands).join(", or ")}`,
+      `Say ${Object.keys(commands).join(", or ")}`,
     );
   }
   await invoke(name, { command, words: words.slice(name.split(" ").length) });
@@ -95,7 +110,7 @@ export async function runCommandLine(words: string[]): Promise<number> {
     // Whoever reads the output has all that they want, as with `| head`.
     if (error instanceof Deno.errors.BrokenPipe) return 0;
     const { code, message } = Problem.from(error);
-    log(message);
+    log(message, "error");
     return EXIT_CODES[code];
   }
 }

@@ -6,6 +6,8 @@ import { entriesOf, readFolder } from "../registry/read_folder.ts";
 import { cacheFolder, inProduct } from "./paths.ts";
 
 const SOURCES = ["host", "plugins/sdk", "resources", "ui"];
+/** Where a package keeps the bundles that it was made with. */
+export const PREBUILT = "built";
 const KEEP_MS = 86_400_000;
 
 /** The front and the sandboxes are bundled too: they may not be able to read the checkout. */
@@ -50,6 +52,8 @@ async function bundle(
       "bundle",
       "--quiet",
       "--minify",
+      // Deno does not look for it under node_modules, where npm installs Tickbird.
+      `--config=${inProduct("deno.json")}`,
       `--platform=${platform}`,
       "-o",
       join(to, output),
@@ -75,6 +79,7 @@ function removeOldBuilds(): void {
 
 /** The folder that holds the bundles of these very sources. They are built if need be. */
 export async function build(): Promise<string> {
+  if (existsSync(inProduct(PREBUILT))) return inProduct(PREBUILT);
   const folder = join(cacheFolder(), hashOfSources());
   if (existsSync(folder)) return folder;
   Deno.mkdirSync(cacheFolder(), { recursive: true, mode: 0o700 });

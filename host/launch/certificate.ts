@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { inProduct } from "./paths.ts";
 
-const RENEW_BEFORE_MS = 30 * 86_400_000;
+export const RENEW_BEFORE_MS = 30 * 86_400_000;
 
 export interface Certificate {
   readonly cert: string;
@@ -39,13 +39,21 @@ function lastsLong(certFile: string): boolean {
   return Date.parse(validTo) > Date.now() + RENEW_BEFORE_MS;
 }
 
+export function selfSignedFiles(
+  stateFolder: string,
+): { cert: string; key: string } {
+  return {
+    cert: join(stateFolder, "certificate.pem"),
+    key: join(stateFolder, "key.pem"),
+  };
+}
+
 /** The state folder's own certificate. It is kept, so that its fingerprint can be pinned. */
 export async function selfSignedCertificate(
   stateFolder: string,
   names: readonly string[],
 ): Promise<Certificate> {
-  const certFile = join(stateFolder, "certificate.pem");
-  const keyFile = join(stateFolder, "key.pem");
+  const { cert: certFile, key: keyFile } = selfSignedFiles(stateFolder);
   if (!existsSync(certFile) || !lastsLong(certFile)) {
     const { success, stdout, stderr } = await new Deno.Command(
       Deno.execPath(),
@@ -53,10 +61,10 @@ export async function selfSignedCertificate(
         args: [
           "run",
           "--quiet",
+          `--config=${inProduct("deno.json")}`,
           inProduct("host/launch/make_certificate.ts"),
           ...new Set(names),
         ],
-        cwd: inProduct(),
       },
     ).output();
     const [key, cert] = new TextDecoder().decode(stdout).split(

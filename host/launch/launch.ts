@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { runBroker } from "../broker/broker.ts";
-import { log } from "../broker/log.ts";
+import { isJournal, log } from "../broker/log.ts";
 import { accountByUid } from "../broker/name_service.ts";
+import { keepLogFor } from "../broker/retention.ts";
 import { openState } from "../broker/state.ts";
 import { encodeFiles, readFolder } from "../registry/read_folder.ts";
 import type { Listener } from "../wire/broker_calls.ts";
@@ -15,7 +16,8 @@ import {
 import { isWildcard, urlOf } from "./listen_address.ts";
 import { announceLocalServer } from "./local_server.ts";
 import { bundledPluginFolders, inProduct, registriesWith } from "./paths.ts";
-import { missingPrograms } from "./preflight.ts";
+import { frontAccount, missingPrograms } from "./preflight.ts";
+import { reportReady } from "./readiness.ts";
 import { Stage } from "./stage.ts";
 import { stopSignal } from "./stop_signal.ts";
 
@@ -29,6 +31,8 @@ export interface Settings {
   readonly product?: string;
   /** Plugin folders that are trusted because the command line names them. */
   readonly dev: readonly string[];
+  readonly keepLogDays?: number;
+  readonly frontUser?: string;
   /** Whether `root` is the demo's practice machine. */
   readonly practice: boolean;
   readonly allowDispatcher: boolean;
@@ -68,11 +72,17 @@ export async function launch(settings: Settings): Promise<void> {
   const { listeners, publicUrl, root, product, practice, allowDispatcher } =
     settings;
   refuseStateAmongPlugins(settings);
+  const front = settings.frontUser
+    ? await frontAccount(settings.frontUser)
+    : undefined;
   using held = new DisposableStack();
   const state = held.use(openState(settings.state));
+  if (settings.keepLogDays) {
+    held.use(keepLogFor(state.database, settings.keepLogDays));
+  }
   const certificate = await certificateFor(settings);
   const built = await build();
-  const stage = held.use(await Stage.create(built, state.folder));
+  const stage = held.use(await Stage.create(built, state.folder, { front }));
 
   const uid = Deno.uid() ?? 0;
   const starter = (await accountByUid(uid))?.name ?? `uid ${uid}`;
@@ -118,8 +128,13 @@ export async function launch(settings: Settings): Promise<void> {
         registry: settings.registry,
       }));
       const lines = [
-        `Sign in as ${starter} with this link, which works once:`,
-        `  ${reachedAt}link/${signIn.makeLink(localKey)}`,
+        // People who may read the journal are not all administrators.
+        ...isJournal("stdout")
+          ? [`Sign in at ${reachedAt}, or get a link with: sudo tickbird link`]
+          : [
+            `Sign in as ${starter} with this link, which works once:`,
+            `  ${reachedAt}link/${signIn.makeLink(localKey)}`,
+          ],
         ...bound.map((listener) =>
           `Listening on ${urlOf(listener, serverName)}`
         ),
@@ -131,6 +146,7 @@ export async function launch(settings: Settings): Promise<void> {
         "Not running as root: you can look, but changes need sudo.",
       ];
       console.log("%s", lines.filter(Boolean).join("\n"));
+      void reportReady();
     },
   });
 }

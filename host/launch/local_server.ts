@@ -35,7 +35,9 @@ export function findLocalServer(stateFolder: string): LocalServer {
     Deno.statSync(`/proc/${server.pid}`);
     return server;
   } catch {
-    const advice = "start one, or give --state, or --url and --user";
+    const advice = `start one, ${
+      Deno.uid() === 0 ? "" : "use sudo for the machine's, "
+    }or give --state, or --url and --user`;
     throw new Problem(
       "unavailable",
       `No server of yours is running on ${stateFolder}: ${advice}`,

@@ -8,6 +8,10 @@ export function inProduct(...parts: string[]): string {
   return join(fileURLToPath(new URL("../..", import.meta.url)), ...parts);
 }
 
+export function productVersion(): string {
+  return JSON.parse(Deno.readTextFileSync(inProduct("package.json"))).version;
+}
+
 export function bundledPluginFolders(): string[] {
   return pluginFoldersIn(inProduct("plugins"));
 }

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { PATH } from "../broker/execute.ts";
+import { type Account, accountByName } from "../broker/name_service.ts";
 
 /** The tools that the host itself runs, and the Debian package of each. */
 const TOOLS = {
@@ -19,15 +20,36 @@ export function checkMachine(os: string = Deno.build.os): void {
       `Tickbird administers Linux, and this system is ${os}`,
     );
   }
-  for (const [tool, packageName] of Object.entries(TOOLS)) {
-    if (PATH.split(":").some((folder) => existsSync(`${folder}/${tool}`))) {
-      continue;
-    }
+  const [missing] = missingTools();
+  if (missing) {
     throw new Problem(
       "unavailable",
-      `${tool} is missing; install the package ${packageName}`,
+      `${missing.tool} is missing; install the package ${missing.packageName}`,
     );
   }
+}
+
+export function missingTools(): { tool: string; packageName: string }[] {
+  return Object.entries(TOOLS)
+    .filter(([tool]) =>
+      !PATH.split(":").some((folder) => existsSync(`${folder}/${tool}`))
+    )
+    .map(([tool, packageName]) => ({ tool, packageName }));
+}
+
+/** The account that `--front-user` names, if the front can run as it. */
+export async function frontAccount(name: string): Promise<Account> {
+  const refuse = (reason: string): Problem =>
+    new Problem("invalid", `--front-user: ${reason}`);
+  const account = await accountByName(name);
+  if (!account) throw refuse(`there is no account ${name}`);
+  if (account.uid === 0 || account.gid === 0) {
+    throw refuse(
+      `${name} has root's uid or group, which the web server may not`,
+    );
+  }
+  if (Deno.uid() !== 0) throw refuse(`only root can run a process as ${name}`);
+  return account;
 }
 
 /** The programs that a plugin declares and this machine lacks. */

@@ -2,6 +2,7 @@
 // the broker can change it.
 import { closeSync, existsSync, openSync } from "node:fs";
 import { dirname, join } from "node:path";
+import type { Account } from "../broker/name_service.ts";
 import type { PluginCopy } from "../registry/discover.ts";
 import { entriesOf } from "../registry/read_folder.ts";
 import { FIRST_SPARE_ID, spareId } from "./spare_id.ts";
@@ -10,6 +11,8 @@ import { FIRST_SPARE_ID, spareId } from "./spare_id.ts";
 export interface Place {
   /** Its uid and gid; without root, undefined. */
   readonly id?: number;
+  /** Its gid, where that differs. */
+  readonly gid?: number;
   readonly cache: string;
 }
 
@@ -101,9 +104,19 @@ export class Stage implements Disposable {
     );
   }
 
-  static async create(built: string, stateFolder: string): Promise<Stage> {
+  /** Without an account, the front gets a spare id, as plugins do. */
+  static async create(
+    built: string,
+    stateFolder: string,
+    { front }: { front?: Account } = {},
+  ): Promise<Stage> {
     const stage = new Stage(built, stateFolder);
     stage.frontPlace = await stage.#newPlace("");
+    if (front) {
+      const { cache } = stage.frontPlace;
+      Deno.chownSync(cache, front.uid, front.gid);
+      stage.frontPlace = { id: front.uid, gid: front.gid, cache };
+    }
     return stage;
   }
 

@@ -1,0 +1,28 @@
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { bundledPluginFolders } from "../launch/paths.ts";
+import { missingPrograms, missingTools } from "../launch/preflight.ts";
+import { readPlugin } from "../registry/discover.ts";
+import { type Diagnosis, failed, ok, warning } from "./diagnosis.ts";
+
+export function checkTools(): Diagnosis[] {
+  const faults = missingTools().map(({ tool, packageName }) =>
+    failed(`${tool} is missing`, `Install the package ${packageName}.`)
+  );
+  for (const folder of bundledPluginFolders()) {
+    const plugin = readPlugin(folder);
+    if (plugin instanceof Problem) {
+      faults.push(failed(plugin.message, "Install Tickbird again."));
+      continue;
+    }
+    const { manifest } = plugin;
+    const missing = missingPrograms(manifest).join(", ");
+    if (!missing) continue;
+    faults.push(warning(
+      `parts of ${manifest.name} will not work without ${missing}`,
+      "If you want those parts, install the package that has each program; apt-file search or dnf provides names it.",
+    ));
+  }
+  return faults.length > 0
+    ? faults
+    : [ok("every program that the server and its bundled plugins run is here")];
+}
