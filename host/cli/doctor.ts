@@ -17,7 +17,7 @@ function checkFrontUser(name: string): Promise<Diagnosis[]> {
     () => [ok(`the web server runs as ${name}`)],
     (error) => [failed(
       Problem.from(error).message,
-      "As root, name an account of its own, such as one made by: useradd --system tickbird",
+      "Make a system account for it alone, name that, and run the server as root.",
     )],
   );
 }
