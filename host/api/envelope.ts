@@ -8,16 +8,18 @@ import type { WireProblem } from "../wire/values.ts";
 const MAX_DEPTH = 32;
 
 const Id = z.union([z.string(), z.number()]);
+/** An id as it is read. JSON Schema has no word for a bigint, which is a number on the wire. */
+const ReadId = z.union([Id, z.bigint()]);
 
 /** What a reply repeats from its request. */
 export const Address = z.object({
-  id: Id.catch(""),
+  id: ReadId.catch(""),
   namespace: z.string().catch(""),
 }).catch({ id: "", namespace: "" });
 export type Address = z.infer<typeof Address>;
 
 export const Envelope = z.object({
-  id: Id.optional(),
+  id: ReadId.optional(),
   namespace: z.string(),
   name: z.string(),
   args: z.unknown().optional(),
@@ -47,24 +49,27 @@ function isTooDeep(value: unknown, depth: number): boolean {
     Object.values(value).some((part) => isTooDeep(part, depth + 1));
 }
 
+function tooDeep(): Problem {
+  return new Problem(
+    "invalid",
+    `The request nests deeper than ${MAX_DEPTH} levels`,
+  );
+}
+
 /** Reads a client's JSON. The error never quotes the text, which may hold a password. */
 export function readJson(text: string): unknown {
   let value: unknown;
   try {
     value = decodeJson(text.replace(/^\uFEFF/, ""));
   } catch (error) {
+    if (error instanceof RangeError) throw tooDeep();
     const position = /at position \d+/.exec(Problem.from(error).message)?.[0];
     throw new Problem(
       "invalid",
       `The request is not valid JSON${position ? ` (${position})` : ""}`,
     );
   }
-  if (isTooDeep(value, 1)) {
-    throw new Problem(
-      "invalid",
-      `The request nests deeper than ${MAX_DEPTH} levels`,
-    );
-  }
+  if (isTooDeep(value, 1)) throw tooDeep();
   return value;
 }
 
@@ -75,14 +80,14 @@ export function readEnvelope(json: unknown): z.infer<typeof Envelope> {
 export function response(
   address: Address,
   args: unknown,
-): z.infer<typeof Reply> {
+): Address & Omit<z.infer<typeof Reply>, "id"> {
   return { ...address, name: "response", args };
 }
 
 export function failure(
   address: Address,
   { code, reason, field, run }: WireProblem,
-): z.infer<typeof ErrorReply> {
+): Address & Omit<z.infer<typeof ErrorReply>, "id"> {
   const status = STATUS_OF[code];
   return {
     ...address,
