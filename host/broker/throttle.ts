@@ -3,15 +3,16 @@ import { KeyedQueue } from "./queue.ts";
 
 const MAX_FAILURES = 5;
 const REMEMBER_MS = 5 * 60_000;
-/** Each attempt under way costs a process. */
-const MAX_WAITING = 64;
+/** Each address with an attempt under way costs a process. */
+const MAX_ADDRESSES = 64;
+const MAX_WAITING_PER_ADDRESS = 256;
 
 /** Blocks an address after five failed sign-ins. It never locks an account. */
 export class Throttle {
   readonly #now: () => number;
   readonly #queue = new KeyedQueue();
   #failures: { address: string; username: string; time: number }[] = [];
-  #waiting = 0;
+  readonly #waiting = new Map<string, number>();
 
   constructor(now: () => number = Date.now) {
     this.#now = now;
@@ -26,13 +27,17 @@ export class Throttle {
     attempt: () => Promise<Result | undefined>,
   ): Promise<Result | undefined> {
     this.#refuseIfBlocked(address);
-    if (this.#waiting >= MAX_WAITING) {
+    const waiting = this.#waiting.get(address) ?? 0;
+    const isFull = waiting > 0
+      ? waiting >= MAX_WAITING_PER_ADDRESS
+      : this.#waiting.size >= MAX_ADDRESSES;
+    if (isFull) {
       throw new Problem(
         "throttled",
         "Too many sign-ins are under way; try again in a moment",
       );
     }
-    this.#waiting++;
+    this.#waiting.set(address, waiting + 1);
     try {
       return await this.#queue.run(address, async () => {
         this.#refuseIfBlocked(address);
@@ -48,7 +53,9 @@ export class Throttle {
         return result;
       });
     } finally {
-      this.#waiting--;
+      const left = (this.#waiting.get(address) ?? 1) - 1;
+      if (left > 0) this.#waiting.set(address, left);
+      else this.#waiting.delete(address);
     }
   }
 

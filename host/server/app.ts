@@ -1,12 +1,10 @@
 import { Hono } from "hono";
-import { bodyLimit } from "hono/body-limit";
 import { Problem, STATUS_OF } from "../../plugins/sdk/problem.ts";
 import { classNamed } from "../api/classes.ts";
 import { failure } from "../api/envelope.ts";
 import { openApiDocument } from "../api/openapi.ts";
 import { iconFile } from "../views/icons.ts";
 import { translate } from "../views/language.ts";
-import { MAX_REQUEST_BYTES } from "../wire/limits.ts";
 import type { Assets } from "./assets.ts";
 import { browserRoutes } from "./browser_routes.ts";
 import { type Entrance, visitOf } from "./entrance.ts";
@@ -47,15 +45,6 @@ export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
     site.check(visit);
     await next();
   });
-  app.use(bodyLimit({
-    maxSize: MAX_REQUEST_BYTES,
-    onError: () => {
-      throw new Problem(
-        "tooLarge",
-        `A request may hold at most ${MAX_REQUEST_BYTES} bytes`,
-      );
-    },
-  }));
 
   app.route("/", browserRoutes(entrance));
   app.route("/", restRoutes(entrance));

@@ -8,6 +8,7 @@ import { localesOf } from "../views/language.ts";
 import { Credentials } from "../wire/broker_calls.ts";
 import { parse } from "../wire/parse.ts";
 import type { ShellModel } from "../wire/views.ts";
+import { readBody } from "./body.ts";
 import type { Entrance, Visit } from "./entrance.ts";
 import { json, type RouteEnv } from "./route_env.ts";
 
@@ -75,7 +76,7 @@ export function browserRoutes(
       requireOrigin(visit);
       const credentials = parse(
         Credentials,
-        readJson(await context.req.text()),
+        readJson(await readBody(context.req.raw)),
         "The sign-in",
       );
       const { token } = await broker.call("signIn", {

@@ -3,6 +3,7 @@ import type { TLSSocket } from "node:tls";
 import { chooseLocale, localesOf } from "../views/language.ts";
 import type { Front } from "../views/view.ts";
 import type { LocalSocket } from "../wire/broker_calls.ts";
+import type { Seat, Seats } from "./seats.ts";
 import type { SessionCookie } from "./session_cookie.ts";
 import type { Arrival, Site } from "./site.ts";
 
@@ -13,18 +14,20 @@ export interface Entrance {
   readonly front: Front;
   readonly site: Site;
   readonly cookie: SessionCookie;
+  readonly seats: Seats;
 }
 
 export interface Visit extends Arrival {
   readonly address: string;
   readonly locale: string;
+  readonly seat: Seat;
   /** Set only if neither a browser nor a proxy shows in the request. */
   readonly socket?: LocalSocket;
 }
 
 export function visitOf(
   request: IncomingMessage,
-  { front, site }: Entrance,
+  { front, site, seats }: Entrance,
 ): Visit {
   const arrival: Arrival = {
     tls: !!(request.socket as TLSSocket).encrypted,
@@ -46,6 +49,7 @@ export function visitOf(
   const peer = { address: remoteAddress, port: remotePort };
   return {
     ...arrival,
+    seat: seats.of(request.socket),
     socket: isDirect
       ? { peer, own: { address: localAddress, port: localPort } }
       : undefined,

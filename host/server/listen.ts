@@ -4,8 +4,6 @@ import type { AddressInfo } from "node:net";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Boot, Listener } from "../wire/broker_calls.ts";
 
-const MAX_CONNECTIONS = 2048;
-
 const REASONS: Readonly<Record<string, string>> = {
   EADDRINUSE:
     "the port is in use; stop what holds it, or choose another with --listen",
@@ -21,7 +19,6 @@ export function bind(
 ): Promise<{ server: Server; bound: Listener }> {
   const { host, port } = listener;
   const server = listener.tls ? createTlsServer({ ...tls }) : createServer();
-  server.maxConnections = MAX_CONNECTIONS;
   return new Promise((resolve, reject) => {
     server.on("error", ({ code = "", message }: Error & { code?: string }) => {
       reject(

@@ -5,6 +5,7 @@ import { Connection } from "../api/connection.ts";
 import { dispatch } from "../api/dispatch.ts";
 import { readJson, response } from "../api/envelope.ts";
 import type { Credentials } from "../wire/broker_calls.ts";
+import { readBody } from "./body.ts";
 import type { Entrance } from "./entrance.ts";
 import { json, type RouteEnv } from "./route_env.ts";
 
@@ -32,7 +33,7 @@ export function restRoutes({ front }: Entrance): Hono<RouteEnv> {
     "/:namespace/:name",
     async (context) => {
       const { namespace, name } = context.req.param();
-      const { address, locale, header, socket } = context.get("visit");
+      const { address, locale, header, socket, seat } = context.get("visit");
       const client = { address, browser: false };
       const [scheme = "", value = ""] =
         header("authorization")?.trim().split(/\s+/) ?? [];
@@ -51,7 +52,15 @@ export function restRoutes({ front }: Entrance): Hono<RouteEnv> {
       const connection = held.use(
         new Connection({ ...client, broker, locale, token, socket }),
       );
-      const body = await context.req.text();
+      const requireSignIn = async (): Promise<void> => {
+        seat.user = (await connection.viewer()).rights.name;
+      };
+      // A request that waits for a long run is not among the first to lose its seat.
+      if (token) await requireSignIn().catch(() => {});
+      const body = await readBody(
+        context.req.raw,
+        token ? requireSignIn : undefined,
+      );
       const args = body.trim() ? readJson(body) : "";
       const reply = await dispatch({ namespace, name, args }, {
         ...front,

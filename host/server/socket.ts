@@ -1,3 +1,4 @@
+import type { Duplex } from "node:stream";
 // @ts-types="@types/ws"
 import type { WebSocket } from "ws";
 import { Problem } from "../../plugins/sdk/problem.ts";
@@ -12,26 +13,38 @@ import {
   response,
 } from "../api/envelope.ts";
 import { translate } from "../views/language.ts";
-import { encodeJson } from "../wire/json.ts";
 import { BROWSER_IDLE_SECONDS, SOCKET_IDLE_SECONDS } from "../wire/limits.ts";
 import type { Entrance, Visit } from "./entrance.ts";
+import { Inbox } from "./inbox.ts";
+import { Outbox } from "./outbox.ts";
+import type { Seat } from "./seats.ts";
 
-/** With this many requests unanswered, the socket is not read until one is. */
-const MAX_IN_FLIGHT = 32;
+const FAREWELL_MS = 1000;
+const TRY_AGAIN_LATER = 1013;
+
+interface Opening {
+  readonly visit: Visit;
+  readonly entrance: Entrance;
+  readonly stream: Duplex;
+}
 
 /** One WebSocket, of a browser or of any other client. */
 export class Socket {
   readonly #socket: WebSocket;
   readonly #entrance: Entrance;
   readonly #connection: Connection;
+  readonly #seat: Seat;
+  readonly #inbox: Inbox;
+  readonly #outbox: Outbox;
   /** A request sent right behind a sign-in must see its result. */
   #signIn: Promise<unknown> = Promise.resolve();
-  #inFlight = 0;
+  /** Resolves once the seat names whoever is signed in. */
+  #identified: Promise<void>;
   #idle?: ReturnType<typeof setTimeout>;
 
   constructor(
     socket: WebSocket,
-    { visit, entrance }: { visit: Visit; entrance: Entrance },
+    { visit, entrance, stream }: Opening,
   ) {
     const { address, locale, header } = visit;
     // A cookie counts only from one of our own pages.
@@ -43,9 +56,20 @@ export class Socket {
       broker: entrance.front.catalog.broker,
       browser: !!token,
       push: (name, args) =>
-        this.#send({ id: "", namespace: "events", name, args }),
+        this.#outbox.send({ id: "", namespace: "events", name, args }),
     });
-    socket.on("message", (data) => void this.#receive(data.toString()));
+    this.#seat = visit.seat;
+    this.#seat.evict = () =>
+      this.#dismiss(TRY_AGAIN_LATER, "The server has too many connections");
+    this.#identified = this.#identify();
+    this.#outbox = new Outbox(socket);
+    this.#inbox = new Inbox(socket, {
+      stream,
+      answer: (text) => this.#receive(text),
+      isSignedIn: () => !!this.#seat.user,
+      settled: () => this.#identified,
+      dismiss: (code, reason) => this.#dismiss(code, reason),
+    });
     // `ws` closes the socket itself, with a code that names the fault.
     socket.on("error", () => {});
     socket.on("close", () => {
@@ -57,6 +81,7 @@ export class Socket {
 
   async review(): Promise<void> {
     const ended = await this.#connection.review();
+    if (ended) this.#seat.user = undefined;
     if (ended && this.#connection.client.browser) {
       this.#socket.close(1000, "signed out");
     }
@@ -68,22 +93,28 @@ export class Socket {
       : SOCKET_IDLE_SECONDS;
     clearTimeout(this.#idle);
     this.#idle = setTimeout(() => {
-      if (this.#inFlight > 0) this.#resetIdle();
+      if (this.#inbox.isBusy) this.#resetIdle();
       else this.#socket.close(1000, "silent for too long");
     }, seconds * 1000);
   }
 
-  #send(message: unknown): Promise<void> {
-    return new Promise((resolve) =>
-      this.#socket.send(encodeJson(message), () => resolve())
-    );
+  async #identify(): Promise<void> {
+    const viewer = await this.#connection.viewer({ renew: false })
+      .catch(() => undefined);
+    this.#seat.user = viewer?.rights.name;
+  }
+
+  /** Says why, but reads no more, and so does not wait for the client's goodbye. */
+  #dismiss(code: number, reason: string): void {
+    this.#socket.close(code, reason);
+    this.#socket.pause();
+    setTimeout(() => this.#socket.terminate(), FAREWELL_MS);
   }
 
   async #receive(text: string): Promise<void> {
     const { front } = this.#entrance;
     const connection = this.#connection;
     this.#resetIdle();
-    if (++this.#inFlight === MAX_IN_FLIGHT) this.#socket.pause();
     let address = Address.parse(undefined);
     try {
       const json = readJson(text);
@@ -92,18 +123,20 @@ export class Socket {
       const answered = this.#signIn.then(() =>
         dispatch(request, { ...front, connection })
       );
-      if (changesSignIn(request)) this.#signIn = answered.catch(() => {});
+      if (changesSignIn(request)) {
+        this.#signIn = answered.catch(() => {});
+        this.#identified = this.#signIn.then(() => this.#identify());
+      }
       const reply = await answered;
-      if (reply !== NO_REPLY) await this.#send(response(address, reply));
+      if (reply !== NO_REPLY) await this.#outbox.send(response(address, reply));
     } catch (error) {
       const language = {
         resources: front.catalog.resources,
         locale: connection.locale,
       };
-      await this.#send(
+      await this.#outbox.send(
         failure(address, translate(Problem.from(error), language)),
       );
     }
-    if (this.#inFlight-- === MAX_IN_FLIGHT) this.#socket.resume();
   }
 }

@@ -12,6 +12,7 @@ export class Sockets {
   readonly #server = new WebSocketServer({
     noServer: true,
     maxPayload: MAX_REQUEST_BYTES,
+    autoPong: false,
   });
   readonly #open = new Set<Socket>();
 
@@ -36,7 +37,7 @@ export class Sockets {
         );
       }
       this.#server.handleUpgrade(request, stream, head, (webSocket) => {
-        const socket = new Socket(webSocket, { visit, entrance });
+        const socket = new Socket(webSocket, { visit, entrance, stream });
         this.#open.add(socket);
         webSocket.on("close", () => this.#open.delete(socket));
       });

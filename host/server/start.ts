@@ -12,6 +12,7 @@ import type { Boot, Listener } from "../wire/broker_calls.ts";
 import { createApp } from "./app.ts";
 import { Assets } from "./assets.ts";
 import { bind } from "./listen.ts";
+import { Seats } from "./seats.ts";
 import { SessionCookie } from "./session_cookie.ts";
 import { Site } from "./site.ts";
 import { Sockets } from "./sockets.ts";
@@ -47,11 +48,13 @@ export async function start(
   const entrance = {
     front,
     site,
+    seats: new Seats(),
     cookie: new SessionCookie(site, listeners[0]?.port ?? 0),
   };
   const app = createApp(entrance, new Assets(boot.assets));
   const sockets = new Sockets(entrance);
   for (const { server } of servers) {
+    server.on("connection", (socket) => entrance.seats.admit(socket));
     server.on("request", getRequestListener(app.fetch));
     sockets.acceptOn(server);
   }

@@ -8,3 +8,7 @@ export const BROWSER_IDLE_SECONDS = 12 * 3600;
 export const MAX_REQUEST_BYTES = 4_194_304;
 /** The most Items that one Task can be given. */
 export const MAX_OPERANDS = 1000;
+/** What a client that has not signed in may send ahead of its answers. */
+export const MAX_STRANGER_BYTES = 65_536;
+/** The most connections, over all addresses. */
+export const MAX_CONNECTIONS = 2048;
