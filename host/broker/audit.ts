@@ -23,10 +23,19 @@ type Change = Partial<Omit<Run, "id" | "steps">> & {
 
 const NEXT_REVISION = "(SELECT coalesce(max(revision), 0) + 1 FROM runs)";
 
-/** The audit log. A method that returns has made its change durable. */
+const RETRY_MS = 1000;
+
+function merge(earlier: Change | undefined, later: Change): Change {
+  return { ...earlier, ...later, steps: { ...earlier?.steps, ...later.steps } };
+}
+
+/** The audit log. Apart from `report`, a method that returns has made its change durable. */
 export class Audit {
   readonly #database: DatabaseSync;
   readonly #onChange: (id: string) => void;
+  /** What has happened, and could not be written yet. */
+  readonly #unsaved = new Map<string, Change>();
+  #retry?: ReturnType<typeof setTimeout>;
 
   constructor(database: DatabaseSync, onChange: (id: string) => void) {
     this.#database = database;
@@ -58,7 +67,8 @@ export class Audit {
   }
 
   /** Changes fields of an entry, and its steps by position. */
-  update(id: string, { steps = {}, ...fields }: Change): void {
+  update(id: string, change: Change): void {
+    const { steps = {}, ...fields } = merge(this.#unsaved.get(id), change);
     this.#write(id, () => {
       this.#database.prepare(
         `UPDATE runs SET revision = ${NEXT_REVISION}, outcome = coalesce(?, outcome),
@@ -66,6 +76,17 @@ export class Audit {
       ).run(fields.outcome ?? null, JSON.stringify(fields), id);
       this.#putSteps(id, steps);
     });
+  }
+
+  /** Updates with what has already happened. If that cannot be written now, it is shown meanwhile and written later. */
+  report(id: string, change: Change): void {
+    try {
+      this.update(id, change);
+    } catch {
+      this.#unsaved.set(id, merge(this.#unsaved.get(id), change));
+      this.#onChange(id);
+      this.#saveLater();
+    }
   }
 
   get(id: string): Run | undefined {
@@ -123,6 +144,19 @@ export class Audit {
     }
   }
 
+  #saveLater(): void {
+    if (this.#retry || this.#unsaved.size === 0) return;
+    this.#retry = setTimeout(() => {
+      this.#retry = undefined;
+      try {
+        for (const id of this.#unsaved.keys()) this.update(id, {});
+      } catch {
+        this.#saveLater();
+      }
+    }, RETRY_MS);
+    Deno.unrefTimer(this.#retry);
+  }
+
   #select(
     clause: string,
     ...values: (string | number)[]
@@ -133,13 +167,17 @@ export class Audit {
     return this.#database.prepare(
       `SELECT id, revision, entry FROM runs ${clause}`,
     ).all(...values)
-      .map(({ id, revision, entry }) => ({
-        ...JSON.parse(String(entry)),
-        revision,
-        steps: steps.all(String(id)).map(({ step }) =>
-          JSON.parse(String(step))
-        ),
-      }));
+      .map(({ id, revision, entry }) => {
+        const unsaved = this.#unsaved.get(String(id));
+        const saved = steps.all(String(id))
+          .map(({ step }) => JSON.parse(String(step)));
+        return {
+          ...JSON.parse(String(entry)),
+          ...unsaved,
+          revision,
+          steps: Object.assign(saved, structuredClone(unsaved?.steps)),
+        };
+      });
   }
 
   #putSteps(id: string, steps: Record<number, RunStep>): void {
@@ -161,6 +199,7 @@ export class Audit {
         `Nothing runs while the audit log is unwritable: ${reason}`,
       );
     }
+    this.#unsaved.delete(id);
     this.#onChange(id);
   }
 }

@@ -51,6 +51,8 @@ export class Execution {
   readonly #machinery: Machinery;
   readonly #secrets: readonly string[];
   readonly #cancellation = new AbortController();
+  /** How many of the plan's own steps have begun. */
+  #started = 0;
   #current?: { position: number; output: StepOutput };
   #notice?: ReturnType<typeof setTimeout>;
 
@@ -86,28 +88,28 @@ export class Execution {
     const { audit } = this.#machinery;
     const { signal } = this.#cancellation;
     const done: RunStep[] = [];
-    let started = 0;
     let ending: Partial<Omit<Run, "steps">> = { outcome: "succeeded" };
     try {
       await recheck();
       for (const step of this.#plan) {
         signal.throwIfAborted();
         done.push(
-          await this.#runStep(step, { position: started++, cancel: signal }),
+          await this.#runStep(step, { position: done.length, cancel: signal }),
         );
       }
     } catch (error) {
+      const started = this.#started;
       const skipped = this.#plan.slice(started)
         .map((
           { shown },
           index,
         ) => [started + index, { ...shown, state: "skipped" }]);
-      audit.update(this.#id, { steps: Object.fromEntries(skipped) });
+      audit.report(this.#id, { steps: Object.fromEntries(skipped) });
       await this.#rollBack(done);
       const outcome = error === signal.reason ? "cancelled" : "failed";
       ending = { outcome, undoable: false, problem: toWire(error) };
     }
-    audit.update(this.#id, { ...ending, finished: new Date().toISOString() });
+    audit.report(this.#id, { ...ending, finished: new Date().toISOString() });
   }
 
   /** Reverses finished steps, last first. Once an inverse fails, the earlier steps stand too. */
@@ -116,7 +118,7 @@ export class Execution {
     // A step whose inverse is empty is reversed only once all the earlier ones are.
     let covered: Record<number, RunStep> = {};
     const markReversed = (steps: Record<number, RunStep>): void =>
-      this.#machinery.audit.update(this.#id, { steps });
+      this.#machinery.audit.report(this.#id, { steps });
     for (const [index, step] of [...done.entries()].reverse()) {
       const { undo } = this.#plan[index] ?? {};
       const reversed = { [index]: { ...step, state: "reversed" } } as const;
@@ -147,7 +149,9 @@ export class Execution {
       state: "running",
       rollback: cancel ? undefined : true,
     };
+    // This throws if the log is unwritable, so that nothing runs, not even an inverse.
     audit.update(this.#id, { steps: { [position]: step } });
+    if (!step.rollback) this.#started++;
 
     const output = new StepOutput(this.#secrets);
     const seconds = command.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS;
@@ -175,7 +179,7 @@ export class Execution {
       const cancelled = signal.aborted && !overdue.signal.aborted;
       const ok = command.okExitCodes.includes(step.exitCode ?? -1);
       step.state = ok ? "done" : cancelled ? "cancelled" : "failed";
-      audit.update(this.#id, { steps: { [position]: step } });
+      audit.report(this.#id, { steps: { [position]: step } });
     }
     if (step.state === "done") return step;
     throw signal.reason ?? explain(approved, step);

@@ -8,7 +8,7 @@ import type { Keys } from "./keys.ts";
 import { log } from "./log.ts";
 import { accountByUid } from "./name_service.ts";
 import { OneTimeSecrets } from "./one_time.ts";
-import { askPam, type PamRequest } from "./pam.ts";
+import { askPam, type PamAnswer, type PamRequest } from "./pam.ts";
 import { newSecret } from "./secret.ts";
 import type { Actor, Entrant, Sessions } from "./sessions.ts";
 import { ownerOfPeer } from "./socket_owner.ts";
@@ -170,15 +170,20 @@ export class SignIn {
   async #admit(
     request: Omit<PamRequest, "service">,
   ): Promise<Identity | undefined> {
-    const { identities, audit, pamHelper } = this.#deps;
-    const { verdict, username, complaints: [complaint] } = await askPam(
-      pamHelper,
-      request,
-    );
-    const identity = verdict === "denied"
+    const { identities, pamHelper } = this.#deps;
+    const first = await askPam(pamHelper, {
+      ...request,
+      newPassword: undefined,
+    });
+    const identity = first.verdict === "denied"
       ? undefined
-      : await identities.get(username);
+      : await identities.get(first.username);
     if (!identity || identity.barred) return undefined;
+    const { verdict, complaints: [complaint] } =
+      first.verdict === "expired" && request.newPassword !== undefined
+        ? await this.#renew(identity.name, request)
+        : first;
+    if (verdict === "denied") return undefined;
     if (verdict === "expired") {
       const field = "newPassword";
       if (complaint) throw new Problem("unauthorized", complaint, { field });
@@ -188,19 +193,28 @@ export class SignIn {
         phrase: ["passwordExpired"],
       });
     }
-    if (verdict === "changed") {
-      const entry = {
-        user: identity.name,
-        address: request.address,
-        plugin: "",
-        task: "",
-      };
-      audit.add({
-        ...entry,
-        title: "Change Expired Password",
-        outcome: "succeeded",
+    return identity;
+  }
+
+  /** Has PAM change an expired password, which like any change is in the log before it happens. */
+  async #renew(
+    user: string,
+    request: Omit<PamRequest, "service">,
+  ): Promise<PamAnswer> {
+    const { audit, pamHelper } = this.#deps;
+    const { id } = audit.add({
+      ...{ user, address: request.address, plugin: "", task: "" },
+      title: "Change Expired Password",
+      outcome: "running",
+    });
+    let answer: PamAnswer | undefined;
+    try {
+      return answer = await askPam(pamHelper, request);
+    } finally {
+      audit.report(id, {
+        outcome: answer?.verdict === "changed" ? "succeeded" : "failed",
+        finished: new Date().toISOString(),
       });
     }
-    return identity;
   }
 }
