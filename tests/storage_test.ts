@@ -1,9 +1,17 @@
 // Real mounts, in a private mount namespace.
 import { assert, shared, test, until } from "@tickbird/testing";
+import { readSequence } from "@tickbird/sdk";
+import {
+  Devices,
+  PARENTS,
+  PARTS,
+  toItems,
+} from "../plugins/storage/category/device.ts";
+import manifest from "../plugins/storage/plugin.json" with { type: "json" };
 import { sharedBrowser } from "./support/browser.ts";
 import { startMachine } from "./support/machine.ts";
 import { needs } from "./support/needs.ts";
-import { run } from "./support/scratch.ts";
+import { run, scratchFolder } from "./support/scratch.ts";
 import { startPractice } from "./support/server.ts";
 
 const ODD = '/srv/closed/a "b"\\\né <i>';
@@ -118,3 +126,42 @@ test("a practice machine shows the real disks and mounts", async () => {
     disks.map(sizeOf),
   );
 });
+
+test(
+  "a volume on two disks is one Item, and an empty drive is none",
+  async () => {
+    using sysroot = scratchFolder();
+    const script = `
+    mkdir -p sys/{block,dev/block,devices} proc/self; touch proc/self/mountinfo; cd sys/devices
+    device() {
+      mkdir -p $1/{holders,slaves}; echo $2 >$1/dev; echo $3 >$1/size
+      ln -s ../../devices/$1 ../dev/block/$2
+      if [[ $1 == */* ]]; then echo 1 >$1/partition; else ln -s ../devices/$1 ../block/; fi
+    }
+    device sda 8:0 8; device sda/sda1 8:1 4; device sdb 8:16 8; device sdc 8:32 0; device dm-0 253:0 12
+    mkdir dm-0/dm; echo vg-data >dm-0/dm/name; echo LVM-x >dm-0/dm/uuid
+    for part in sda/sda1 sdb; do ln -sr dm-0 $part/holders/; ln -sr $part dm-0/slaves/; done
+    lsblk --sysroot "$0" "$@"`;
+    const { args } = manifest.permissions.queries.devices;
+    const { stdout } = await run(
+      ["bash", "-ec", script, sysroot.path, ...args],
+      { cwd: sysroot.path },
+    );
+    assert.deepEqual(
+      toItems(Devices.parse(JSON.parse(stdout))).map((item) => [
+        item.selector,
+        item.attrs.type,
+        item.attrs.size / 512,
+        readSequence(item, PARENTS),
+        readSequence(item, PARTS),
+      ]),
+      [
+        ["sda", "disk", 8, [], ["sda1"]],
+        ["sda1", "part", 4, ["sda"], ["vg-data"]],
+        ["vg-data", "lvm", 12, ["sda1", "sdb"], []],
+        ["sdb", "disk", 8, [], ["vg-data"]],
+      ],
+    );
+  },
+  needs("lsblk"),
+);

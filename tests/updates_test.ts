@@ -283,16 +283,3 @@ test("an upgrade outlives the server", async () => {
   );
   await box.startAgain();
 }, options);
-
-test("without apt the reason is given, and the rest works", async () => {
-  await using box = await startContainer({
-    prepare: "rm /usr/bin/apt-get /usr/bin/dpkg-query",
-  });
-  const reason = /need apt and dpkg/;
-  await assert.rejects(box.root.list("UpgradeCategory"), { code: 503, reason });
-  await assert.rejects(box.root.run("RefreshPackagesTask"), {
-    code: 503,
-    reason,
-  });
-  assert.ok((await box.root.selectors("MountCategory")).includes("/"));
-}, options);

@@ -42,7 +42,7 @@ async function load(system: System): Promise<Item[]> {
           address,
           port,
           loopback: LOOPBACK.test(address),
-          user: names.get(uid),
+          user: names.get(uid) ?? `uid ${uid}`,
           uid,
           process: main?.name,
           pid: main?.pid,

@@ -14,8 +14,6 @@ const Bytes = z.union([z.number(), z.string(), z.null()])
 
 const Device = z.object({
   name: z.string(),
-  kname: z.string(),
-  pkname: Text,
   path: Text,
   type: Text,
   size: Bytes,
@@ -28,48 +26,57 @@ const Device = z.object({
   mountpoint: Text,
   fsused: Bytes,
   fsavail: Bytes,
+  get children(): z.ZodOptional<z.ZodArray<typeof Device>> {
+    return z.array(Device).optional();
+  },
 });
 export const Devices = z.object({ blockdevices: z.array(Device).default([]) });
 
-/** A device that spans others, as an array does, is listed once for each of them. */
-export function toItems({ blockdevices }: z.output<typeof Devices>): Item[] {
-  const rows = blockdevices.filter(({ size }) => size);
-  const nameOf = new Map(rows.map(({ kname, name }) => [kname, name]));
-  const partsOf = Map.groupBy(rows, ({ pkname }) => pkname);
-  const byName = Map.groupBy(rows, ({ name }) => name);
-  return [...new Map(rows.map((row) => [row.name, row])).values()].map(
-    (row) => {
-      const { name, fsused: used, fsavail: available, mountpoint } = row;
-      const parents = new Set(
-        byName.get(name)?.flatMap(({ pkname = "" }) =>
-          nameOf.get(pkname) ?? []
-        ),
-      );
-      const parts = new Set(partsOf.get(row.kname)?.map(({ name }) => name));
-      return {
-        selector: name,
-        attrs: {
-          name,
-          path: row.path,
-          type: row.type,
-          size: row.size,
-          content: row.fstype,
-          label: row.label,
-          uuid: row.uuid,
-          model: row.model,
-          removable: row.rm,
-          readOnly: row.ro,
-          // Swap in use is shown as "[SWAP]".
-          mount: mountpoint?.startsWith("/") ? mountpoint : undefined,
-          used,
-          percent: used === undefined
-            ? undefined
-            : percentOf(used, available ?? 0),
-          ...writeSequence(PARENTS, [...parents]),
-          ...writeSequence(PARTS, [...parts]),
-        },
-      };
+type Device = z.output<typeof Device>;
+
+function toItem(device: Device, parents: ReadonlySet<string>): Item {
+  const {
+    name,
+    fsused: used,
+    fsavail: available = 0,
+    mountpoint,
+    children = [],
+  } = device;
+  return {
+    selector: name,
+    attrs: {
+      name,
+      path: device.path,
+      type: device.type,
+      size: device.size,
+      content: device.fstype,
+      label: device.label,
+      uuid: device.uuid,
+      model: device.model,
+      removable: device.rm,
+      readOnly: device.ro,
+      // Swap in use is shown as "[SWAP]".
+      mount: mountpoint?.startsWith("/") ? mountpoint : undefined,
+      used,
+      percent: used === undefined ? undefined : percentOf(used, available),
+      ...writeSequence(PARENTS, [...parents]),
+      ...writeSequence(PARTS, children.map(({ name }) => name)),
     },
+  };
+}
+
+/** In lsblk's tree, a device that spans others is under each of them. Its flat list names only one. */
+export function toItems({ blockdevices }: z.output<typeof Devices>): Item[] {
+  const found = new Map<string, { device: Device; parents: Set<string> }>();
+  function visit(device: Device, parent?: string): void {
+    const parents = found.get(device.name)?.parents ?? new Set();
+    if (parent) parents.add(parent);
+    found.set(device.name, { device, parents });
+    for (const child of device.children ?? []) visit(child, device.name);
+  }
+  for (const device of blockdevices) if (device.size) visit(device);
+  return [...found.values()].map(({ device, parents }) =>
+    toItem(device, parents)
   );
 }
 

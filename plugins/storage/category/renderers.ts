@@ -27,6 +27,7 @@ function draw(item: Item, { name, resources }: RenderContext): Node {
   const { percent, used, size, inodes, inodesUsed, answering } = item.attrs;
   const readOnly = item.attrs.readOnly === true;
   if (name === "parents") {
+    if (!item.attrs.parentCount) return "";
     return ui.row(
       ...readSequence(item, PARENTS).map((parent) =>
         ui.link(`item.DeviceCategory/${parent}`, parent)

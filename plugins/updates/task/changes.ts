@@ -73,7 +73,7 @@ function tableOf({ resources }: UserContext, changes: readonly Change[]): Node {
   return ui.table(resources.getStringArray("Change.column"), rows);
 }
 
-/** The part of a Form that says what would change. What was not asked for comes first. */
+/** The part of a Form that says what would change. */
 export async function showOutlook(
   context: UserContext,
   looking: Promise<Outlook>,
@@ -103,9 +103,9 @@ export async function showOutlook(
       }]
       : [];
   return [
+    ...section("Change.asked", asked),
     ...section("Change.others", others),
     ...casualtiesOf(outlook).length ? ["removeOthers" as const] : [],
-    ...section("Change.asked", asked),
   ];
 }
 
