@@ -283,3 +283,13 @@ test("an upgrade outlives the server", async () => {
   );
   await box.startAgain();
 }, options);
+
+test("Tickbird does not remove itself, even as a dependant", async () => {
+  const { root } = await given({
+    before: "offer stable tickbird 1 'Depends: lib'; offer stable lib 1",
+    installed: "tickbird",
+  });
+  await until(() => root.attrs("PackageCategory", "lib"));
+  const attempt = root.run("RemovePackagesTask", { removeOthers: true }, "lib");
+  await assert.rejects(attempt, { code: 409, reason: /Tickbird itself/ });
+}, options);

@@ -114,6 +114,10 @@ export function agreedRemovals(
   { data, resources }: TaskContext<Consent>,
   outlook: Outlook,
 ): string[] {
+  // Its removal waits for the server to stop, and the server waits for this run.
+  if (outlook.changes.some(({ name, to }) => name === "tickbird" && !to)) {
+    throw new Problem("conflict", resources.getString("Error.self"));
+  }
   const removed = casualtiesOf(outlook);
   if (removed.length === 0 || data.removeOthers) return removed;
   throw new Problem(
