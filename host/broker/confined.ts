@@ -65,6 +65,9 @@ export class Confined {
           DENO_DIR: place.cache,
           NO_COLOR: "1",
           DENO_NO_UPDATE_CHECK: "1",
+          // Otherwise each of the runtime's threads keeps a heap of its own, and large blocks are never given back.
+          MALLOC_ARENA_MAX: "1",
+          MALLOC_MMAP_THRESHOLD_: "131072",
         },
         cwd: "/",
         detached: true,
