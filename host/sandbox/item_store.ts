@@ -1,6 +1,7 @@
 import type { CategoryWriter, Snapshot } from "../../plugins/sdk/category.ts";
 import {
   type Attributes,
+  isAttribute,
   type Item,
   sameAttributes,
 } from "../../plugins/sdk/item.ts";
@@ -10,11 +11,7 @@ import type { Changes } from "../wire/values.ts";
 
 function checkedAttrs(attrs: Attributes, owner: string): Attributes {
   for (const name in attrs) {
-    const value = attrs[name];
-    const fits = typeof value === "number"
-      ? Number.isFinite(value)
-      : ["string", "bigint", "boolean", "undefined"].includes(typeof value);
-    if (fits) continue;
+    if (isAttribute(attrs[name])) continue;
     const sentence =
       `The Attribute ${name} of ${owner} is not a string, finite number or boolean`;
     throw new Problem("invalid", sentence);
@@ -92,7 +89,10 @@ export class ItemStore implements CategoryWriter {
     const next = new Map<string, Item>();
     for (const item of items) {
       if (next.has(item.selector)) throw duplicate(item.selector);
-      next.set(item.selector, checkedItem(item));
+      const known = this.#items.get(item.selector);
+      const isSame = known && item.attrs &&
+        sameAttributes(known.attrs, item.attrs);
+      next.set(item.selector, isSame ? known : checkedItem(item));
     }
     const { put, remove } = changesBetween(this.#items, next);
     this.batch(() => {

@@ -1,6 +1,10 @@
 // Values that more than one connection carries.
 import { z } from "zod";
 import {
+  type Attributes as SdkAttributes,
+  isAttribute,
+} from "../../plugins/sdk/item.ts";
+import {
   Problem,
   type ProblemCode,
   STATUS_OF,
@@ -26,10 +30,16 @@ export function fromWire({ code, reason, ...details }: WireProblem): Problem {
   return new Problem(code, reason, details);
 }
 
-export const Attributes = z.record(
-  z.string(),
-  z.union([z.string(), z.number(), z.boolean(), z.bigint()]).optional(),
-).readonly();
+function isAttributes(attrs: unknown): boolean {
+  if (typeof attrs !== "object" || !attrs || Array.isArray(attrs)) return false;
+  return Object.values(attrs).every(isAttribute);
+}
+
+/** Checked in place: `z.record` would copy each Item into a form that takes twice the memory. */
+export const Attributes = z.custom<SdkAttributes>(
+  isAttributes,
+  "must hold only strings, finite numbers and booleans",
+);
 
 export const Item = z.object({ selector: z.string(), attrs: Attributes });
 

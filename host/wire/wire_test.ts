@@ -3,6 +3,7 @@ import { assert, fc, test } from "@tickbird/testing";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { decodeJson, encodeJson } from "./json.ts";
 import { readLines } from "./lines.ts";
+import { Attributes } from "./values.ts";
 import { Peer } from "./peer.ts";
 
 test("64-bit integers cross JSON without loss, and other values as they are", async () => {
@@ -106,4 +107,23 @@ test("closing fails the calls that wait", async () => {
   peer.close(new Problem("unavailable", "Gone."));
   await assert.rejects(waiting, /Gone/);
   await assert.rejects(peer.call("double", { n: 1 }), /Gone/);
+});
+
+test("Attributes hold scalars and nothing else", () => {
+  const fits = (attrs) => Attributes.safeParse(attrs).success;
+  assert.equal(fits({ a: "", b: 0, c: false, d: 1n, e: undefined }), true);
+  for (
+    const bad of [
+      null,
+      "a",
+      ["a"],
+      { a: null },
+      { a: {} },
+      { a: [] },
+      decodeJson('{"a":1e999}'),
+      decodeJson('{"__proto__":{}}'),
+    ]
+  ) {
+    assert.equal(fits(bad), false, encodeJson(bad));
+  }
 });

@@ -47,6 +47,13 @@ export function attributeOf(item: Item, name: string): Attribute | undefined {
   return Object.hasOwn(item.attrs, name) ? item.attrs[name] : undefined;
 }
 
+/** Whether a value can be an Attribute's. Undefined stands for an absent one. */
+export function isAttribute(value: unknown): value is Attribute | undefined {
+  return typeof value === "string" || Number.isFinite(value) ||
+    typeof value === "boolean" || typeof value === "bigint" ||
+    value === undefined;
+}
+
 export function sameAttributes(a: Attributes, b: Attributes): boolean {
   if (a === b) return true;
   for (const key in a) if (a[key] !== b[key]) return false;

@@ -28,8 +28,14 @@ export function dayOf(isoDate: string): number {
   return Date.parse(`${isoDate}T00:00:00Z`) / DAY_MS;
 }
 
+/** Thousands of accounts share few days, and formatting one is slow. */
+const isoDates = new Map<number, string>();
+
 export function isoDateOf(day: number): string {
-  return new Date(Math.min(day, LAST_DAY) * DAY_MS).toISOString().slice(0, 10);
+  return isoDates.getOrInsertComputed(
+    day,
+    () => new Date(Math.min(day, LAST_DAY) * DAY_MS).toISOString().slice(0, 10),
+  );
 }
 
 /** The ISO date, if the calendar has such a day. A month may be an English name. */
