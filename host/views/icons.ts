@@ -26,7 +26,9 @@ function builtInSvg(name: string): string | undefined {
     lucide.indexOf(">", symbol) + 1,
     lucide.indexOf("</symbol>", symbol),
   );
-  return `${SVG_START}${shapes}</svg>`;
+  // An icon's other names only point at it.
+  const [, original] = /<use href="#([\w-]+)"/.exec(shapes) ?? [];
+  return original ? builtInSvg(original) : `${SVG_START}${shapes}</svg>`;
 }
 
 export interface IconFile {
