@@ -3,6 +3,7 @@ import { assert, test, until } from "@tickbird/testing";
 import { sharedBrowser } from "./support/browser.ts";
 import { startContainer } from "./support/container.ts";
 import { needs } from "./support/needs.ts";
+import { PACKAGE_FOLDER } from "./support/packages.ts";
 import { startPractice } from "./support/server.ts";
 
 const open = sharedBrowser();
@@ -94,7 +95,7 @@ test(
 );
 
 test(
-  "from the first page to a failed service, the time zone and a process",
+  "from the first page to what needs attention, the time zone and a process",
   async () => {
     await using box = await startContainer({
       prepare: "systemctl reset-failed",
@@ -107,6 +108,22 @@ test(
     await page.getByRole("link", { name: /^broken.service has failed/ })
       .click();
     await page.getByRole("heading", { name: /broken/, level: 1 }).waitFor();
+
+    await box.sh(`${PACKAGE_FOLDER}
+      mkdir "/srv/my data"; mount -t tmpfs -o size=1M none "/srv/my data"
+      head -c 1M /dev/zero >"/srv/my data/all"
+      offer stable app 1; publish; apt-get update; apt-get --yes install app
+      offer stable-security app 2; publish; apt-get update`);
+    for (
+      const [card, heading] of [
+        [/^\/srv\/my data is 100% full/, /my data/],
+        [/^1 update is waiting\s*1 security fix/, /app/],
+      ]
+    ) {
+      await page.go("");
+      await page.getByRole("link", { name: card }).click();
+      await page.getByRole("heading", { name: heading, level: 1 }).waitFor();
+    }
 
     await page.go("");
     await page.link("Set Time Zone").click();

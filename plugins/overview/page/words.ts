@@ -32,7 +32,7 @@ export function durationText(
     : parts.slice(first, first + 2).filter(([, count]) => count > 0);
   return shown.map(([unit, count]) =>
     resources.format(`Duration.${unit}`, count)
-  ).join(", ");
+  ).join(" ");
 }
 
 /** In the machine's zone as it is now, which may not be the one that this process started with. */
