@@ -1,5 +1,4 @@
 import {
-  type Attributes,
   category,
   type Item,
   type Renderers,
@@ -44,31 +43,8 @@ function stateOf(shadow: ShadowEntry): string {
     : "active";
 }
 
-function shadowAttributes(shadow: ShadowEntry): Attributes {
-  const {
-    password,
-    lastChange,
-    expires,
-    minDays,
-    maxDays,
-    warnDays,
-    inactiveDays,
-  } = shadow;
-  const dateOf = (day: number | undefined): string | undefined =>
-    day ? isoDateOf(day) : undefined;
-  return {
-    state: stateOf(shadow),
-    hasPassword: password.isSet,
-    passwordLocked: password.isSet && password.isLocked,
-    // Lets an undo see a new password on the day of the old one.
-    passwordStamp: password.isSet ? password.stamp : undefined,
-    mustChange: lastChange === 0,
-    expires: dateOf(expires === LOCK_DAY ? undefined : expires),
-    passwordChanged: dateOf(lastChange),
-    passwordExpires: dateOf(passwordExpiryOf(shadow)),
-    ...{ minDays, maxDays, warnDays, inactiveDays },
-  };
-}
+const dateOf = (day: number | undefined): string | undefined =>
+  day ? isoDateOf(day) : undefined;
 
 /** The comment as a name: `adduser` pads it with commas for fields that nobody fills. */
 export function fullNameOf({ comment }: PasswdEntry): string {
@@ -82,31 +58,38 @@ function itemOf(user: PasswdEntry, accounts: Accounts): Item {
   const primaryGroup = accounts.primaryGroupOf(user);
   const isAdministrator = accounts.isAdministrator(user);
   const isPerson = !inFile || uid === 0 || accounts.isOrdinary("UID", uid);
+  const password = shadow?.password;
+  // One literal with no spread in it: this runs for every account at every change.
+  const attrs = {
+    userName: name,
+    fullName: fullNameOf(user),
+    comment,
+    uid,
+    gid,
+    primaryGroup,
+    home,
+    shell,
+    kind: isPerson ? "person" : "system",
+    role: isAdministrator ? "administrator" : isPerson ? "standard" : "system",
+    source: inFile ? "local" : "directory",
+    state: shadow && stateOf(shadow),
+    hasPassword: password?.isSet,
+    passwordLocked: password && password.isSet && password.isLocked,
+    // Lets an undo see a new password on the day of the old one.
+    passwordStamp: password?.isSet ? password.stamp : undefined,
+    mustChange: shadow && shadow.lastChange === 0,
+    expires: dateOf(shadow?.expires === LOCK_DAY ? undefined : shadow?.expires),
+    passwordChanged: dateOf(shadow?.lastChange),
+    passwordExpires: dateOf(shadow && passwordExpiryOf(shadow)),
+    minDays: shadow?.minDays,
+    maxDays: shadow?.maxDays,
+    warnDays: shadow?.warnDays,
+    inactiveDays: shadow?.inactiveDays,
+  };
+  const groups = new Set([primaryGroup, ...accounts.groupsOf(user)]);
   return {
     selector: name,
-    attrs: {
-      ...{
-        userName: name,
-        fullName: fullNameOf(user),
-        comment,
-        uid,
-        gid,
-        primaryGroup,
-        home,
-        shell,
-      },
-      kind: isPerson ? "person" : "system",
-      role: isAdministrator
-        ? "administrator"
-        : isPerson
-        ? "standard"
-        : "system",
-      source: inFile ? "local" : "directory",
-      ...shadow && shadowAttributes(shadow),
-      ...writeSequence(GROUPS, [
-        ...new Set([primaryGroup, ...accounts.groupsOf(user)]),
-      ]),
-    },
+    attrs: Object.assign(attrs, writeSequence(GROUPS, [...groups])),
   };
 }
 
