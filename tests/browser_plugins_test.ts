@@ -85,6 +85,8 @@ test(
       const all = ui.stack(markup, ui.text(markup), ui.richText(markup), ui.richText("<a href={0}>{0}</a>", markup), ui.badge(markup),
         ui.link("javascript:${script}", "link"), ui.link("${remote}", "link"), ui.link("task.//127.0.0.1:1/", "link"),
         ui.icon("${remote}"), ui.icon("//127.0.0.1:${canary.addr.port}/x.png"), ui.icon("test.vandal.ftr.Colour", { label: markup }), ui.icon("test.vandal.ftr.Mono"),
+        ui.card({ title: markup, icon: "${remote}" }), ui.header({ title: markup, detail: markup, icon: "${remote}" }),
+        ui.chart({ title: markup, text: markup, series: [{ label: markup, values: [1, 2] }], max: 2, maxText: markup, span: 2, spanText: markup }),
         ui.meter(0.5, { text: markup }), ui.fields([[markup, markup]]), ui.table([markup], [[markup]]), ui.section(markup, markup),
         { type: "text", text: "extra", style: "color:red", class: "planted", dangerouslySetInnerHTML: { __html: markup } }, "the end");
       export const Paint = { renderAdditionalInfo: () => all, renderField: () => ({ type: "html", html: markup }) };

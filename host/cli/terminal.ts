@@ -43,7 +43,7 @@ async function* chunksOfStdin(): AsyncGenerator<Uint8Array> {
 let lines: AsyncGenerator<string> | undefined;
 
 /** The next line of standard input, if there is one. */
-export async function readLine(): Promise<string | undefined> {
+async function readLine(): Promise<string | undefined> {
   const { value } = await (lines ??= readLines(chunksOfStdin())).next();
   return value?.replace(/\r$/, "");
 }

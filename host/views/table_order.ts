@@ -15,7 +15,7 @@ const reversed = new Memo<readonly Item[]>();
 const latest = new Memo<{ order?: WeakRef<readonly Item[]> }>();
 
 /** Numbers and bigints compare with each other exactly. What is no number goes last. */
-export function compareNumbers(
+function compareNumbers(
   a: number | bigint | undefined,
   b: number | bigint | undefined,
 ): number {

@@ -11,7 +11,7 @@ export interface Stretch {
   readonly limit: number;
 }
 
-export const FIRST_STRETCH: Stretch = { offset: 0, limit: 3 * STEP };
+const FIRST_STRETCH: Stretch = { offset: 0, limit: 3 * STEP };
 
 export function useStretch(): [Stretch, (next: Stretch) => void] {
   const [stretch, setStretch] = useState(FIRST_STRETCH);

@@ -4,7 +4,7 @@ import { ratesOf } from "../system/rates.ts";
 import { splitFiles } from "../system/text_files.ts";
 
 export const SAMPLES = "SampleCategory";
-export const MAX_SAMPLES = 120;
+const MAX_SAMPLES = 120;
 /** Over less time than this, one tick is a large share. */
 const MIN_SECONDS = 0.25;
 /** After a longer pause nobody was looking, and the history starts again. */
