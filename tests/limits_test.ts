@@ -1,6 +1,8 @@
 // What docs/limits.md promises: ordinary loads fit, and past a limit the refusal is clear and cheap.
+import { EventEmitter } from "node:events";
 import { assert, shared, test, until } from "@tickbird/testing";
 import { Throttle } from "../host/broker/throttle.ts";
+import { Outbox } from "../host/server/outbox.ts";
 import { MAX_CONNECTIONS } from "../host/wire/limits.ts";
 import { memoryGauge, rawConnection, rawSocket } from "./support/pressure.ts";
 import { startPractice } from "./support/server.ts";
@@ -87,22 +89,89 @@ test("a stranger's flood of requests is ended, and a signed-in one is answered i
   assert.equal(new Set(script.messages.map(({ id }) => id)).size, 3001);
 });
 
-test("idle strangers at the connection limit displace one another, and nobody who is signed in", async () => {
-  await using server = await startPractice();
-  const grown = await memoryGauge(server);
-  using held = new DisposableStack();
-  const first = held.use(await rawSocket(server));
-  const idle = [];
-  while (idle.length < MAX_CONNECTIONS + 100) {
-    const batch = times(100, () => rawConnection(server));
-    idle.push(...(await Promise.all(batch)).map((one) => held.use(one)));
+test("HTTP requests may run 16 ahead of their answers, and no further", async () => {
+  const server = await practice();
+  const request = `GET /session HTTP/1.1\r\nHost: ${
+    new URL(server.url).host
+  }\r\n\r\n`;
+  using client = await rawConnection(server);
+  const answers = () => client.heard.split("HTTP/1.1 200").length - 1;
+  for (const round of [1, 2, 3]) {
+    client.write(request.repeat(16));
+    await until(() => answers() === 16 * round);
   }
-  assert.equal(await first.ended, "1013 The server has too many connections");
-  await until(() => idle.filter((one) => !one.closed).length < MAX_CONNECTIONS);
-  for (const socket of [server.admin, await server.starter()]) {
-    assert.ok((await socket.selectors(USERS)).includes("aardvark"));
-  }
-  assert.ok(grown().front < 150, `${grown().front} MB`);
+  client.write(request.repeat(2000));
+  await until(() => client.closed);
+  assert.ok(answers() <= 64);
+});
+
+for (const flags of [[], ["--tls"]]) {
+  test(
+    `at the connection limit strangers displace one another, and nobody who is signed in ${flags}`
+      .trim(),
+    async () => {
+      await using server = await startPractice({ flags });
+      const caCerts = flags.map(() =>
+        Deno.readTextFileSync(`${server.state}/certificate.pem`)
+      );
+      using client = Deno.createHttpClient({ caCerts });
+      const earlier = await server.starter({ client });
+      await earlier.call("rpc/query", "");
+      const grown = await memoryGauge(server);
+      using held = new DisposableStack();
+      const first = held.use(
+        await rawSocket(server, undefined, { ca: caCerts }),
+      );
+      const idle = [];
+      while (idle.length < MAX_CONNECTIONS + 100) {
+        const batch = times(100, () => rawConnection(server));
+        idle.push(...(await Promise.all(batch)).map((one) => held.use(one)));
+      }
+      assert.equal(
+        await first.ended,
+        "1013 The server has too many connections",
+      );
+      await until(() =>
+        idle.filter((one) => !one.closed).length < MAX_CONNECTIONS
+      );
+      for (const socket of [earlier, await server.starter({ client })]) {
+        assert.ok((await socket.selectors(USERS)).includes("aardvark"));
+      }
+      assert.ok(grown().front < 150, `${grown().front} MB`);
+    },
+  );
+}
+
+test("the 65th watch and the 1,001st operand are refused, naming the limit", async () => {
+  const socket = await (await practice()).starter();
+  for (const _ of Array(64)) await socket.watch("navigation");
+  await assert.rejects(socket.watch("navigation"), {
+    code: 413,
+    reason: /at most 64/,
+  });
+  const operands = times(1001, (n) => `user${n}`);
+  await assert.rejects(socket.run("LockUserAccountTask", {}, ...operands), {
+    code: 400,
+    reason: /1,?000/,
+  });
+});
+
+test("events for a client that takes none pile up to 1,000, and then it is dropped", async () => {
+  const socket = Object.assign(new EventEmitter(), {
+    OPEN: 1,
+    readyState: 1,
+    send() {},
+    terminate() {
+      socket.readyState = 3;
+      socket.emit("close");
+    },
+  });
+  const outbox = new Outbox(socket);
+  void outbox.send("x".repeat(MB));
+  const waiting = times(1000, (n) => outbox.send(n));
+  assert.equal(socket.readyState, socket.OPEN);
+  await Promise.all([outbox.send("too many"), ...waiting]);
+  assert.notEqual(socket.readyState, socket.OPEN);
 });
 
 test("200 viewers from one address all see each user that a script adds in a loop", async () => {

@@ -12,6 +12,7 @@ import type { Boot, Listener } from "../wire/broker_calls.ts";
 import { createApp } from "./app.ts";
 import { Assets } from "./assets.ts";
 import { bind } from "./listen.ts";
+import { limitPipelining } from "./pipelining.ts";
 import { Seats } from "./seats.ts";
 import { SessionCookie } from "./session_cookie.ts";
 import { Site } from "./site.ts";
@@ -55,7 +56,7 @@ export async function start(
   const sockets = new Sockets(entrance);
   for (const { server } of servers) {
     server.on("connection", (socket) => entrance.seats.admit(socket));
-    server.on("request", getRequestListener(app.fetch));
+    server.on("request", limitPipelining(getRequestListener(app.fetch)));
     sockets.acceptOn(server);
   }
   return { ...front, sockets, listeners };

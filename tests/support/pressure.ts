@@ -24,8 +24,8 @@ export async function memoryGauge(server) {
 }
 
 /** A WebSocket that can stop reading, and send part of a message. `ended` gives "code reason". */
-export async function rawSocket(server, token) {
-  const socket = new WebSocket(server.url.replace(/^http/, "ws"));
+export async function rawSocket(server, token, options) {
+  const socket = new WebSocket(server.url.replace(/^http/, "ws"), options);
   const messages = [];
   const ended = new Promise((resolve) =>
     socket.on("close", (code, reason) => resolve(`${code} ${reason}`))
