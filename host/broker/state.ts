@@ -1,3 +1,4 @@
+import { statfsSync } from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../plugins/sdk/problem.ts";
@@ -101,6 +102,15 @@ function migrate(database: DatabaseSync): void {
   });
 }
 
+/** SQLite says no more than "disk I/O error" when it has no room for its index. */
+function isFull(folder: string): boolean {
+  try {
+    return statfsSync(join(folder, DATABASE_FOLDER)).bavail === 0;
+  } catch {
+    return false;
+  }
+}
+
 export interface State extends Disposable {
   readonly folder: string;
   readonly database: DatabaseSync;
@@ -134,7 +144,8 @@ export function openState(
     const kept = held.move();
     return { folder, database, [Symbol.dispose]: () => kept.dispose() };
   } catch (error) {
-    const reason = Problem.from(error).message;
+    const reason = Problem.from(error).message +
+      (isFull(folder) ? "; its disk is full" : "");
     throw new Problem(
       "unavailable",
       `Cannot use the state folder ${folder}: ${reason}`,

@@ -89,7 +89,8 @@ export const runView = defineView({
         )
         : undefined,
       captions: captionsOf(run.steps, task),
-      canUndo: succeeded && run.undoable && !undoneBy && !!task,
+      canUndo: succeeded && run.undoable && !undoneBy && !!task &&
+        (!run.subject || !!run.fingerprint),
       ...result,
       next: succeeded ? result.next : [],
     };

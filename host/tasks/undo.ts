@@ -65,6 +65,12 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
   if (!subject || fingerprintOf(subject, now) === run.fingerprint) {
     return { task, preview, steps, now };
   }
+  // Nobody saw how the run left its Items, as when the front died during it.
+  if (!run.fingerprint) {
+    throw new Problem("conflict", "This run cannot be undone", {
+      phrase: ["notUndoable"],
+    });
+  }
   const names = subject.selectors.join(", ");
   const what = whatChanged(run, now, context);
   throw new Problem(
