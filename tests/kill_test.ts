@@ -5,6 +5,8 @@ import { DATABASE_FILE } from "../host/broker/state.ts";
 import { sharedBrowser } from "./support/browser.ts";
 import { passwordOf, startMachine } from "./support/machine.ts";
 import { needs } from "./support/needs.ts";
+import { childrenOf } from "./support/pressure.ts";
+import { startPractice } from "./support/server.ts";
 import {
   arm,
   commandsLogged,
@@ -143,4 +145,24 @@ test(
     }
   },
   needs("root", "browser"),
+);
+
+test(
+  "a front that is killed again while it starts is started once more",
+  async () => {
+    await using server = await startPractice();
+    const fronts = () => childrenOf(server, "front.js");
+    let [last] = await fronts();
+    for (let deaths = 0; deaths < 3; deaths++) {
+      Deno.kill(last, "SIGKILL");
+      last = await until(async () =>
+        (await fronts()).find((pid) => pid !== last)
+      );
+    }
+    const root = await until(() => server.starter());
+    assert.ok(
+      (await root.selectors("UserAccountCategory")).includes("aardvark"),
+    );
+  },
+  needs("pgrep"),
 );

@@ -1,5 +1,6 @@
 import { assert, test } from "@tickbird/testing";
 import { scratchFolder } from "../../tests/support/scratch.ts";
+import { startServer } from "../../tests/support/server.ts";
 import { Audit } from "./audit.ts";
 import { parseKeepLog, pruneLog } from "./retention.ts";
 import { openState } from "./state.ts";
@@ -29,6 +30,29 @@ test("old entries go with their steps, a running one stays, and the removal is l
   assert.match(removal.title, /^Remove Log Entries from Before \d{4}-/);
   assert.ok(removal.revision > revision);
   assert.equal(database.prepare("SELECT count(*) n FROM steps").get().n, 2);
+});
+
+test("a server prunes when it starts, and only with --keep-log", async () => {
+  using folder = scratchFolder();
+  {
+    using state = openState(`${folder.path}/state`);
+    const audit = new Audit(state.database, () => {});
+    const { id } = audit.add({
+      ...{ user: "ada", address: "", plugin: "", task: "" },
+      ...{ title: "Ancient", outcome: "succeeded" },
+    });
+    audit.update(id, { started: "2001-01-01T00:00:00.000Z" });
+  }
+  for (
+    const [flags, titles] of [[[], /^Ancient$/], [
+      ["--keep-log", "30"],
+      /^Remove Log Entries[^,]*$/,
+    ]]
+  ) {
+    await using server = await startServer({ folder: folder.path, flags });
+    const entries = await (await server.starter()).list("ActivityCategory");
+    assert.match(entries.map(({ attrs }) => attrs.title).join(), titles);
+  }
 });
 
 test("the retention is a whole number of days", () => {
