@@ -71,6 +71,8 @@ export async function startArena() {
     DEBIAN_FRONTEND=noninteractive dpkg --force-unsafe-io --force-depends -i ${container.folder}/*.deb
     touch /run/utmp /var/log/lastlog
     systemctl start cockpit.socket
+    # The relay spends six descriptors on each of 200 viewers.
+    prlimit --nofile=8192 --pid "$(systemctl show -P MainPID test-relay)"
     # A copy of its own, so that no process out here shares its pages and lowers its PSS.
     cp ${Deno.execPath()} /usr/local/bin/deno; mount --bind /usr/local/bin/deno ${Deno.execPath()}`,
   );
