@@ -30,7 +30,6 @@ test(
       "probe.js": PROBE,
     });
     Deno.chmodSync(outside, 0o777);
-    Deno.env.set("RUNTIME_DIRECTORY", scratch.path);
     using stage = await Stage.create(await build(), scratch.path);
     const place = stage.frontPlace;
     async function holding(walls) {
