@@ -177,7 +177,7 @@ test("a plugin that loops is stopped and started again, while the others keep an
   const { admin } = await practice();
   const looping = assert.rejects(
     admin.call("test/reader", { action: "loop" }),
-    { code: 503, reason: /stopped answering/ },
+    { code: 503, reason: /processor busy|stopped answering/ },
   );
   assert.ok((await admin.users("usershow")).root);
   await looping;

@@ -11,6 +11,11 @@ const HANG = "await new Promise(() => {});";
 
 const MISDEEDS = {
   loop: ["loops", "for (;;);", /stopped answering|busy/],
+  blocked: [
+    "blocks",
+    "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);",
+    /stopped answering/,
+  ],
   worker: [
     "loops in a Worker",
     `new Worker("data:text/javascript,for(;;);", { type: "module" }); ${HANG}`,

@@ -1,25 +1,29 @@
 import { entriesOf } from "../registry/read_folder.ts";
 
 const SAMPLE_MS = 5000;
-const BUSY_SAMPLES = 3;
+/** Time on a core, so that an overloaded machine does not count against a plugin. */
+const MAX_BUSY_MS = 12_000;
 const BUSY_SHARE = 0.9;
 /** Above the heap limit, and below the kernel's, whose refusals a plugin can catch and ignore. */
 const MAX_RESIDENT_MB = 1280;
 
-/** The milliseconds for which a process's threads have been running, or waiting for a core. */
-function runnableMs(pid: number): number {
-  let nanoseconds = 0;
+/** The milliseconds that a process's threads have had on a core, and those with waiting for one. */
+function sample(
+  pid: number,
+): { time: number; running: number; runnable: number } {
+  const total = { time: performance.now(), running: 0, runnable: 0 };
   for (const { name } of entriesOf(`/proc/${pid}/task`)) {
     try {
-      const [running, waiting] = Deno.readTextFileSync(
+      const [running = 0, waiting = 0] = Deno.readTextFileSync(
         `/proc/${pid}/task/${name}/schedstat`,
-      ).split(" ");
-      nanoseconds += Number(running) + Number(waiting);
+      ).split(" ").map(Number);
+      total.running += running / 1e6;
+      total.runnable += (running + waiting) / 1e6;
     } catch {
       // The thread has just ended.
     }
   }
-  return nanoseconds / 1e6;
+  return total;
 }
 
 function residentMb(pid: number): number {
@@ -36,15 +40,15 @@ export function watchUsage(
   pid: number,
   onExcess: (reason: string) => void,
 ): Disposable {
-  let last = { time: performance.now(), runnable: 0 };
-  let busy = 0;
+  let last = sample(pid);
+  let rested = last;
   const timer = setInterval(() => {
-    const now = { time: performance.now(), runnable: runnableMs(pid) };
-    busy = now.runnable - last.runnable > BUSY_SHARE * (now.time - last.time)
-      ? busy + 1
-      : 0;
+    const now = sample(pid);
+    if (now.runnable - last.runnable < BUSY_SHARE * (now.time - last.time)) {
+      rested = now;
+    }
     last = now;
-    if (busy >= BUSY_SAMPLES) {
+    if (now.running - rested.running > MAX_BUSY_MS) {
       onExcess("it kept a processor busy without a pause");
     }
     if (residentMb(pid) > MAX_RESIDENT_MB) {

@@ -17,8 +17,10 @@ import { Signal } from "./signal.ts";
 
 const IDLE_MS = 30_000;
 const CALL_MS = 60_000;
-/** A call this slow prompts a ping, and a ping this slow means that the plugin is looping. */
+/** A call this slow prompts a ping. */
 const SUSPECT_MS = 6000;
+/** Generous, since the machine may be overloaded. The broker finds loops sooner, by their CPU time. */
+const PING_MS = 45_000;
 const FIRST_BACK_OFF_MS = 250;
 const MAX_BACK_OFF_MS = 60_000;
 
@@ -204,7 +206,7 @@ export class SandboxLink {
     instance.pinging = true;
     const timer = setTimeout(
       () => this.#fail(instance, "it stopped answering"),
-      SUSPECT_MS,
+      PING_MS,
     );
     const answered = (): void => {
       instance.pinging = false;

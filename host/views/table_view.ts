@@ -38,6 +38,23 @@ async function drawTable(
   };
 }
 
+const underWay = new WeakMap<
+  readonly Item[],
+  Map<string, ReturnType<typeof drawTable>>
+>();
+
+/** A change wakes all viewers at once. Those who look at the same rows wait for one drawing. */
+function drawShared(
+  items: readonly Item[],
+  { key, draw }: { key: string; draw: () => ReturnType<typeof drawTable> },
+): ReturnType<typeof drawTable> {
+  const drawings = underWay.getOrInsertComputed(items, () => new Map());
+  return drawings.getOrInsertComputed(
+    key,
+    () => draw().finally(() => drawings.delete(key)),
+  );
+}
+
 export const tableView = defineView({
   params: TableQuery.extend(WindowQuery.shape).extend({
     page: PageParams.optional(),
@@ -72,6 +89,14 @@ export const tableView = defineView({
       query,
       ({ selector }) => selector,
     );
-    return { ...state, ...window, ...await drawTable(view, { columns, rows }) };
+    const key = [
+      view.category.name,
+      scope.viewer.locale,
+      window.offset,
+      rows.length,
+      columns.map(({ name }) => name),
+    ].join();
+    const draw = () => drawTable(view, { columns, rows });
+    return { ...state, ...window, ...await drawShared(items, { key, draw }) };
   },
 });
