@@ -5,8 +5,15 @@ import {
   type Renderers,
   ui,
 } from "@tickbird/sdk";
+import { PROCESSES } from "./process.ts";
 
-function render({ attrs }: Item, { name, resources }: RenderContext): Node {
+function render(
+  { selector, attrs }: Item,
+  { name, resources }: RenderContext,
+): Node {
+  if (name === "name") {
+    return ui.link(`item.${PROCESSES}/${selector}`, `${attrs.name}`);
+  }
   if (name === "command") return ui.text(`${attrs.command}`, { mono: true });
   return ui.meter(Math.min(Number(attrs.cpu) / 100, 1), {
     text: resources.format("Process.percent", attrs.cpu),
