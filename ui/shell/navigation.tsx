@@ -1,5 +1,6 @@
 import { LogOut } from "lucide-preact";
 import type { JSX } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 import type { Link, NavigationModel } from "../../host/wire/views.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Icon } from "../nodes/icon.tsx";
@@ -47,6 +48,11 @@ async function leave(): Promise<void> {
 export function Navigation(): JSX.Element {
   const { model, problem } = useView("navigation", {});
   const current = model && currentOf(model);
+  const entries = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    entries.current?.querySelector("[aria-current]")?.parentElement
+      ?.scrollIntoView({ block: "nearest" });
+  }, [current?.path]);
   const anchor = (link: Link, icon?: Link["icon"]): JSX.Element => (
     <a
       key={link.path}
@@ -77,7 +83,7 @@ export function Navigation(): JSX.Element {
         <img src="icons/tickbird/logo.svg" alt="" width={26} height={26} />
         <Draw node={model?.tocTitle} />
       </div>
-      <div class="entries">
+      <div ref={entries} class="entries">
         {model?.toc.map((link, index) =>
           link === "separator" ? <hr key={index} /> : entry(link)
         )}
