@@ -44,7 +44,7 @@ test(
     });
     const model = await table((model) => column(model, "cpu")[0].value > 0.02);
     assert.deepEqual(
-      [column(model, "name")[0], column(model, "user")[0].path],
+      [...column(model, "name")[0].children, column(model, "user")[0].path],
       [
         "a) <b>?",
         "item/tickbird.accounts.category.UserAccountCategory/lim",
