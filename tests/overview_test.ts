@@ -60,6 +60,13 @@ test("the host name is set, checked and undone", async () => {
     undefined,
     "Web-1.example.org\nWeb-1.example.org",
   ]);
+  const { message } = await box.root.view("run", { id: run.run });
+  assert.equal(message, "The host name was set.");
+  const shell = await box.sh(
+    `exec 3<>/dev/tcp/127.0.0.1/${new URL(box.url).port}
+    printf 'GET /session HTTP/1.0\\r\\nHost: web-1.example.org\\r\\n\\r\\n' >&3; cat <&3`,
+  );
+  assert.match(shell, /"serverName":"Web-1.example.org"/);
   await box.root.undo(run);
   assert.equal(await names(), "container\ncontainer");
 }, NEEDS);

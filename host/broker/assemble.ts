@@ -135,10 +135,19 @@ export function assemble(
     ),
   );
 
+  const enclose = wallBuilder(stage);
+  // Tries the walls now, so that the first visitor does not wait for that.
+  const tried = enclose({
+    place: stage.frontPlace,
+    read: [],
+    needsNetwork: false,
+  });
+  held.defer(async () => void await tried);
+
   return {
     ...{ stage, watchers, runQuery, root, plugins, signIn },
     closed: [Deno.realPathSync(folder), stage.folder],
-    enclose: wallBuilder(stage),
+    enclose,
     services: services({
       audit,
       runs,

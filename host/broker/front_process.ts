@@ -60,7 +60,12 @@ export class FrontProcess {
       place: stage.frontPlace,
       before: [],
       after: flagsToBind(listeners),
-      args: ["--allow-net", "--allow-env", "--allow-sys=uid", stage.front],
+      args: [
+        "--allow-net",
+        "--allow-env",
+        "--allow-sys=uid,hostname",
+        stage.front,
+      ],
       onLog: log,
       onLine: (line) => {
         if (!line.startsWith(RELAY)) return this.peer.receive(line);

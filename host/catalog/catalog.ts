@@ -60,7 +60,6 @@ export class Catalog {
 
   constructor(boot: Boot, switchboard: Switchboard) {
     const {
-      serverName,
       unprivileged,
       root,
       practice,
@@ -68,7 +67,10 @@ export class Catalog {
       allowDispatcher,
     } = boot;
     this.machine = {
-      serverName,
+      // A Task can change it.
+      get serverName() {
+        return Deno.hostname();
+      },
       unprivileged,
       root,
       practice,
@@ -253,7 +255,9 @@ export class Catalog {
     this.resources.mount(manifest.name, files);
     const init = {
       name: manifest.name,
-      serverName: boot.serverName,
+      get serverName() {
+        return Deno.hostname();
+      },
       bundles: keep(boot.bundles, SANDBOX_BUNDLE),
       files: keep(files, /\.properties$/),
       privilegedQueries: Object.entries(manifest.permissions.queries)

@@ -51,10 +51,12 @@ export class Site {
     const host = header("host") ?? "";
     const url = URL.parse(`${tls ? "https" : "http"}://${host}`);
     const name = url?.hostname.replace(/^\[|\]$|\.$/g, "") ?? "";
+    const isHostName =
+      name.replace(/\.local$/, "") === Deno.hostname().toLowerCase();
     // An address cannot be rebound, so any that reaches us is ours.
     if (
       !name ||
-      !(isIP(name) || this.#names.has(name) ||
+      !(isIP(name) || isHostName || this.#names.has(name) ||
         this.#certificate?.checkHost(name))
     ) {
       throw new Problem(
