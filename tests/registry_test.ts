@@ -167,7 +167,7 @@ test("whatever cannot be loaded is listed with its file and reason, beside plugi
     typo: [{ name: "test.typo", permisions: {} }, /plugin.json: .*permisions/],
     later: [
       { name: "test.later", api: 2, novelty: true },
-      /plugin.json: it asks for api 2/,
+      /plugin.json: it asks for api 2, and this Tickbird serves api 1/,
     ],
     same: [
       { name: "tickbird.accounts" },
@@ -190,6 +190,8 @@ test("whatever cannot be loaded is listed with its file and reason, beside plugi
       { name: "test.auth", classes: { "rpc/auth": {} } },
       /Tickbird itself already serves rpc\/auth/,
     ],
+    heavy: [{ name: "test.heavy" }, /at most 16777216 bytes/],
+    many: [{ name: "test.many" }, /at most 2000 files/],
     linked: [{ name: "test.linked" }, /secret.ts: a symbolic link/],
   };
   for (const [folder, [manifest]] of Object.entries(cases)) {
@@ -198,6 +200,12 @@ test("whatever cannot be loaded is listed with its file and reason, beside plugi
       "mod.ts": "",
     });
   }
+  writeFiles(registry, {
+    "heavy/blob": new Uint8Array(2 ** 24),
+    ...Object.fromEntries(
+      Array.from({ length: 2000 }, (_, n) => [`many/${n}`, ""]),
+    ),
+  });
   Deno.symlinkSync("/etc/hostname", join(registry, "linked/secret.ts"));
   writeFiles(registry, { "Accounts/5000.test.gone.task.LostTask": "" });
 
@@ -222,6 +230,9 @@ test("whatever cannot be loaded is listed with its file and reason, beside plugi
     "approved",
   );
   assert.ok("root" in await admin.users("usershow"));
+  for (const folder of Object.keys(cases)) {
+    Deno.removeSync(join(registry, folder), { recursive: true });
+  }
 });
 
 test("the command line approves and revokes under a running server, and that is audited", async () => {

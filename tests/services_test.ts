@@ -2,6 +2,8 @@ import { assert, shared, test, until } from "@tickbird/testing";
 import { startContainer } from "./support/container.ts";
 import { needs } from "./support/needs.ts";
 import { daemon, installUnits } from "./support/units.ts";
+import { run } from "./support/scratch.ts";
+import { TICKBIRD } from "./support/server.ts";
 
 const UNITS = "tickbird.services.category.UnitCategory";
 const LUKS = "systemd-cryptsetup@luks\\x2dab.service";
@@ -202,11 +204,17 @@ inContainer("who may restart only nginx cannot restart ssh", async (box) => {
     body: restart("ssh"),
   });
   assert.equal(status, 403);
+  const typed = await run([
+    ...TICKBIRD,
+    ..."task run RestartUnitTask --item ssh.service --url".split(" "),
+    box.url,
+  ], { env: { TICKBIRD_TOKEN: dana.token } });
+  assert.equal(typed.code, 3, typed.stderr);
   assert.equal(await property(box, "ssh", "MainPID"), pid);
   await until(async () =>
     (await box.root.list("ActivityCategory")).filter(({ attrs }) =>
       attrs.user === "dana" && attrs.outcome === "refused"
-    ).length === attempts.length + 1
+    ).length === attempts.length + 2
   );
 });
 
