@@ -10,6 +10,9 @@ const MAX_LOG_LINE_BYTES = 64 * 1024;
 /** How long one process's lines are handled before the others get a turn. */
 const TURN_MS = 5;
 
+/** A small young generation: tens of MB less for each busy process, for a tenth more CPU. */
+export const V8_FLAGS = "--v8-flags=--max-semi-space-size=2";
+
 export interface Confinement {
   readonly runtime: Runtime;
   readonly place: Place;

@@ -8,7 +8,7 @@ import {
   toRelay,
 } from "../wire/broker_calls.ts";
 import { type Handlers, Peer } from "../wire/peer.ts";
-import { Confined } from "./confined.ts";
+import { Confined, V8_FLAGS } from "./confined.ts";
 import { log } from "./log.ts";
 import type { LoadedPlugin, Plugins } from "./plugins.ts";
 import { type SandboxOptions, startSandbox } from "./sandbox_process.ts";
@@ -61,6 +61,7 @@ export class FrontProcess {
       before: [],
       after: flagsToBind(listeners),
       args: [
+        V8_FLAGS,
         "--allow-net",
         "--allow-env",
         "--allow-sys=uid,hostname",

@@ -10,7 +10,7 @@ import {
   watcherCalls,
 } from "../wire/broker_calls.ts";
 import { Peer } from "../wire/peer.ts";
-import { Confined } from "./confined.ts";
+import { Confined, V8_FLAGS } from "./confined.ts";
 import type { LoadedPlugin } from "./plugins.ts";
 import { systemHandlers, type SystemOptions } from "./system_handlers.ts";
 import { watchUsage } from "./usage_watch.ts";
@@ -100,7 +100,7 @@ export async function startSandbox(
     env: { DENO_AUDIT_PERMISSIONS: auditFile },
     // The plugin is never the entry module, whose static imports Deno would not check.
     args: [
-      `--v8-flags=--max-old-space-size=${HEAP_MB}`,
+      `${V8_FLAGS},--max-old-space-size=${HEAP_MB}`,
       `--import-map=${stage.importMap}`,
       `--allow-read=${folder}`,
       ...networkFlags(network, listeners),
