@@ -76,7 +76,7 @@ export async function soak({ arena, minutes }) {
       await (await socket.watch("table", { ...TABLE, filter: `${rounds}` }))();
       await (await socket.watch("item", { ...TABLE, selector: "ada" }))();
       await socket.undo(await socket.run("DefineGroupTask", { name: "soak" }));
-      await socket.call("rpc/auth_clear", {});
+      socket.send("rpc/auth_clear", {});
     }
     await pause(250);
     if (rounds % 5 > 0) continue;

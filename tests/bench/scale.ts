@@ -29,7 +29,7 @@ async function longestTaskMs(page) {
   }
   await page.mouse.click(filter.x + 50, filter.y + 10);
   await page.keyboard.type("user09999", { delay: 100 });
-  await page.getByText("user099991").waitFor();
+  await page.getByText("user099991").first().waitFor();
   return page.evaluate(() => globalThis.longest);
 }
 
