@@ -6,7 +6,7 @@ import { figure, median, pause, report, sum } from "./figures.ts";
 
 const TABLE = { category: "UserAccountCategory" };
 /** Longer than a sandbox outlives its last use. */
-const SETTLE_MS = 45_000;
+const SETTLE_MS = 75_000;
 
 export async function plugins({ arena }) {
   await arena.setAccounts(1000);
