@@ -1,6 +1,7 @@
 // The configuration file: a line `key = value` for any flag of `serve`.
 import { dirname, resolve } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { decodeText } from "../../resources/decode_text.ts";
 import { parseKeepLog } from "../broker/retention.ts";
 import { parseListen, parsePublicUrl } from "../launch/listen_address.ts";
 import { type Command, type Flags, folderOf } from "./command.ts";
@@ -82,7 +83,7 @@ export function parseConfiguration(
 
 function read(file: string): string {
   try {
-    return Deno.readTextFileSync(file);
+    return decodeText(Deno.readFileSync(file));
   } catch (error) {
     const reason = Problem.from(error).message.replace(/ \(os error.*/s, "");
     throw new Problem(

@@ -1,6 +1,8 @@
+import { Buffer } from "node:buffer";
 import { assert, fc, test } from "@tickbird/testing";
+import { scratchFolder, writeFiles } from "../../tests/support/scratch.ts";
 import { inProduct } from "../launch/paths.ts";
-import { parseConfiguration } from "./configuration.ts";
+import { configured, parseConfiguration } from "./configuration.ts";
 import { SERVE_FLAGS } from "./serve_flags.ts";
 
 const KEYS = Object.keys(SERVE_FLAGS);
@@ -88,4 +90,18 @@ test("the package's file is valid, with its samples too", () => {
   const manual = Deno.readTextFileSync(inProduct("docs/running.md"));
   assert.ok(manual.includes(`location ${new URL(publicUrl).pathname} {`));
   for (const key of KEYS) assert.match(manual, new RegExp(`--${key}[ \`]`));
+});
+
+test("a file saved as Latin-1 or UTF-16 means the same", () => {
+  using folder = scratchFolder();
+  const command = configured({ flags: SERVE_FLAGS, run: ({ state }) => state });
+  for (const encoding of ["utf8", "latin1", "utf16le"]) {
+    writeFiles(folder.path, {
+      conf: Buffer.from("state = /srv/café\r\n", encoding),
+    });
+    assert.equal(
+      command.run({ config: `${folder.path}/conf` }, []),
+      "/srv/café",
+    );
+  }
 });
