@@ -15,30 +15,28 @@ export function permissionsOf(item: Item, resources: ResourceStack): Node {
   const weight = (
     { isNew, danger }: { isNew?: boolean; danger?: string },
   ): number => 2 * Number(!!isNew) + Number(!!danger);
-  const rows = statementsOf(item).sort((a, b) => weight(b) - weight(a)).map((
-    { key, subject, detail, danger, isNew },
-  ) => [
-    ui.stack(
-      resources.format(`Permission.${key}`, subject),
-      ...detail ? [ui.text(detail, { tone: "neutral" })] : [],
-    ),
-    ui.row(
-      ...isNew
-        ? [ui.badge(resources.getString("Permission.new"), "accent")]
-        : [],
-      ...danger
-        ? [
-          ui.badge(resources.getString("Permission.root"), "danger"),
-          resources.getString(`Danger.${danger}`),
-        ]
-        : [],
-    ),
-  ]);
-  const columns = ["what", "note"].map((column) =>
-    resources.getString(`Asks.column.${column}`)
+  // Not a table, which scrolls within itself and could hide a grant from whoever approves it.
+  const cards = statementsOf(item).sort((a, b) => weight(b) - weight(a)).map(
+    ({ key, subject, detail, danger, isNew }) => {
+      const sentence = resources.format(`Permission.${key}`, subject);
+      const warning = danger &&
+        `${resources.getString("Permission.root")}. ${
+          resources.getString(`Danger.${danger}`)
+        }`;
+      return ui.card({
+        title: isNew
+          ? `${resources.getString("Permission.new")}: ${sentence}`
+          : sentence,
+        detail: [warning, detail].filter(Boolean).join(" ") || undefined,
+        icon: `tickbird.icon.${
+          danger ? "triangle-alert" : isNew ? "plus" : "key-round"
+        }`,
+        tone: danger ? "danger" : isNew ? "accent" : "neutral",
+      });
+    },
   );
-  return rows.length > 0
-    ? ui.table(columns, rows)
+  return cards.length > 0
+    ? ui.stack(...cards)
     : resources.getString("Permission.nothing");
 }
 
