@@ -182,6 +182,8 @@ test("the state is readable by its owner alone", async () => {
   const { stdout } = await run([
     "find",
     server.state,
+    // Without root the stage is here too. It holds only code, and the folder around it is private.
+    ..."-name tickbird-* -prune -o".split(" "),
     "!",
     "-type",
     "l",
