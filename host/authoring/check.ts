@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { decodeText, ResourceError } from "../../resources/mod.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { inProduct } from "../launch/paths.ts";
+import { readDefaultBundles } from "../launch/default_bundles.ts";
 import {
   MANIFEST_FILE,
   type PluginCopy,
@@ -27,7 +27,7 @@ function namesOf({ manifest, files }: PluginCopy, folder: string): string[] {
 function checkResources(plugin: PluginCopy, code: Code | undefined): Finding[] {
   const { manifest, files } = plugin;
   const sets = new ResourceSets(
-    encodeFiles(readFolder(inProduct("resources/bundles"))),
+    readDefaultBundles(),
   );
   sets.mount(manifest.name, encodeFiles(files));
   const names = [...namesOf(plugin, "task"), ...namesOf(plugin, "metatask")];

@@ -4,10 +4,10 @@ import { startSandbox } from "../broker/sandbox_process.ts";
 import { wallBuilder } from "../broker/walls.ts";
 import { Watchers } from "../broker/watchers.ts";
 import { build } from "../launch/build.ts";
-import { inProduct } from "../launch/paths.ts";
+import { readDefaultBundles } from "../launch/default_bundles.ts";
 import { Stage } from "../launch/stage.ts";
 import type { PluginCopy } from "../registry/discover.ts";
-import { encodeFiles, readFolder } from "../registry/read_folder.ts";
+import { encodeFiles } from "../registry/read_folder.ts";
 import { RELAY } from "../wire/broker_calls.ts";
 import { Peer } from "../wire/peer.ts";
 import { type Description, sandboxCalls } from "../wire/sandbox_calls.ts";
@@ -81,7 +81,7 @@ export async function inspectCode(copy: PluginCopy): Promise<Code> {
     await process.exited;
   });
 
-  const bundles = encodeFiles(readFolder(inProduct("resources/bundles")));
+  const bundles = readDefaultBundles();
   const description = await peer.call("init", {
     name,
     serverName: "",

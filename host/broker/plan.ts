@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import type { Command } from "../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { own } from "../registry/names.ts";
 import type {
   CommandCall,
   PlanStep,
@@ -49,8 +50,7 @@ export async function approvePlan(
   const authorize = authorizer(authority);
 
   function declared({ command: name }: CommandCall): Command {
-    const { commands } = manifest.permissions;
-    const command = Object.hasOwn(commands, name) ? commands[name] : undefined;
+    const command = own(manifest.permissions.commands, name);
     if (!command) {
       throw new Problem(
         "forbidden",

@@ -1,11 +1,12 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Stage, StagedPlugin } from "../launch/stage.ts";
 import type { Approvals } from "../registry/approvals.ts";
-import { type PluginCopy, readPlugin } from "../registry/discover.ts";
+import type { PluginCopy } from "../registry/discover.ts";
 import { type Listed, listed } from "../registry/listing.ts";
 import { encodeFiles } from "../registry/read_folder.ts";
 import {
   offerOf,
+  readTrusted,
   runningIn,
   type Sources,
   type Standing,
@@ -59,11 +60,7 @@ export class Plugins implements Disposable {
 
   constructor(dependencies: Dependencies) {
     const { sources, watchers } = this.#deps = dependencies;
-    this.#bundled = new Map(
-      sources.bundled.map((
-        source,
-      ) => [source, { origin: "bundled", copy: readPlugin(source) }]),
-    );
+    this.#bundled = readTrusted(sources.bundled, "bundled");
     for (const folder of [...sources.dev, ...sources.registries]) {
       this.#watches.use(
         watchers.watch(folder, () => this.refreshSoon(), { recursive: true }),
@@ -139,11 +136,8 @@ export class Plugins implements Disposable {
 
   #survey(): Standing[] {
     const { sources: { dev, registries }, approvals } = this.#deps;
-    const developed = dev.map((source) =>
-      [source, { origin: "dev", copy: readPlugin(source) }] as const
-    );
     return survey({
-      trusted: new Map([...this.#bundled, ...developed]),
+      trusted: new Map([...this.#bundled, ...readTrusted(dev, "dev")]),
       approved: approvals.all(),
       registries,
     });

@@ -1,6 +1,7 @@
 import type { Template } from "../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Params } from "../../plugins/sdk/system.ts";
+import { own } from "../registry/names.ts";
 import { holds, type Rights, SOME_ITEM } from "../wire/rights.ts";
 import { type BuiltIns, runBuiltIn } from "./built_ins.ts";
 import { capture, type Captured } from "./execute.ts";
@@ -50,8 +51,7 @@ export function queryRunner(
   root: string | undefined,
 ): RunQuery {
   return async ({ manifest, staged }, { name, params, rights }) => {
-    const { queries } = manifest.permissions;
-    const query = Object.hasOwn(queries, name) ? queries[name] : undefined;
+    const query = own(manifest.permissions.queries, name);
     if (!query) {
       throw new Problem(
         "forbidden",
@@ -70,12 +70,12 @@ export function queryRunner(
     }
     // Nobody confirms a query, so it has no more power than the plugin unless the manifest asks.
     const id = query.asRoot ? undefined : (await staged()).place.id;
-    const own = id === undefined ? undefined : { uid: id, gid: id };
+    const pluginIds = id === undefined ? undefined : { uid: id, gid: id };
     const program = await programFor(query, {
       name,
       params,
       root: ignoresTree(query) ? undefined : root,
-      ids: query.asViewer ? await viewerIds(name, rights) : own,
+      ids: query.asViewer ? await viewerIds(name, rights) : pluginIds,
       killable: true,
     });
     if (isBuiltIn(program.argv)) {

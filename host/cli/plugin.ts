@@ -6,19 +6,18 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import { Audit } from "../broker/audit.ts";
 import { NUDGE_FILE, openState, type State } from "../broker/state.ts";
 import { findLocalServer } from "../launch/local_server.ts";
+import { readDefaultBundles } from "../launch/default_bundles.ts";
 import {
   bundledPluginFolders,
   defaultStateFolder,
-  inProduct,
   registriesWith,
 } from "../launch/paths.ts";
 import { Approvals } from "../registry/approvals.ts";
-import { readPlugin } from "../registry/discover.ts";
 import { listed } from "../registry/listing.ts";
-import { encodeFiles, readFolder } from "../registry/read_folder.ts";
 import { HOST_PACKAGE, ResourceSets } from "../registry/resource_sets.ts";
 import {
   offerOf,
+  readTrusted,
   type Standing,
   standingNamed,
   survey,
@@ -55,11 +54,7 @@ function openInstallation(flags: ValuesOf<typeof FLAGS>): Installation {
   });
   const approvals = new Approvals(state.database);
   const standings = survey({
-    trusted: new Map(
-      bundledPluginFolders().map((
-        source,
-      ) => [source, { origin: "bundled", copy: readPlugin(source) }]),
-    ),
+    trusted: readTrusted(bundledPluginFolders(), "bundled"),
     approved: approvals.all(),
     registries: registriesWith(flags.registry ?? runningRegistry(state.folder)),
   });
@@ -103,7 +98,7 @@ function change(
 
 function words(): ResourceStack {
   return new ResourceSets(
-    encodeFiles(readFolder(inProduct("resources/bundles"))),
+    readDefaultBundles(),
   ).of(HOST_PACKAGE, "en");
 }
 

@@ -15,7 +15,8 @@ import {
 } from "./certificate.ts";
 import { isWildcard, urlOf } from "./listen_address.ts";
 import { announceLocalServer } from "./local_server.ts";
-import { bundledPluginFolders, inProduct, registriesWith } from "./paths.ts";
+import { readDefaultBundles } from "./default_bundles.ts";
+import { bundledPluginFolders, registriesWith } from "./paths.ts";
 import { frontAccount, missingPrograms } from "./preflight.ts";
 import { reportReady } from "./readiness.ts";
 import { Stage } from "./stage.ts";
@@ -103,7 +104,7 @@ export async function launch(settings: Settings): Promise<void> {
       tls: certificate,
       unprivileged: uid === 0 ? undefined : starter,
       assets: encodeFiles(readFolder(join(built, "assets"))),
-      bundles: encodeFiles(readFolder(inProduct("resources/bundles"))),
+      bundles: readDefaultBundles(),
       ...{ publicUrl, root, product, practice, allowDispatcher, serverName },
     },
     onListening(bound, { signIn, plugins }) {

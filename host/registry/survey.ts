@@ -32,6 +32,15 @@ export interface Sources {
   readonly registries: readonly string[];
 }
 
+export function readTrusted(
+  folders: readonly string[],
+  origin: "bundled" | "dev",
+): Sources["trusted"] {
+  return new Map(
+    folders.map((source) => [source, { origin, copy: readPlugin(source) }]),
+  );
+}
+
 export function runningIn(standings: readonly Standing[]): PluginCopy[] {
   return standings.flatMap(({ approved }) => approved ?? []);
 }
