@@ -1,7 +1,7 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { PluginHealth } from "../broker/plugin_health.ts";
-import { startSandbox } from "../broker/sandbox_process.ts";
-import { wallBuilder } from "../broker/walls.ts";
+import { PluginHealth } from "../broker/plugins/plugin_health.ts";
+import { startSandbox } from "../broker/plugins/sandbox_process.ts";
+import { wallBuilder } from "../broker/plugins/walls.ts";
 import { Watchers } from "../broker/watchers.ts";
 import { build } from "../launch/build.ts";
 import { readDefaultBundles } from "../launch/default_bundles.ts";

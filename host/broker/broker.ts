@@ -3,8 +3,8 @@ import type { Boot, Listener } from "../wire/broker_calls.ts";
 import { assemble, type Materials } from "./assemble.ts";
 import { FrontProcess } from "./front_process.ts";
 import { log } from "./log.ts";
-import type { Plugins } from "./plugins.ts";
-import type { SignIn } from "./sign_in.ts";
+import type { Plugins } from "./plugins/plugins.ts";
+import type { SignIn } from "./sessions/sign_in.ts";
 
 /** A front that dies this often within a minute is not started again. */
 const MAX_RESTARTS = 10;

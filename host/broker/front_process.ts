@@ -8,10 +8,13 @@ import {
   toRelay,
 } from "../wire/broker_calls.ts";
 import { type Handlers, Peer } from "../wire/peer.ts";
-import { Confined, V8_FLAGS } from "./confined.ts";
+import { Confined, V8_FLAGS } from "./plugins/confined.ts";
 import { log } from "./log.ts";
-import type { LoadedPlugin, Plugins } from "./plugins.ts";
-import { type SandboxOptions, startSandbox } from "./sandbox_process.ts";
+import type { LoadedPlugin, Plugins } from "./plugins/plugins.ts";
+import {
+  type SandboxOptions,
+  startSandbox,
+} from "./plugins/sandbox_process.ts";
 
 const FIRST_OPEN_PORT = 1024;
 

@@ -1,11 +1,11 @@
-import type { Audit } from "./audit.ts";
-import { startJob } from "./dispatcher.ts";
+import type { Audit } from "./state/audit.ts";
+import { startJob } from "./runs/dispatcher.ts";
 import type { Services } from "./front_process.ts";
-import type { Plugins } from "./plugins.ts";
-import type { RunQuery } from "./query.ts";
-import type { Runs } from "./runs.ts";
-import type { Sessions } from "./sessions.ts";
-import type { SignIn } from "./sign_in.ts";
+import type { Plugins } from "./plugins/plugins.ts";
+import type { RunQuery } from "./programs/query.ts";
+import type { Runs } from "./runs/runs.ts";
+import type { Sessions } from "./sessions/sessions.ts";
+import type { SignIn } from "./sessions/sign_in.ts";
 
 interface Parts {
   readonly audit: Audit;

@@ -2,7 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { decodeText } from "../../resources/decode_text.ts";
-import { parseKeepLog } from "../broker/retention.ts";
+import { parseKeepLog } from "../broker/state/retention.ts";
 import { parseListen, parsePublicUrl } from "../launch/listen_address.ts";
 import { type Command, type Flags, folderOf } from "./command.ts";
 import { SERVE_FLAGS } from "./serve_flags.ts";

@@ -3,8 +3,8 @@ import { join, resolve } from "node:path";
 import { userInfo } from "node:os";
 import type { ResourceStack } from "../../resources/mod.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { Audit } from "../broker/audit.ts";
-import { NUDGE_FILE, openState, type State } from "../broker/state.ts";
+import { Audit } from "../broker/state/audit.ts";
+import { NUDGE_FILE, openState, type State } from "../broker/state/state.ts";
 import { findLocalServer } from "../launch/local_server.ts";
 import { readDefaultBundles } from "../launch/default_bundles.ts";
 import {

@@ -1,7 +1,7 @@
 // What can be said to the server, on the command line or in the configuration file.
 import { resolve } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { parseKeepLog } from "../broker/retention.ts";
+import { parseKeepLog } from "../broker/state/retention.ts";
 import type { Settings } from "../launch/launch.ts";
 import {
   DEFAULT_LISTEN,

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { askPam, pamService } from "../broker/pam.ts";
+import { askPam, pamService } from "../broker/sessions/pam.ts";
 import type { Stage } from "../launch/stage.ts";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.ts";
 

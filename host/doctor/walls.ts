@@ -1,4 +1,4 @@
-import { type Wall, wallBuilder, WALLS } from "../broker/walls.ts";
+import { type Wall, wallBuilder, WALLS } from "../broker/plugins/walls.ts";
 import type { Stage } from "../launch/stage.ts";
 import { type Diagnosis, ok, warning } from "./diagnosis.ts";
 

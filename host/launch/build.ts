@@ -15,12 +15,12 @@ const BUNDLES = [
   { entry: "host/server/main.ts", output: "front.js", platform: "deno" },
   { entry: "host/sandbox/main.ts", output: "sandbox.js", platform: "deno" },
   {
-    entry: "host/broker/pam_helper.ts",
+    entry: "host/broker/sessions/pam_helper.ts",
     output: "pam_helper.js",
     platform: "deno",
   },
   {
-    entry: "host/broker/landlock_helper.ts",
+    entry: "host/broker/plugins/landlock_helper.ts",
     output: "landlock_helper.js",
     platform: "deno",
   },

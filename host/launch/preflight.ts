@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { PATH } from "../broker/execute.ts";
-import { type Account, accountByName } from "../broker/name_service.ts";
+import { PATH } from "../broker/programs/execute.ts";
+import { type Account, accountByName } from "../broker/rights/name_service.ts";
 
 /** The tools that the host itself runs, and the Debian package of each. */
 const TOOLS = {

@@ -1,5 +1,5 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { capture } from "../broker/execute.ts";
+import { capture } from "../broker/programs/execute.ts";
 import { log } from "../broker/log.ts";
 
 /** Tells systemd, if it is waiting, so that `systemctl start` returns when the server answers. */

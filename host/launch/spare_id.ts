@@ -1,4 +1,4 @@
-import { lookUp } from "../broker/name_service.ts";
+import { lookUp } from "../broker/rights/name_service.ts";
 
 /** The start of a range that neither Debian's tools nor systemd hand out. */
 export const FIRST_SPARE_ID = 60_900;

@@ -2,7 +2,7 @@
 // the broker can change it.
 import { closeSync, existsSync, openSync } from "node:fs";
 import { dirname, join } from "node:path";
-import type { Account } from "../broker/name_service.ts";
+import type { Account } from "../broker/rights/name_service.ts";
 import type { PluginCopy } from "../registry/discover.ts";
 import { entriesOf } from "../registry/read_folder.ts";
 import { FIRST_SPARE_ID, spareId } from "./spare_id.ts";

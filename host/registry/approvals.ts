@@ -1,6 +1,6 @@
 import type { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { transact } from "../broker/state.ts";
+import { transact } from "../broker/state/state.ts";
 import { type PluginCopy, toPlugin } from "./discover.ts";
 
 /** The plugins that an administrator has approved, each with the very files that were approved. */

@@ -8,7 +8,7 @@ import {
   PLACEHOLDER,
   type Template,
 } from "../../plugins/sdk/manifest_command.ts";
-import { faultOf } from "../broker/param_value.ts";
+import { faultOf } from "../broker/programs/param_value.ts";
 
 export type Danger =
   | "interpreter"

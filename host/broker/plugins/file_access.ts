@@ -1,0 +1,136 @@
+import { Buffer } from "node:buffer";
+import { constants } from "node:fs";
+import {
+  type FileHandle,
+  open,
+  readdir,
+  readlink,
+  realpath,
+} from "node:fs/promises";
+import { posix } from "node:path";
+import type { Manifest } from "../../../plugins/sdk/manifest.ts";
+import { Problem, type ProblemCode } from "../../../plugins/sdk/problem.ts";
+
+const MAX_FILE_BYTES = 32 * 1024 * 1024;
+const CHUNK_BYTES = 64 * 1024;
+const CODE_OF: Readonly<Record<string, ProblemCode>> = {
+  ENOENT: "notFound",
+  ENOTDIR: "notFound",
+  EACCES: "forbidden",
+};
+
+const isWithin = (path: string, folder: string): boolean =>
+  `${path}/`.startsWith(folder.replace(/\/?$/, "/"));
+
+/** Reads files on a plugin's behalf, within its manifest. */
+export class FileAccess {
+  readonly #manifest: Manifest;
+  readonly #root: string;
+  readonly #closed: readonly string[];
+
+  constructor(
+    manifest: Manifest,
+    { root, closed }: { root?: string; closed: readonly string[] },
+  ) {
+    this.#closed = closed;
+    this.#manifest = manifest;
+    this.#root = root ?? "";
+  }
+
+  /** Where a path that the manifest allows is on this machine. */
+  locate(path: string): string {
+    this.#grantFor(path);
+    return path.startsWith("tickbird:")
+      ? path
+      : this.#root + path.replace(/\/$/, "");
+  }
+
+  /** The file's bytes, in base64. */
+  read(path: string): Promise<string> {
+    return this.#withOpened(path, async (file) => {
+      const info = await file.stat();
+      if (!info.isFile()) {
+        throw new Problem("invalid", "it is not a plain file");
+      }
+      // Files in /proc give no size, and some never end.
+      const chunks: Uint8Array[] = [];
+      for (let total = 0;;) {
+        const { buffer, bytesRead } = await file.read(
+          Buffer.allocUnsafe(
+            Math.min(Math.max(info.size, CHUNK_BYTES), MAX_FILE_BYTES),
+          ),
+        );
+        if (bytesRead === 0) return Buffer.concat(chunks).toString("base64");
+        if ((total += bytesRead) > MAX_FILE_BYTES) {
+          throw new Problem("tooLarge", "it is too large");
+        }
+        chunks.push(Buffer.from(buffer.subarray(0, bytesRead)));
+      }
+    });
+  }
+
+  list(path: string): Promise<string[]> {
+    return this.#withOpened(
+      path,
+      async ({ fd }) => (await readdir(`/proc/self/fd/${fd}`)).sort(),
+    );
+  }
+
+  #grantFor(path: string): string {
+    const { name, permissions } = this.#manifest;
+    const grant = path === posix.normalize(path) && !path.includes("\0") &&
+      (permissions.read.find((allowed) => allowed === path) ??
+        permissions.read.find((allowed) =>
+          allowed.endsWith("/") && isWithin(path, allowed)
+        ));
+    if (!grant) {
+      throw new Problem(
+        "forbidden",
+        `The manifest of ${name} does not list ${path}`,
+      );
+    }
+    return grant;
+  }
+
+  async #withOpened<Result>(
+    path: string,
+    use: (file: FileHandle) => Promise<Result>,
+  ): Promise<Result> {
+    const grant = this.#grantFor(path);
+    let file: FileHandle | undefined;
+    try {
+      // Without O_NONBLOCK, opening a FIFO would wait for ever.
+      file = await open(
+        this.#root + path,
+        constants.O_RDONLY | constants.O_NONBLOCK,
+      );
+      // What was opened is checked, not the path, which a symlink could redirect in between.
+      const opened = await readlink(`/proc/self/fd/${file.fd}`);
+      const bound = grant.endsWith("/")
+        ? await realpath(this.#root + grant)
+        : "/";
+      if (!isWithin(opened, bound) || !isWithin(opened, this.#root)) {
+        throw new Problem(
+          "forbidden",
+          "a symbolic link leads out of what the manifest lists",
+        );
+      }
+      if (this.#closed.some((folder) => isWithin(opened, folder))) {
+        throw new Problem(
+          "forbidden",
+          "Tickbird's own files are closed to plugins",
+        );
+      }
+      return await use(file);
+    } catch (error) {
+      const { code, message } = Problem.from(error);
+      const errno = (error as { code?: string }).code ?? "";
+      throw new Problem(
+        CODE_OF[errno] ?? code,
+        `Cannot read ${path}: ${message}`,
+      );
+    } finally {
+      await file?.close();
+    }
+  }
+}

@@ -1,0 +1,145 @@
+// Tickbird's own state, which a manifest reaches as programs named `tickbird:...`.
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import type { Audit } from "../state/audit.ts";
+import type { Captured } from "./execute.ts";
+import { delegablePrivileges, grant, revoke } from "../rights/delegation.ts";
+import type { Grants } from "../rights/grants.ts";
+import type { Identities } from "../rights/identities.ts";
+import { describeKey, type Keys } from "../sessions/keys.ts";
+import type { Plugins } from "../plugins/plugins.ts";
+import type { Actor } from "../sessions/sessions.ts";
+
+const ACTIVITY_PAGE = 1000;
+
+interface BuiltIn {
+  run(args: readonly string[]): unknown;
+}
+
+interface BuiltInCommand extends BuiltIn {
+  /** Throws unless this person may run it, whatever a manifest allows. */
+  permit(actor: Actor, args: readonly string[]): void;
+}
+
+export interface BuiltIns {
+  readonly queries: ReadonlyMap<string, BuiltIn>;
+  readonly commands: ReadonlyMap<string, BuiltInCommand>;
+}
+
+interface Dependencies {
+  readonly audit: Audit;
+  readonly grants: Grants;
+  readonly keys: Keys;
+  readonly identities: Identities;
+  readonly plugins: Plugins;
+  readonly root?: string;
+}
+
+function requireAdministrator({ rights }: Actor): void {
+  if (!rights.isAdministrator) {
+    throw new Problem("forbidden", "Only an administrator may do this");
+  }
+}
+
+function keyCommands(
+  { keys, identities }: Dependencies,
+): [string, BuiltInCommand][] {
+  const register: BuiltInCommand = {
+    permit({ rights, showedPassword }, [user, publicKey = ""]) {
+      if (!showedPassword || user !== rights.name) {
+        throw new Problem(
+          "forbidden",
+          "A key can be registered only by its user, after signing in with a password",
+        );
+      }
+      const holder = keys.get(describeKey(publicKey).fingerprint)?.user ?? user;
+      if (holder !== user) {
+        throw new Problem("conflict", "Another user has registered this key");
+      }
+    },
+    async run([user = "", publicKey = "", nickname = "", email = ""]) {
+      const identity = await identities.get(user);
+      if (!identity) throw new Problem("notFound", `There is no user ${user}`);
+      const { uid, isAdministrator } = identity;
+      const registered = new Date().toISOString();
+      keys.put({
+        ...describeKey(publicKey),
+        user,
+        uid,
+        isAdministrator,
+        nickname,
+        email,
+        registered,
+      });
+    },
+  };
+  const unregister: BuiltInCommand = {
+    permit(actor, [fingerprint = ""]) {
+      if (keys.get(fingerprint)?.user !== actor.rights.name) {
+        requireAdministrator(actor);
+      }
+    },
+    run: ([fingerprint = ""]) => keys.remove(fingerprint),
+  };
+  return [["tickbird:register", register], ["tickbird:unregister", unregister]];
+}
+
+export function builtIns(dependencies: Dependencies): BuiltIns {
+  const { audit, grants, keys, plugins } = dependencies;
+  const activity = ([revision]: readonly string[]): unknown =>
+    audit.changedSince(Number(revision), ACTIVITY_PAGE).map((run) => (
+      { ...run, steps: run.steps.map(({ argv, state }) => ({ argv, state })) }
+    ));
+  return {
+    queries: new Map<string, BuiltIn>([
+      ["tickbird:activity", { run: activity }],
+      ["tickbird:grants", { run: () => grants.all() }],
+      ["tickbird:privileges", {
+        run: () => delegablePrivileges(dependencies),
+      }],
+      ["tickbird:plugins", { run: () => plugins.list() }],
+      ["tickbird:keys", { run: () => keys.all() }],
+      ["tickbird:inspect", {
+        run: ([publicKey = ""]) => describeKey(publicKey),
+      }],
+    ]),
+    commands: new Map<string, BuiltInCommand>([
+      ["tickbird:grant", {
+        permit: requireAdministrator,
+        run: (args) => grant(args, dependencies),
+      }],
+      ["tickbird:revoke", {
+        permit: requireAdministrator,
+        run: (args) => revoke(args, dependencies),
+      }],
+      ...keyCommands(dependencies),
+      ["tickbird:approve", {
+        permit: requireAdministrator,
+        run: ([name = "", hash = ""]) => plugins.approve(name, hash),
+      }],
+      ["tickbird:withdraw", {
+        permit: requireAdministrator,
+        run: ([name = ""]) => plugins.revoke(name),
+      }],
+    ]),
+  };
+}
+
+/** Runs a built-in as if it were a program that prints JSON. */
+export async function runBuiltIn(
+  table: ReadonlyMap<string, BuiltIn>,
+  [program = "", ...args]: readonly string[],
+): Promise<Captured> {
+  const builtIn = table.get(program);
+  if (!builtIn) {
+    throw new Problem("notFound", `${program} cannot be used in this way`);
+  }
+  try {
+    return {
+      exitCode: 0,
+      stdout: JSON.stringify(await builtIn.run(args)) ?? "",
+      stderr: "",
+    };
+  } catch (error) {
+    return { exitCode: 1, stdout: "", stderr: Problem.from(error).message };
+  }
+}

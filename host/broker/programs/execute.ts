@@ -1,0 +1,118 @@
+import { spawn } from "node:child_process";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+
+export const PATH = "/usr/sbin:/usr/bin:/sbin:/bin";
+const ENVIRONMENT = { PATH, LC_ALL: "C.UTF-8", TZ: "UTC" };
+const KILL_AFTER_MS = 5000;
+/** How long output may go on after the exit: a daemon that was started holds the pipes for ever. */
+const DRAIN_MS = 250;
+const MAX_CAPTURED_CHARS = 32 * 1024 * 1024;
+
+export interface Program {
+  readonly argv: readonly string[];
+  readonly stdin?: string;
+}
+
+export interface ExecuteOptions {
+  /** Ends the program and everything that it started. */
+  readonly signal: AbortSignal;
+  readonly onOutput: (text: string, stream: "stdout" | "stderr") => void;
+}
+
+/** Runs a program without a shell, and gives its exit code, or -1 if a signal ended it. */
+export function execute(
+  program: Program,
+  { signal, onOutput }: ExecuteOptions,
+): Promise<number> {
+  const [path = "", ...args] = program.argv;
+  return new Promise((resolve, reject) => {
+    // In a session of its own, Ctrl-C at the server's terminal cannot cut it off half-way.
+    const child = spawn(path, args, {
+      env: ENVIRONMENT,
+      cwd: "/",
+      detached: true,
+    });
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const killGroup = (name: Deno.Signal): void => {
+      try {
+        if (child.pid) Deno.kill(-child.pid, name);
+      } catch {
+        // It has just ended by itself.
+      }
+    };
+    const stop = (): void => {
+      killGroup("SIGTERM");
+      timer = setTimeout(() => killGroup("SIGKILL"), KILL_AFTER_MS);
+    };
+    const settle = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", stop);
+    };
+    if (signal.aborted) stop();
+    else signal.addEventListener("abort", stop);
+
+    for (const stream of ["stdout", "stderr"] as const) {
+      child[stream]?.setEncoding("utf8").on(
+        "data",
+        (text: string) => onOutput(text, stream),
+      );
+    }
+    // A program need not read its input.
+    child.stdin?.on("error", () => {}).end(program.stdin ?? "");
+    child.on("error", (error) => {
+      settle();
+      reject(
+        new Problem("unavailable", `Cannot run ${path}: ${error.message}`),
+      );
+    });
+    child.on("exit", () => {
+      settle();
+      if (signal.aborted) killGroup("SIGKILL");
+      timer = setTimeout(
+        () => [child.stdout, child.stderr].forEach((s) => s.destroy()),
+        DRAIN_MS,
+      );
+    });
+    child.on("close", (code) => {
+      settle();
+      resolve(code ?? -1);
+    });
+  });
+}
+
+export interface Captured {
+  readonly exitCode: number;
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+/** Runs a program that only reads, within bounds of time and output. */
+export async function capture(
+  program: Program,
+  seconds = 15,
+): Promise<Captured> {
+  const output = { stdout: "", stderr: "" };
+  const limit = new AbortController();
+  const exceed = (what: string): void =>
+    limit.abort(
+      new Problem("unavailable", `${program.argv[0]} was stopped: ${what}`),
+    );
+  const timer = setTimeout(
+    () => exceed(`no answer in ${seconds} s`),
+    seconds * 1000,
+  );
+  try {
+    const exitCode = await execute(program, {
+      signal: limit.signal,
+      onOutput(text, stream) {
+        if (output[stream].length > MAX_CAPTURED_CHARS) {
+          exceed("it printed too much");
+        } else output[stream] += text;
+      },
+    });
+    limit.signal.throwIfAborted();
+    return { exitCode, ...output };
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,52 @@
+// The machine's users and groups as the C library sees them, directories included.
+import { capture } from "../programs/execute.ts";
+
+export const ADMIN_GROUPS = ["sudo", "wheel", "admin"] as const;
+
+export interface Account {
+  readonly name: string;
+  readonly uid: number;
+  readonly gid: number;
+  readonly shell: string;
+}
+
+/** The fields of each entry that one of `keys` names. A key of digits is taken as an id. */
+export async function lookUp(
+  database: string,
+  ...keys: string[]
+): Promise<string[][]> {
+  if (keys.length === 0) return [];
+  const { stdout } = await capture({
+    argv: ["getent", "--", database, ...keys],
+  });
+  return stdout.split("\n").filter(Boolean).map((line) => line.split(":"));
+}
+
+export function toAccount(
+  [name = "", , uid, gid, , , shell = ""]: string[],
+): Account {
+  return { name, uid: Number(uid), gid: Number(gid), shell };
+}
+
+export async function accountByName(
+  name: string,
+): Promise<Account | undefined> {
+  if (/^[\s+-]*\d*$|\0/.test(name)) return undefined;
+  return (await lookUp("passwd", name)).map(toAccount)[0];
+}
+
+export async function accountByUid(uid: number): Promise<Account | undefined> {
+  return (await lookUp("passwd", String(uid))).map(toAccount)[0];
+}
+
+/** Groups are compared by id: a name may hold a space, and two names may share an id. */
+export async function gidsOfGroups(
+  names: readonly string[],
+): Promise<number[]> {
+  return (await lookUp("group", ...names)).map((fields) => Number(fields[2]));
+}
+
+export async function gidsOfUser(name: string): Promise<number[]> {
+  const { stdout } = await capture({ argv: ["id", "-G", "--", name] });
+  return stdout.split(/\s+/).filter(Boolean).map(Number);
+}

@@ -1,0 +1,118 @@
+import { createHash } from "node:crypto";
+import { setImmediate } from "node:timers/promises";
+import type { Command } from "../../../plugins/sdk/manifest_command.ts";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import { own } from "../../registry/names.ts";
+import type {
+  CommandCall,
+  PlanStep,
+  Preview,
+  ShownCommand,
+} from "../../wire/run.ts";
+import { type Authority, authorizer } from "./authorize.ts";
+import { partsOf } from "../programs/param_value.ts";
+import { requireProgram } from "../programs/program.ts";
+import { fillTemplate, secretsOf } from "../programs/template.ts";
+
+/** A call that fits the manifest, and that the person may make. */
+export interface ApprovedCall {
+  readonly call: CommandCall;
+  readonly command: Command;
+  readonly shown: ShownCommand;
+}
+
+export interface ApprovedStep extends ApprovedCall {
+  readonly undo?: readonly ApprovedCall[];
+}
+
+export interface ApprovedPlan {
+  readonly steps: readonly ApprovedStep[];
+  readonly preview: Preview;
+  /** The calls that undo the whole plan, if it can be undone without storing a secret. */
+  readonly inverse?: readonly CommandCall[];
+}
+
+function inverseOf(steps: readonly ApprovedStep[]): CommandCall[] | undefined {
+  const calls = steps.toReversed().flatMap(({ undo }) => undo ?? []);
+  const storable = calls.every(({ command, call }) =>
+    secretsOf(command, call.params).length === 0
+  );
+  const whole = calls.length > 0 && steps.every(({ undo }) => undo);
+  return whole && storable ? calls.map(({ call }) => call) : undefined;
+}
+
+/** The one checkpoint between a plugin's plan and the system. */
+export async function approvePlan(
+  plan: readonly PlanStep[],
+  authority: Authority,
+): Promise<ApprovedPlan> {
+  const { manifest, root } = authority;
+  const authorize = authorizer(authority);
+
+  function declared({ command: name }: CommandCall): Command {
+    const command = own(manifest.permissions.commands, name);
+    if (!command) {
+      throw new Problem(
+        "forbidden",
+        `The manifest of ${manifest.name} has no command ${name}`,
+      );
+    }
+    return command;
+  }
+
+  async function approve(
+    { command: name, params }: CommandCall,
+  ): Promise<ApprovedCall> {
+    const call = { command: name, params };
+    const command = declared(call);
+    const { argv, stdin } = fillTemplate(command, { name, params, root });
+    await authorize(command, call);
+    requireProgram(argv);
+    authority.builtIns.commands.get(argv[0] ?? "")?.permit(
+      authority.actor,
+      argv.slice(1),
+    );
+    const [runAs] = partsOf(params[command.runAs ?? ""]);
+    return {
+      call,
+      command,
+      shown: { command: name, argv: [...argv], stdin, runAs },
+    };
+  }
+
+  /** An inverse that the person may not run is dropped, and the preview shows that. */
+  async function approveUndo(
+    undo: readonly CommandCall[],
+  ): Promise<ApprovedCall[] | undefined> {
+    undo.forEach(declared);
+    try {
+      return await Array.fromAsync(undo, approve);
+    } catch (error) {
+      if (Problem.from(error).code === "forbidden") return undefined;
+      throw error;
+    }
+  }
+
+  const steps: ApprovedStep[] = [];
+  for (const step of plan) {
+    // A long plan must not keep the broker from everyone else.
+    await setImmediate();
+    steps.push({
+      ...await approve(step),
+      undo: step.undo && await approveUndo(step.undo),
+    });
+  }
+  const inverse = inverseOf(steps);
+  const shown = steps.map(({ shown, undo }) => ({
+    ...shown,
+    undo: undo?.map((u) => u.shown),
+  }));
+  const digest = createHash("sha256").update(JSON.stringify(shown)).digest(
+    "hex",
+  );
+  return {
+    steps,
+    inverse,
+    preview: { steps: shown, undoable: !!inverse, digest },
+  };
+}

@@ -1,0 +1,119 @@
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import type { Client } from "../../wire/broker_calls.ts";
+import { BROWSER_IDLE_SECONDS, TOKEN_IDLE_SECONDS } from "../../wire/limits.ts";
+import type { Rights } from "../../wire/rights.ts";
+import type { Grants } from "../rights/grants.ts";
+import {
+  type Identities,
+  type Identity,
+  isStill,
+} from "../rights/identities.ts";
+import { newSecret } from "../secret.ts";
+
+/** A signed-in person, as of this moment. */
+export interface Actor {
+  readonly sessionId: string;
+  readonly address: string;
+  readonly rights: Rights;
+  /** A one-time link counts, since it proves more than a password does. */
+  readonly showedPassword: boolean;
+}
+
+export interface Entrant {
+  readonly name: string;
+  /** As at sign-in. Whoever started the server has none: their rights do not depend on it. */
+  readonly identity?: Identity;
+  readonly via: "password" | "link" | "key" | "localhost";
+  /** Whether what the session was opened with still holds, as a key does until it is revoked. */
+  readonly holds?: () => boolean;
+}
+
+interface Session extends Client, Entrant {
+  readonly id: string;
+  lastUsed: number;
+}
+
+interface Dependencies {
+  readonly identities: Identities;
+  readonly grants: Grants;
+  readonly now?: () => number;
+}
+
+/** Sessions live in memory alone, so none outlives the broker. */
+export class Sessions {
+  readonly #byToken = new Map<string, Session>();
+  readonly #identities: Identities;
+  readonly #grants: Grants;
+  readonly #now: () => number;
+
+  constructor({ identities, grants, now = Date.now }: Dependencies) {
+    this.#identities = identities;
+    this.#grants = grants;
+    this.#now = now;
+  }
+
+  open(who: Entrant, { address, browser }: Client): string {
+    for (const [token, session] of this.#byToken) {
+      if (this.#isIdle(session)) this.close(token);
+    }
+    const token = newSecret();
+    this.#byToken.set(token, {
+      ...who,
+      address,
+      browser,
+      id: newSecret(8),
+      lastUsed: this.#now(),
+    });
+    return token;
+  }
+
+  close(token: string): void {
+    this.#byToken.delete(token);
+  }
+
+  /** Throws `unauthorized` unless the session, and the account behind it, are still good. */
+  async actor(token: string, { renew } = { renew: true }): Promise<Actor> {
+    const session = this.#byToken.get(token);
+    const rights = session && !this.#isIdle(session) &&
+      await this.#rightsOf(session);
+    if (!session || !rights) {
+      this.close(token);
+      throw new Problem("unauthorized", "The session has ended; sign in again");
+    }
+    if (renew) session.lastUsed = this.#now();
+    const showedPassword = session.via === "password" || session.via === "link";
+    return {
+      sessionId: session.id,
+      address: session.address,
+      rights,
+      showedPassword,
+    };
+  }
+
+  /** Ends the sessions of barred accounts now, so that a later unlock does not revive them. */
+  async review(): Promise<void> {
+    const tokens = [...this.#byToken.keys()];
+    await Promise.allSettled(
+      tokens.map((token) => this.actor(token, { renew: false })),
+    );
+  }
+
+  async #rightsOf(
+    { name, via, holds, identity: then }: Session,
+  ): Promise<Rights | undefined> {
+    if (!then) return { name, isAdministrator: true, grants: [] };
+    const now = await this.#identities.get(name);
+    if (!isStill(then, now) || holds?.() === false) return undefined;
+    if (via === "localhost") {
+      return { name, isAdministrator: false, grants: [] };
+    }
+    // Without root, an administrator could do no more than the user who started the server.
+    const isAdministrator = now.isAdministrator || now.uid === Deno.uid();
+    return { name, isAdministrator, grants: this.#grants.heldBy(now) };
+  }
+
+  #isIdle({ browser, lastUsed }: Session): boolean {
+    return this.#now() - lastUsed >
+      (browser ? BROWSER_IDLE_SECONDS : TOKEN_IDLE_SECONDS) * 1000;
+  }
+}
