@@ -155,7 +155,7 @@ export function handlers(
     async verifyUndo({ caller, task, steps }) {
       const reason = await plugin.definition.verifyUndo?.(
         plugin.contextFor(caller, task),
-        steps,
+        { steps },
       );
       if (typeof reason === "string") throw new Problem("conflict", reason);
     },

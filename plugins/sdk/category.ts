@@ -1,3 +1,4 @@
+import type { Awaitable } from "./answer.ts";
 import type { Attributes, Item, Sequence } from "./item.ts";
 import type { System } from "./system.ts";
 
@@ -39,12 +40,12 @@ interface CategoryBase {
   find?(
     system: System,
     selector: string,
-  ): Item | undefined | Promise<Item | undefined>;
+  ): Awaitable<Item | undefined>;
 }
 
 /** A Category that is read whole. Tickbird works out the differences. */
 export interface LoadedCategory extends CategoryBase {
-  load(system: System): Snapshot | Promise<Snapshot>;
+  load(system: System): Awaitable<Snapshot>;
   /** Files and folders whose change calls `load` again. */
   readonly watch?: readonly string[];
   /** Also calls `load` at this interval, while someone is looking. */
@@ -58,7 +59,7 @@ export interface MonitoredCategory extends CategoryBase {
     system: System,
     writer: CategoryWriter,
     signal: AbortSignal,
-  ): void | Promise<void>;
+  ): Awaitable<void>;
 }
 
 /** A live collection of Items of one type. */

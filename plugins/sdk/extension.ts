@@ -1,3 +1,4 @@
+import type { Awaitable } from "./answer.ts";
 import type { LinkTarget, Node } from "./node.ts";
 import type { UserContext } from "./system.ts";
 
@@ -25,11 +26,11 @@ export interface ActionOutcome {
  */
 export interface TaskManagerExtension {
   /** A `class` page of the table of contents, or the frame that a button opens. */
-  renderPage?(context: UserContext): Node | Promise<Node>;
+  renderPage?(context: UserContext): Awaitable<Node>;
   /** A button's action. It cannot change the system, but may open a Task. */
-  runAction?(context: UserContext): ActionOutcome | Promise<ActionOutcome>;
+  runAction?(context: UserContext): Awaitable<ActionOutcome>;
   /** The TitleRenderer. */
-  renderTitle?(context: UserContext): string | Promise<string>;
+  renderTitle?(context: UserContext): Awaitable<string>;
   /** An InitPlugin: runs once per sign-in, before the Task Manager or any Task is shown. */
-  init?(context: InitContext): void | Promise<void>;
+  init?(context: InitContext): Awaitable<void>;
 }

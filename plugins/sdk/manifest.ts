@@ -48,28 +48,43 @@ export const Manifest = z.strictObject({
     "must be package-qualified, such as org.example.backup",
   ),
   version: z.string().min(1).max(50),
-  api: z.int().min(1),
-  description: z.string().max(500).default(""),
-  categories: z.record(ShortName, Visibility).default({}),
+  api: z.int().min(1).describe(
+    "The plugin API that it is written for.",
+  ),
+  description: z.string().max(500).default("").describe(
+    "What it is for. Whoever approves it reads this.",
+  ),
+  categories: z.record(ShortName, Visibility).default({}).describe(
+    "Each Category, and who may see it. Administrators always may.",
+  ),
   classes: z.record(
     z.string().regex(/^[a-z]+\/[\w-]+$/),
     z.record(z.string(), ClassAction),
-  )
-    .default({}),
+  ).default({}).describe(
+    "The protocol's classes and actions that it answers. An action reads, or runs a Task.",
+  ),
   sharedClasses: z.array(z.string()).default([]).describe(
     "Classes to which other plugins that say so too may add actions.",
   ),
   permissions: z.strictObject({
-    read: z.array(Readable).default([]),
-    queries: z.record(ShortName, Query).default({}),
-    commands: z.record(ShortName, Command).default({}),
+    read: z.array(Readable).default([]).describe(
+      "Files, and folders ending in /.",
+    ),
+    queries: z.record(ShortName, Query).default({}).describe(
+      "Programs that only read. They run whenever the plugin asks.",
+    ),
+    commands: z.record(ShortName, Command).default({}).describe(
+      "Programs that change things. They run only in a plan that a person confirmed.",
+    ),
     network: z.array(
       z.string().regex(
         /^([a-z0-9][a-z0-9.-]*|\[[0-9a-f:]+\]):\d{1,5}$/,
         "must be host:port",
       ),
-    ).default([]),
-    categories: z.array(z.string()).default([]),
+    ).default([]).describe("Each host:port that it may connect to."),
+    categories: z.array(z.string()).default([]).describe(
+      "Other plugins' Categories that it reads, by qualified name.",
+    ),
   }).prefault({}),
 });
 export type Manifest = z.infer<typeof Manifest>;

@@ -4,7 +4,9 @@ import { z } from "zod";
 export const PLACEHOLDER = /(?<!\$)\{(\w+)(:hash)?\}/g;
 
 const common = {
-  optional: z.boolean().default(false),
+  optional: z.boolean().default(false).describe(
+    "May have no value. An argument that names it is then left out.",
+  ),
   adminOnly: z.boolean().default(false).describe(
     "Only an administrator may give a value.",
   ),
@@ -76,12 +78,16 @@ const Invocation = z.strictObject({
     .describe(
       "A nested list is left out unless all its parameters have values.",
     ),
-  stdin: z.string().optional(),
+  stdin: z.string().optional().describe(
+    "Its standard input, which is the one place for a secret.",
+  ),
 });
 export type Invocation = z.infer<typeof Invocation>;
 
 const Template = Invocation.extend({
-  description: z.string().default(""),
+  description: z.string().default("").describe(
+    "What it does, for previews and for whoever approves it.",
+  ),
   params: z.record(z.string().regex(/^(?!root$)[A-Za-z]\w*$/), Param).default(
     {},
   ),
@@ -89,11 +95,15 @@ const Template = Invocation.extend({
     .describe(
       "How to aim at another tree: leading arguments, or another invocation.",
     ),
-  privilege: z.string().optional(),
+  privilege: z.string().optional().describe(
+    "The privilege that it needs. A command's is its own name unless set.",
+  ),
   runAs: z.string().optional().describe(
     "The user parameter to run as, in place of root.",
   ),
-  timeoutSeconds: z.number().positive().max(86_400).optional(),
+  timeoutSeconds: z.number().positive().max(86_400).optional().describe(
+    "15 for a query and 600 for a command unless set.",
+  ),
 });
 export type Template = z.infer<typeof Template> & { readonly asRoot?: boolean };
 
@@ -163,6 +173,8 @@ export const Query = Template.extend({
 export const Command = Template.extend({
   allow: z.enum(["administrators", "delegates", "everyone"]).default(
     "administrators",
+  ).describe(
+    "Who may run it. Delegates need a grant of its privilege.",
   ),
   item: z.string().optional().describe(
     "The parameter that names the Item acted on.",
@@ -177,7 +189,9 @@ export const Command = Template.extend({
     "The secret parameter that holds the caller's present password. It is checked when given, " +
       "and someone who runs this on their own account without having shown a password must give it.",
   ),
-  okExitCodes: z.array(z.int()).default([0]),
+  okExitCodes: z.array(z.int()).default([0]).describe(
+    "The exit codes that mean success.",
+  ),
   cancellable: z.boolean().default(false).describe("Is safe to kill half-way."),
   busy: z.string().optional().describe(
     "What the program prints when a lock is held.",

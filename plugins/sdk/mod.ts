@@ -4,36 +4,25 @@ export { decodeText, type ResourceStack } from "../../resources/mod.ts";
 export { action } from "./action.ts";
 export type { Action, TaskCall } from "./action.ts";
 export { category } from "./category.ts";
-export type {
-  Association,
-  Category,
-  CategoryWriter,
-  Snapshot,
-} from "./category.ts";
-export type {
-  ActionOutcome,
-  InitContext,
-  TaskManagerExtension,
-} from "./extension.ts";
+export type { Category, CategoryWriter } from "./category.ts";
+export type { InitContext, TaskManagerExtension } from "./extension.ts";
 export { field } from "./field.ts";
 export { readSequence, writeSequence } from "./item.ts";
 export type { Attribute, Attributes, Item, Sequence } from "./item.ts";
 export type { LinkTarget, Node, Tone } from "./node.ts";
+export { oncePerRequest } from "./once_per_request.ts";
 export { pagedCategory } from "./paged_category.ts";
 export type {
   FilterChoice,
   PagedCategory,
-  PageFilter,
   PageRequest,
 } from "./paged_category.ts";
 export { definePlugin } from "./plugin.ts";
 export type { Plugin } from "./plugin.ts";
 export { Problem } from "./problem.ts";
-export type { ProblemCode } from "./problem.ts";
 export type { RenderContext, Renderers } from "./renderers.ts";
 export type {
   CategoryListener,
-  ItemSource,
   Params,
   System,
   UserContext,
@@ -43,6 +32,7 @@ export type {
   FormPart,
   GuidePage,
   PlanContext,
+  RunPriv,
   Step,
   Task,
   TaskResult,
@@ -52,5 +42,5 @@ export {
   MAY_BE_EMPTY,
   MUST_BE_SET,
 } from "./task_context.ts";
-export type { BrowseFlag, TaskContext, Verifier } from "./task_context.ts";
+export type { OperandContext, TaskContext, Verifier } from "./task_context.ts";
 export { ui } from "./ui.ts";

@@ -1,7 +1,6 @@
+import type { Awaitable } from "./answer.ts";
 import type { Item } from "./item.ts";
 import type { UserContext } from "./system.ts";
-
-type Awaitable<Value> = Value | Promise<Value>;
 
 /** A value that a filter offers. Without a label, the resources give one. */
 export type FilterChoice = string | {

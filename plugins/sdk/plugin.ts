@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Action } from "./action.ts";
+import type { Objection } from "./answer.ts";
 import type { Category } from "./category.ts";
 import type { PagedCategory } from "./paged_category.ts";
 import type { UserContext } from "./system.ts";
@@ -19,8 +20,8 @@ export interface Plugin {
    */
   verifyUndo?(
     context: UserContext,
-    steps: readonly Step[],
-  ): string | undefined | void | Promise<string | undefined | void>;
+    undo: { readonly steps: readonly Step[] },
+  ): Objection;
   /**
    * Called once every command of a run or an undo has succeeded. Returns the reason why the system
    * is not as was asked, which fails the run. Nothing is rolled back.
@@ -28,7 +29,7 @@ export interface Plugin {
   verifyRun?(
     context: UserContext,
     run: { readonly steps: readonly Step[]; readonly started: Date },
-  ): string | undefined | void | Promise<string | undefined | void>;
+  ): Objection;
   /** By protocol class, then by action, as in the manifest. */
   readonly classes?: Readonly<Record<string, Readonly<Record<string, Action>>>>;
 }

@@ -15,10 +15,10 @@ export const STATUS_OF = {
 export type ProblemCode = keyof typeof STATUS_OF;
 
 /** What a Problem may add to its sentence. */
-export interface ProblemDetails {
+interface ProblemDetails {
   /** The input at fault. A Form shows the sentence beside it. */
   readonly field?: string;
-  /** The key under `Problem.` that translates the sentence, followed by its arguments. */
+  /** Tickbird's own, and no part of the API: the key that translates the sentence, and its arguments. */
   readonly phrase?: readonly string[];
   /** The run that failed. */
   readonly run?: string;
@@ -38,6 +38,13 @@ export class Problem extends Error {
     super(sentence);
     this.code = code;
     this.details = details;
+  }
+
+  /** What a query could not run without: its program is not installed, or it has no `underRoot`. */
+  get lacks(): "program" | "realMachine" | undefined {
+    const [key] = this.details.phrase ?? [];
+    if (key === "missingProgram") return "program";
+    return key === "realMachineOnly" ? "realMachine" : undefined;
   }
 
   /** The error itself if it is a Problem, else a `failed` one with its message. */

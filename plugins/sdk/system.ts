@@ -78,7 +78,10 @@ export interface Categories {
 export interface System {
   readonly files: Files;
   readonly categories: Categories;
-  /** Runs one of the manifest's read-only `queries`. A non-zero exit is a result, not an error. */
+  /**
+   * Runs one of the manifest's read-only `queries`. A non-zero exit is a result, not an error. If it
+   * cannot run on this machine, the Problem's `lacks` says why.
+   */
   query(name: string, params?: Params): Promise<QueryResult>;
 }
 

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { Awaitable, Objection } from "./answer.ts";
 import type { Item } from "./item.ts";
 import type { Node } from "./node.ts";
 import type { Params, User } from "./system.ts";
@@ -11,17 +12,20 @@ export interface Step {
   readonly undo?: readonly Step[];
 }
 
-/** How a Step is reversed. */
-export interface StepOptions {
-  /** The inverse. An empty list says that reversing the earlier steps reverses this one too. */
-  readonly undo?: Step | readonly Step[];
-}
+/**
+ * Describes a run of one of the manifest's `commands`. It runs nothing. `undo` is the inverse; an
+ * empty list says that reversing the earlier steps reverses this one too.
+ */
+export type RunPriv = (
+  command: string,
+  params?: Params,
+  options?: { readonly undo?: Step | readonly Step[] },
+) => Step;
 
 /** A TaskContext whose data has passed every verifier. */
 export interface PlanContext<Data> extends TaskContext<Data> {
   readonly data: Data;
-  /** Describes a run of one of the manifest's `commands`. It runs nothing. */
-  runPriv(command: string, params?: Params, options?: StepOptions): Step;
+  readonly runPriv: RunPriv;
 }
 
 /** A piece of a Form or of a Guide's page. */
@@ -66,8 +70,6 @@ export interface TaskResult {
   readonly note?: string;
 }
 
-type Awaitable<Value> = Value | Promise<Value>;
-
 /** A change that a person can make. Its members are called in the order given here. */
 export interface Task<
   Schema extends z.ZodObject = z.ZodObject,
@@ -93,11 +95,11 @@ export interface Task<
   /** Returns or throws the reason why the Task cannot start. */
   verifyPrereqsBeforeCheckPrivs?(
     context: TaskContext<Data>,
-  ): Awaitable<string | undefined | void>;
+  ): Objection;
   /** The same, for someone who holds `Task.privList`: it may run privileged queries. */
   verifyPrereqsAfterCheckPrivs?(
     context: TaskContext<Data>,
-  ): Awaitable<string | undefined | void>;
+  ): Objection;
   /** The Form; without it, every field in order. Called again as the data changes. */
   form?(context: TaskContext<Data>): Awaitable<readonly FormPart<Data>[]>;
   /** The Guide's pages. Called again as the data changes. */

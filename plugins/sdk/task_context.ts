@@ -1,3 +1,4 @@
+import type { Objection } from "./answer.ts";
 import type { Item } from "./item.ts";
 import type { UserContext } from "./system.ts";
 
@@ -18,23 +19,28 @@ export type BrowseFlag = typeof MAY_BE_EMPTY | typeof MUST_BE_SET;
 export type Verifier<Data> = (
   context: TaskContext<Data>,
   call: { readonly flag: BrowseFlag; readonly detail?: unknown },
-) => string | undefined | void | Promise<string | undefined | void>;
+) => Objection;
 
 /** Is told the Task's title now, and whenever it changes. */
 export type TitleListener = (title: string) => void;
+
+/** What a TaskContext holds whatever its data, for code that several Tasks share. */
+export interface OperandContext extends UserContext {
+  /** The Items that the Task acts on. */
+  readonly operands: readonly Item[];
+}
 
 /**
  * One use of a Task. It is built anew for every check, preview and run, so nothing is lost when a
  * connection or a sandbox restarts.
  */
-export interface TaskContext<Data> extends UserContext {
+export interface TaskContext<Data> extends OperandContext {
   /** The TaskData. What `setUp` or `setOperands` writes here prefills the inputs. */
   readonly data: Partial<Data>;
-  /** The Items that the Task acts on. */
-  readonly operands: readonly Item[];
   /** The values of the products that `Task.ProductAttributes<n>` names. */
   readonly productAttributes: Readonly<Record<string, unknown>>;
 
+  /** Fails if the name is taken. */
   appendTaskDataVerifier(name: string, verifier: Verifier<Data>): void;
   /** Inserts after `previous`, or first if that is null. */
   insertTaskDataVerifier(

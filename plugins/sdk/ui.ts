@@ -13,7 +13,7 @@ export const ui = {
     markup,
     args,
   }),
-  /** A link to a Task, Taskset, glossary entry, table or Item. */
+  /** A link to a Task, Taskset, glossary entry, table, tree or Item. */
   link: (target: LinkTarget, text: string): Node => ({
     type: "link",
     target,

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { everyCommand } from "../../host/cli/command_line.ts";
 import { inProduct } from "../../host/launch/paths.ts";
 import { fillPracticeMachine } from "../../host/launch/practice.ts";
+import { Manifest } from "../../plugins/sdk/manifest.ts";
 import * as sdk from "../../plugins/sdk/mod.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { startServer } from "../support/server.ts";
@@ -40,6 +41,25 @@ export async function repliesTo(server, requests) {
   );
 }
 
+/** Types too, which the module itself does not list. */
+export function sdkExports() {
+  return Deno.readTextFileSync(inProduct("plugins/sdk/mod.ts"))
+    .match(/(?<=\{)[^}]+/g).join().replaceAll("type ", "").match(/\w+/g);
+}
+
+/** Each key of a JSON Schema's objects, however deep. */
+function keysOf(schema) {
+  if (!(schema instanceof Object)) return [];
+  return [
+    ...Object.keys(schema.properties ?? {}),
+    ...Object.values(schema).flatMap(keysOf),
+  ];
+}
+
+export function manifestKeys() {
+  return [...new Set(keysOf(sdk.z.toJSONSchema(Manifest, { io: "input" })))];
+}
+
 /** The names that scripts and plugins are written against. */
 export async function promisedNames() {
   return [
@@ -47,7 +67,8 @@ export async function promisedNames() {
       `tickbird ${name}`,
       ...Object.keys(flags).map((flag) => `tickbird ${name} --${flag}`),
     ]),
-    ...Object.keys(sdk).map((name) => `sdk.${name}`),
+    ...manifestKeys().map((key) => `manifest.${key}`),
+    ...sdkExports().map((name) => `sdk.${name}`),
     ...Object.keys(sdk.ui).map((name) => `sdk.ui.${name}`),
     ...Object.keys(sdk.field).map((name) => `sdk.field.${name}`),
   ];

@@ -1,4 +1,11 @@
-import { MUST_BE_SET, Problem, task, type TaskContext, z } from "@tickbird/sdk";
+import {
+  MUST_BE_SET,
+  oncePerRequest,
+  Problem,
+  task,
+  type TaskContext,
+  z,
+} from "@tickbird/sdk";
 import { isLocal, USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
 import { reasonToLeaveHome } from "../system/home.ts";
@@ -25,37 +32,33 @@ interface Finding {
   readonly filesStay?: string;
 }
 
-const findings = new WeakMap<Context["categories"], Promise<Finding[]>>();
-
-function examine(context: Context): Promise<Finding[]> {
+const examine = oncePerRequest(async (context: Context): Promise<Finding[]> => {
   const { resources, data } = context;
-  return findings.getOrInsertComputed(context.categories, async () => {
-    const byUid = Map.groupBy(
-      (await accountsFor(context)).users.values(),
-      ({ uid }) => uid,
-    );
-    return Array.fromAsync(await usersOf(context), async (user) => {
-      const processes = await processesOf(context, user);
-      const named = processes.slice(0, NAMED_PROCESSES).join(", ");
-      const reason = data.removeFiles
-        ? await reasonToLeaveHome(context, user)
-        : undefined;
-      return {
-        name: user.name,
-        running: named &&
-          resources.format(
-            "Delete.running",
-            user.name,
-            processes.length,
-            named,
-          ),
-        sharesUid: byUid.get(user.uid)?.length !== 1,
-        filesStay: reason &&
-          resources.format("Delete.filesStay", user.name, reason),
-      };
-    });
+  const byUid = Map.groupBy(
+    (await accountsFor(context)).users.values(),
+    ({ uid }) => uid,
+  );
+  return Array.fromAsync(await usersOf(context), async (user) => {
+    const processes = await processesOf(context, user);
+    const named = processes.slice(0, NAMED_PROCESSES).join(", ");
+    const reason = data.removeFiles
+      ? await reasonToLeaveHome(context, user)
+      : undefined;
+    return {
+      name: user.name,
+      running: named &&
+        resources.format(
+          "Delete.running",
+          user.name,
+          processes.length,
+          named,
+        ),
+      sharesUid: byUid.get(user.uid)?.length !== 1,
+      filesStay: reason &&
+        resources.format("Delete.filesStay", user.name, reason),
+    };
   });
-}
+});
 
 function systemUsers({ operands, resources }: Context): string | undefined {
   const names = operands.filter(({ attrs }) => attrs.kind === "system").map((

@@ -1,4 +1,11 @@
-import { field, Problem, task, type TaskContext, z } from "@tickbird/sdk";
+import {
+  field,
+  type OperandContext,
+  Problem,
+  task,
+  type TaskContext,
+  z,
+} from "@tickbird/sdk";
 import { GROUPS } from "../category/group.ts";
 import { USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
@@ -128,7 +135,7 @@ export const ModifyGroupTask = task({
 });
 
 async function systemGroup(
-  context: Omit<TaskContext<unknown>, "data">,
+  context: OperandContext,
 ): Promise<string | undefined> {
   const { name, gid } = await groupOf(context);
   return (await accountsFor(context)).isOrdinary("GID", gid)

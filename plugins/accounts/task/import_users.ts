@@ -1,6 +1,7 @@
 import {
   field,
   type FormPart,
+  oncePerRequest,
   Problem,
   task,
   type TaskContext,
@@ -31,29 +32,25 @@ interface Reading {
   readonly notes: Sheet["notes"];
 }
 
-const readings = new WeakMap<Context["categories"], Promise<Reading>>();
-
-function read(context: Context): Promise<Reading> {
+const read = oncePerRequest(async (context: Context): Promise<Reading> => {
   const { data: { file, encoding = "auto", dateOrder = "auto" }, resources } =
     context;
-  return readings.getOrInsertComputed(context.categories, async () => {
-    if (!file) return { rows: [], notes: [] };
-    const { rows, notes } = readSheet(file, { encoding, dateOrder, resources });
-    const vetted = await vetRows(context, rows);
-    const expired = vetted.flatMap(({ user }) =>
-      user && pastExpiry(context, user.expires) ? [user.userName] : []
-    );
-    return {
-      rows: vetted,
-      notes: [
-        ...notes,
-        ...expired.length > 0
-          ? [resources.format("Import.expired", expired.join(", "))]
-          : [],
-      ],
-    };
-  });
-}
+  if (!file) return { rows: [], notes: [] };
+  const { rows, notes } = readSheet(file, { encoding, dateOrder, resources });
+  const vetted = await vetRows(context, rows);
+  const expired = vetted.flatMap(({ user }) =>
+    user && pastExpiry(context, user.expires) ? [user.userName] : []
+  );
+  return {
+    rows: vetted,
+    notes: [
+      ...notes,
+      ...expired.length > 0
+        ? [resources.format("Import.expired", expired.join(", "))]
+        : [],
+    ],
+  };
+});
 
 async function rowsAsRead(
   context: Context,

@@ -1,4 +1,4 @@
-import { task, type TaskContext, type TaskResult, z } from "@tickbird/sdk";
+import { type OperandContext, task, type TaskResult, z } from "@tickbird/sdk";
 import { isLocal, USERS } from "../category/user_account.ts";
 import { LOCK_DAY } from "../system/accounts.ts";
 import { isoDateOf } from "../system/days.ts";
@@ -7,18 +7,18 @@ import { selectorsOf, usersOf } from "./operands.ts";
 import { expiryOf } from "./set_expiry.ts";
 import { shown } from "./warnings.ts";
 
-type Context = Omit<TaskContext<unknown>, "data">;
-
 const LOCKED = isoDateOf(LOCK_DAY);
 
-const changed = (context: Context): TaskResult => ({
+const changed = (context: OperandContext): TaskResult => ({
   category: USERS,
   selectors: selectorsOf(context),
   event: "changed",
 });
 
 /** Says which expiry dates the lock takes the place of, if any. */
-function replacedDates({ operands, resources }: Context): string | undefined {
+function replacedDates(
+  { operands, resources }: OperandContext,
+): string | undefined {
   const dates = operands.flatMap(({ selector, attrs }) =>
     attrs.expires ? [`${selector} (${attrs.expires})`] : []
   );

@@ -1,6 +1,4 @@
-import type { Params, PlanContext, Step } from "@tickbird/sdk";
-
-export type RunPriv = PlanContext<unknown>["runPriv"];
+import type { Params, RunPriv, Step } from "@tickbird/sdk";
 
 interface MembershipChange {
   readonly before: readonly string[];

@@ -1,7 +1,7 @@
 // What defining one account and importing many have in common.
 import {
   field,
-  type PlanContext,
+  type RunPriv,
   type Step,
   type UserContext,
   z,
@@ -71,7 +71,7 @@ export async function checkLeftovers(
 
 export async function stepsToDefine(
   user: Draft,
-  context: Omit<PlanContext<unknown>, "data">,
+  context: UserContext & { runPriv: RunPriv },
 ): Promise<Step[]> {
   const { runPriv } = context;
   const {

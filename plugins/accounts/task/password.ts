@@ -1,6 +1,7 @@
 import {
   field,
   MUST_BE_SET,
+  type OperandContext,
   Problem,
   task,
   type TaskContext,
@@ -28,7 +29,7 @@ function asksPresent(
 
 /** Like `passwd`, holds everyone but root to the minimum age of their own password. */
 export async function requireOldEnough(
-  context: Omit<TaskContext<unknown>, "data">,
+  context: OperandContext,
 ): Promise<void> {
   const { name, uid, shadow: { lastChange, minDays } } = await userOf(context);
   if (name !== context.user.name || uid === 0 || !lastChange || !minDays) {

@@ -1,8 +1,9 @@
 import {
+  type OperandContext,
   Problem,
+  type RunPriv,
   type Step,
   task,
-  type TaskContext,
   type UserContext,
   z,
 } from "@tickbird/sdk";
@@ -12,7 +13,6 @@ import { LOCK_DAY } from "../system/accounts.ts";
 import { dayOf, isoDateOf, today } from "../system/days.ts";
 import { requireOthers } from "./checks.ts";
 import { DayOrNone } from "./fields.ts";
-import type { RunPriv } from "./membership.ts";
 import { ageingUntil } from "./new_user.ts";
 import { type Operand, selectorsOf, userOf } from "./operands.ts";
 import { shown } from "./warnings.ts";
@@ -25,7 +25,7 @@ export const expiryOf = ({ shadow: { expires } }: Operand): string =>
   expires ? isoDateOf(expires) : "";
 
 export async function checkExpiry(
-  context: Omit<TaskContext<unknown>, "data">,
+  context: OperandContext,
   date: string | undefined,
 ): Promise<void> {
   const user = await userOf(context);

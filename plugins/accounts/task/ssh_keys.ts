@@ -1,9 +1,9 @@
 import {
   field,
+  type OperandContext,
   Problem,
   type Step,
   task,
-  type TaskContext,
   type TaskResult,
   z,
 } from "@tickbird/sdk";
@@ -18,26 +18,26 @@ import { tidyPath } from "../system/home.ts";
 import { inspectPath, isOwnedBy } from "../system/look_up.ts";
 import { selectorsOf, userOf } from "./operands.ts";
 
-type Context = Omit<TaskContext<unknown>, "data">;
-
-const keysChanged = (context: Context): TaskResult => ({
+const keysChanged = (context: OperandContext): TaskResult => ({
   category: SSH_KEYS,
   selectors: selectorsOf(context),
   event: "changed",
 });
 
-const keyFileOf = async (context: Context): ReturnType<typeof readKeyFile> =>
+const keyFileOf = async (
+  context: OperandContext,
+): ReturnType<typeof readKeyFile> =>
   readKeyFile(context, await userOf(context));
 
 async function owner(
-  context: Context,
+  context: OperandContext,
 ): Promise<{ name: string; home: string }> {
   const { name, home } = await userOf(context);
   return { name, home: tidyPath(home) };
 }
 
 async function pastedKey(
-  { resources }: Context,
+  { resources }: OperandContext,
   text: string,
 ): Promise<SshKey> {
   const [key] = await parseAuthorizedKeys(text.trim());

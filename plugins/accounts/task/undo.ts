@@ -45,7 +45,7 @@ function groupsAfter(
 /** An undo is held to the rules of the Tasks that would make the same change. */
 export async function verifyUndo(
   context: UserContext,
-  steps: readonly Step[],
+  { steps }: { steps: readonly Step[] },
 ): Promise<string | undefined> {
   const { users } = await accountsFor(context);
   const self = context.user.name;

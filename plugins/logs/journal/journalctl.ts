@@ -24,9 +24,7 @@ async function linesOf(
   const { resources } = context;
   const { exitCode, stdout, stderr } = await context.query(query, params)
     .catch((error) => {
-      if (Problem.from(error).details.phrase?.[0] !== "missingProgram") {
-        throw error;
-      }
+      if (Problem.from(error).lacks !== "program") throw error;
       throw new Problem("unavailable", resources.getString("Error.noProgram"));
     });
   if (/No journal files were found/.test(stderr)) {

@@ -8,8 +8,8 @@ export async function iproute(
 ): Promise<string> {
   const { exitCode, stdout, stderr } = await query(name, params).catch(
     (error) => {
-      const { message, details } = Problem.from(error);
-      if (details.phrase?.[0] !== "missingProgram") throw error;
+      const { message, lacks } = Problem.from(error);
+      if (lacks !== "program") throw error;
       throw new Problem(
         "unavailable",
         `${message}; it comes with the package iproute2`,

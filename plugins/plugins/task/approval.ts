@@ -1,6 +1,7 @@
 import {
   type Item,
   MUST_BE_SET,
+  type OperandContext,
   task,
   type TaskResult,
   z,
@@ -8,12 +9,10 @@ import {
 import { PLUGINS, statementsOf } from "../category/plugin.ts";
 import { permissionsOf } from "../category/renderers.ts";
 
-type Operands = { readonly operands: readonly Item[] };
-
-const pluginOf = ({ operands }: Operands): Item => operands[0] as Item;
-const asksForRoot = (context: Operands): boolean =>
+const pluginOf = ({ operands }: OperandContext): Item => operands[0] as Item;
+const asksForRoot = (context: OperandContext): boolean =>
   statementsOf(pluginOf(context)).some(({ danger }) => danger);
-const result = (context: Operands): TaskResult => (
+const result = (context: OperandContext): TaskResult => (
   {
     category: PLUGINS,
     selectors: [pluginOf(context).selector],
@@ -39,7 +38,8 @@ export const ApprovePluginTask = task({
       ...asksForRoot(context) ? ["asRoot" as const] : [],
     ];
   },
-  ok({ runPriv, ...context }) {
+  ok(context) {
+    const { runPriv } = context;
     const { selector: name, attrs: { hash: earlier, offeredHash } } = pluginOf(
       context,
     );
@@ -57,7 +57,8 @@ export const RevokePluginTask = task({
   data: z.object({}),
   appliesTo: ({ attrs }) =>
     attrs.origin === "registry" && attrs.state === "approved",
-  ok({ runPriv, ...context }) {
+  ok(context) {
+    const { runPriv } = context;
     const { selector: name, attrs: { hash, reason } } = pluginOf(context);
     // It can be approved again only while its folder still holds this very content.
     return [

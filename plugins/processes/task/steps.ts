@@ -1,4 +1,4 @@
-import type { Item, Params, PlanContext, Step } from "@tickbird/sdk";
+import type { Item, Params, RunPriv, Step, UserContext } from "@tickbird/sdk";
 
 interface Change {
   readonly command: "signal" | "renice";
@@ -12,7 +12,7 @@ interface Change {
  * is not an administrator acts as the process's own user, so that the kernel sets the limits.
  */
 export function guardedSteps(
-  { runPriv, user }: Pick<PlanContext<unknown>, "runPriv" | "user">,
+  { runPriv, user }: UserContext & { runPriv: RunPriv },
   { attrs }: Item,
   { command, params, undo }: Change,
 ): Step[] {

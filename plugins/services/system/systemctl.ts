@@ -14,8 +14,7 @@ async function ask(
 ): Promise<string> {
   const { exitCode, stdout, stderr } = await system.query(query, params).catch(
     (error) => {
-      const missing = Problem.from(error).details.phrase?.[0] ===
-        "missingProgram";
+      const missing = Problem.from(error).lacks === "program";
       throw missing ? absent("it is not installed on this machine") : error;
     },
   );

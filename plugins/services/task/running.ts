@@ -2,8 +2,8 @@
 import {
   type FormPart,
   type Item,
+  type OperandContext,
   task,
-  type TaskContext,
   type TaskResult,
   ui,
   z,
@@ -12,12 +12,10 @@ import { related, UNITS } from "../category/unit.ts";
 import { instanceOf, isTemplate } from "../system/unit_name.ts";
 import { isDown, isMasked, isUp, mayStart } from "./states.ts";
 
-type Context = Omit<TaskContext<unknown>, "data">;
-
 const NoData = z.object({});
 
 /** An undo is refused once the units have been started or stopped by someone else. */
-const result = ({ operands }: Context): TaskResult => ({
+const result = ({ operands }: OperandContext): TaskResult => ({
   category: UNITS,
   selectors: operands.map(({ selector }) => selector),
   attrs: ["activeState"],
@@ -25,7 +23,7 @@ const result = ({ operands }: Context): TaskResult => ({
 
 /** The running units that systemd stops along with these, nearest first. */
 async function dependents(
-  { categories }: Context,
+  { categories }: OperandContext,
   units: readonly Item[],
 ): Promise<string[]> {
   const running = new Map(
@@ -44,7 +42,7 @@ async function dependents(
 }
 
 function warning(
-  { resources }: Context,
+  { resources }: OperandContext,
   { key, names }: { key: string; names: readonly string[] },
 ): FormPart<unknown>[] {
   const text = resources.format(key, [...new Set(names)].join(", "));
@@ -52,7 +50,9 @@ function warning(
 }
 
 /** The sockets, timers and paths that stay on, and can start the operands again. */
-async function triggers({ categories, operands }: Context): Promise<string[]> {
+async function triggers(
+  { categories, operands }: OperandContext,
+): Promise<string[]> {
   const names = new Set(operands.flatMap((u) => related(u, "triggeredBy")));
   for (const { selector } of operands) names.delete(selector);
   return (await categories.list(UNITS))
@@ -76,7 +76,7 @@ export const StartUnitTask = task({
 });
 
 const instanceIn = (
-  { operands, data }: Context & { data: { instance: string } },
+  { operands, data }: OperandContext & { data: { instance: string } },
 ): string => instanceOf(operands[0]?.selector ?? "", data.instance);
 
 export const StartInstanceTask = task({

@@ -42,9 +42,7 @@ export function parsePackages(output: string): Package[] {
 export async function readPackages({ query }: System): Promise<Package[]> {
   const { exitCode, stdout, stderr } = await query("installed").catch(
     (error) => {
-      if (Problem.from(error).details.phrase?.[0] !== "missingProgram") {
-        throw error;
-      }
+      if (Problem.from(error).lacks !== "program") throw error;
       throw new Problem(
         "unavailable",
         "Updates need apt and dpkg, which this machine does not have",

@@ -1,6 +1,7 @@
 // What the Tasks that change packages share: showing apt's plan, and asking before removals.
 import {
   type Node,
+  oncePerRequest,
   type PlanContext,
   Problem,
   type Step,
@@ -10,7 +11,7 @@ import {
   type UserContext,
   z,
 } from "@tickbird/sdk";
-import { type Change, type Request, simulate } from "../system/apt.ts";
+import { type Change, simulate } from "../system/apt.ts";
 import { lockHolder, readPackages } from "../system/dpkg.ts";
 
 export const consent = { removeOthers: z.boolean().default(false) };
@@ -33,19 +34,8 @@ export async function verifyUnlocked(
     context.resources.format("Error.locked", holder.command, holder.pid);
 }
 
-const simulations = new WeakMap<object, Map<string, Promise<Change[]>>>();
-
 /** The form, the plan and the result of one use of a Task all ask, and apt takes a second to answer. */
-export function simulateOnce(
-  context: UserContext,
-  request: Request,
-): Promise<Change[]> {
-  const known = simulations.get(context.query) ?? new Map();
-  const key = JSON.stringify(request);
-  if (!known.has(key)) known.set(key, simulate(context, request));
-  simulations.set(context.query, known);
-  return known.get(key);
-}
+export const simulateOnce = oncePerRequest(simulate);
 
 function casualtiesOf({ asked, changes }: Outlook): string[] {
   return changes.filter(({ name, to }) => !to && !asked.includes(name)).map((
