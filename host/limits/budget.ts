@@ -8,16 +8,23 @@ export interface Allowance {
   readonly unit: string;
 }
 
-/** Gives a function that spends from a refilling allowance, and throws when that is used up. */
+/**
+ * Gives a function that spends from a refilling allowance, and throws when that is used up. What is
+ * refused costs nothing. The clock is one that setting the time does not move.
+ */
 export function budget(
   { burst, perSecond, unit }: Allowance,
-  now: () => number = Date.now,
+  now: () => number = () => performance.now(),
 ): (amount: number) => void {
   let left = burst;
   let since = now();
   return (amount) => {
-    left = Math.min(burst, left + perSecond * (now() - since) / 1000) - amount;
-    since = now();
-    if (left < 0) throw new Problem("throttled", `it sent too many ${unit}`);
+    const time = now();
+    left = Math.min(burst, left + perSecond * (time - since) / 1000);
+    since = time;
+    if (left < amount) {
+      throw new Problem("throttled", `it sent too many ${unit}`);
+    }
+    left -= amount;
   };
 }
