@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
+import { followFolder } from "./folder_changes.ts";
 
 type Listener = (path: string) => void;
 
@@ -7,7 +8,7 @@ type Listener = (path: string) => void;
 export class Watchers {
   readonly #folders = new Map<
     string,
-    { watcher?: Deno.FsWatcher; listeners: Set<Listener> }
+    { watcher?: Disposable; listeners: Set<Listener> }
   >();
 
   /**
@@ -50,8 +51,12 @@ export class Watchers {
     const key = isState ? folder : `${folder} ${birthOf(folder)} ${recursive}`;
     const entry = this.#folders.getOrInsertComputed(key, () => {
       const listeners = new Set<Listener>();
-      const watcher = isState ? undefined : Deno.watchFs(folder, { recursive });
-      if (watcher) void relay(watcher, { folder, listeners });
+      const watcher = isState ? undefined : followFolder(folder, {
+        recursive,
+        // An account that is deleted and made again must be seen to have gone.
+        mayRest: folder !== "/etc",
+        onChange: (path) => tell(listeners, path),
+      });
       return { watcher, listeners };
     });
     const listener: Listener = (changed) => onChange(changed);
@@ -62,7 +67,7 @@ export class Watchers {
           return;
         }
         this.#folders.delete(key);
-        entry.watcher?.close();
+        entry.watcher?.[Symbol.dispose]();
       },
     };
   }
@@ -91,21 +96,12 @@ function isFolder(path: string): boolean {
   }
 }
 
-async function relay(
-  watcher: Deno.FsWatcher,
-  { folder, listeners }: { folder: string; listeners: ReadonlySet<Listener> },
-): Promise<void> {
-  for await (const { kind, paths, flag } of watcher) {
-    if (kind === "access") continue;
-    // After an overflow anything in the folder may have changed.
-    for (const path of flag === "rescan" ? [folder] : paths) {
-      for (const listener of [...listeners]) {
-        try {
-          if (listeners.has(listener)) listener(path);
-        } catch {
-          // A folder vanished while it was being watched anew; its parent reports that next.
-        }
-      }
+function tell(listeners: ReadonlySet<Listener>, path: string): void {
+  for (const listener of [...listeners]) {
+    try {
+      if (listeners.has(listener)) listener(path);
+    } catch {
+      // A folder vanished while it was being watched anew; its parent reports that next.
     }
   }
 }

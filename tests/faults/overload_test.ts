@@ -117,32 +117,33 @@ test(
 );
 
 test(
-  "under a flood of file changes a viewer ends with the truth, and no plugin is stopped",
+  "during a flood of file changes others open new tables, and its viewer ends with the truth",
   async () => {
     await using server = await start();
     const table = await server.admin.watch("table", {
       category: "SpoolCategory",
     });
     await table();
-    await othersCarryOn(server, "warm");
     const grown = await memoryGauge(server);
     const [sandbox] = await childrenOf(server, "test.loud");
     const flood = run([
       "bash",
       "-c",
-      `
-    cd "$0"
-    for ((n = 0; n < 50000; n++)); do echo $n >>"churn$((n % 50))"; done
-    until [ -e enough ]; do echo more >>churn0; done
-    rm churn* enough; touch last`,
+      `cd "$0"
+      for ((n = 0; SECONDS < 60; n++)); do
+        echo $n >>"churn$((n % 50))"
+        if ((n > 50000)) && [ -e enough ]; then rm churn* enough; exec touch last; fi
+      done
+      exit 1`,
       `${server.root}/srv`,
     ]);
     try {
       await table((model) => model?.total > 50);
+      // Nobody has looked at the accounts yet, so their watches begin now.
       await othersCarryOn(server, "otter");
     } finally {
       server.write("/srv/enough", "");
-      await flood;
+      assert.equal((await flood).code, 0, "the others waited for its end");
     }
     await table((model) =>
       `${model?.rows.map((row) => row.selector)}` === "keep,last"
