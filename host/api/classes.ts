@@ -3,7 +3,7 @@ import type { Catalog } from "../catalog/catalog.ts";
 import { TaskResources } from "../tasks/task_resources.ts";
 import type { Context } from "../views/view.ts";
 import { type Action, type ApiClass, defineAction } from "./action.ts";
-import { dispatcher, dispatcherRefusal, eventActions } from "./dispatcher.ts";
+import { dispatcher, dispatcherRefusal, eventActions } from "./jobs.ts";
 import { items } from "./items.ts";
 import { pluginClass } from "./plugin_class.ts";
 import { tasks } from "./tasks.ts";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { Scope } from "../catalog/scope.ts";
-import { own } from "../registry/names.ts";
+import { own } from "../wire/own.ts";
 import { parse } from "../wire/parse.ts";
 import type { OpenContext } from "./action.ts";
 import { classNamed, PLAIN_ACTIONS } from "./classes.ts";

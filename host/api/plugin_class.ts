@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
-import { own } from "../registry/names.ts";
 import { logRefusal, startTask, success } from "../tasks/run_task.ts";
 import { TaskRequest } from "../tasks/task_request.ts";
 import type { Context } from "../views/view.ts";
+import { own } from "../wire/own.ts";
 import { type Action, type ApiClass, defineAction } from "./action.ts";
 
 interface Call {

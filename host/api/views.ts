@@ -1,9 +1,9 @@
 // What the browser draws. The models change with the UI, which comes from the same server.
 import { z } from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { navigationView, titleView } from "../manager/navigation_view.ts";
-import { pageView, pressButton } from "../manager/page_view.ts";
-import { itemSearchView, searchView } from "../manager/search_view.ts";
+import { navigationView, titleView } from "../task_manager/navigation_view.ts";
+import { pageView, pressButton } from "../task_manager/page_view.ts";
+import { itemSearchView, searchView } from "../task_manager/search_view.ts";
 import { runView } from "../tasks/run_view.ts";
 import { shelfView } from "../tasks/shelf_view.ts";
 import { csvOf } from "../views/csv.ts";

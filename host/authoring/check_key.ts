@@ -1,8 +1,9 @@
 // Whether one resource's key is spelt right, and whether what it names exists.
 import type { BundleLibrary, ResourceStack } from "../../resources/mod.ts";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
-import { own, shortNameOf } from "../registry/names.ts";
+import { shortNameOf } from "../registry/names.ts";
 import { pictureOf } from "../views/icons.ts";
+import { own } from "../wire/own.ts";
 import { privilegesOf } from "./check_manifest.ts";
 import { meant } from "./finding.ts";
 import type { Code } from "./inspect_code.ts";

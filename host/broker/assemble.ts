@@ -12,7 +12,7 @@ import { Keys } from "./sessions/keys.ts";
 import { Plugins, type PluginSources } from "./plugins/plugins.ts";
 import { queryRunner } from "./programs/query.ts";
 import { Runs } from "./runs/runs.ts";
-import { services } from "./services.ts";
+import { frontHandlers } from "./front_handlers.ts";
 import { Sessions } from "./sessions/sessions.ts";
 import { SignIn } from "./sessions/sign_in.ts";
 import { NUDGE_FILE, type State } from "./state/state.ts";
@@ -148,7 +148,7 @@ export function assemble(
     ...{ stage, watchers, runQuery, root, plugins, signIn },
     closed: [Deno.realPathSync(folder), stage.folder],
     enclose,
-    services: services({
+    handlers: frontHandlers({
       audit,
       runs,
       sessions,

@@ -7,7 +7,8 @@ import {
   RELAY,
   toRelay,
 } from "../wire/broker_calls.ts";
-import { type Handlers, Peer } from "../wire/peer.ts";
+import { Peer } from "../wire/peer.ts";
+import type { FrontHandlers } from "./front_handlers.ts";
 import { Confined, V8_FLAGS } from "./plugins/confined.ts";
 import { log } from "./log.ts";
 import type { LoadedPlugin, Plugins } from "./plugins/plugins.ts";
@@ -18,14 +19,9 @@ import {
 
 const FIRST_OPEN_PORT = 1024;
 
-export type Services = Omit<
-  Handlers<typeof brokerCalls>,
-  "startSandbox" | "stopSandbox"
->;
-
 export interface FrontOptions
   extends Omit<SandboxOptions, "relay" | "listeners"> {
-  readonly services: Services;
+  readonly handlers: FrontHandlers;
   readonly plugins: Plugins;
 }
 
@@ -44,7 +40,7 @@ export class FrontProcess {
   >();
 
   constructor(listeners: readonly Listener[], options: FrontOptions) {
-    const { stage, services } = options;
+    const { stage, handlers } = options;
     this.listeners = listeners;
     this.#options = options;
     this.peer = new Peer({
@@ -53,7 +49,7 @@ export class FrontProcess {
       send: (line) => this.#process.send(line),
       onFault: (problem) => log(problem.message),
       handlers: {
-        ...services,
+        ...handlers,
         startSandbox: ({ id, plugin }) => this.#startSandbox(id, plugin),
         stopSandbox: ({ id, failure }) => void this.#stopSandbox(id, failure),
       },

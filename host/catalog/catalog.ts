@@ -7,8 +7,7 @@ import type { Source } from "../wire/values.ts";
 import { childrenOf, noAssociation, type Relation } from "./association.ts";
 import { Directory, type Named } from "./directory.ts";
 import { InstalledPlugin } from "./installed_plugin.ts";
-import type { Content, LiveCategory } from "./live_category.ts";
-import { pagingOf } from "./pages.ts";
+import { type Content, type LiveCategory, pagingOf } from "./live_category.ts";
 import { mayRead, pluginHandlers } from "./plugin_handlers.ts";
 import {
   type BrokerPeer,

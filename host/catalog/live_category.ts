@@ -6,6 +6,8 @@ import {
 } from "../../plugins/sdk/item.ts";
 import type { Visibility } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { own } from "../wire/own.ts";
+import type { Paging } from "../wire/paged.ts";
 import type { Changes } from "../wire/values.ts";
 import type { InstalledPlugin } from "./installed_plugin.ts";
 import { reorder } from "./reorder.ts";
@@ -206,4 +208,12 @@ export class LiveCategory implements Changing {
     this.#content = { items: [], attrs: {} };
     this.#problem = undefined;
   }
+}
+
+/** Undefined for an ordinary Category, and for a plugin that is down: reading it then says why. */
+export async function pagingOf(
+  { plugin, shortName }: LiveCategory,
+): Promise<Paging | undefined> {
+  const description = await plugin.sandbox.describe().catch(() => undefined);
+  return own(description?.categories, shortName)?.paging;
 }

@@ -2,11 +2,11 @@
 import { z } from "zod";
 import type { Item } from "../../plugins/sdk/item.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { own } from "../registry/names.ts";
+import { own } from "../wire/own.ts";
 import type { PageRequest, Paging } from "../wire/paged.ts";
 import type { ItemName } from "../wire/values.ts";
 import type { Catalog } from "./catalog.ts";
-import type { LiveCategory } from "./live_category.ts";
+import { type LiveCategory, pagingOf } from "./live_category.ts";
 import type { Scope } from "./scope.ts";
 import { requireSight, seenItem } from "./sight.ts";
 
@@ -43,14 +43,6 @@ export interface Page {
   readonly older?: string;
   /** What to pass as `after` for the next page forward, if there is one. */
   readonly newer?: string;
-}
-
-/** Undefined for an ordinary Category, and for a plugin that is down: reading it then says why. */
-export async function pagingOf(
-  { plugin, shortName }: LiveCategory,
-): Promise<Paging | undefined> {
-  const description = await plugin.sandbox.describe().catch(() => undefined);
-  return own(description?.categories, shortName)?.paging;
 }
 
 function refuse(field: string, sentence: string): never {

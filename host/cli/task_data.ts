@@ -1,7 +1,7 @@
 // Gathers a Task's data from the command line, the terminal and standard input.
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { own } from "../registry/names.ts";
 import { type Input, inputsOf } from "../wire/form.ts";
+import { own } from "../wire/own.ts";
 import { fromWire } from "../wire/values.ts";
 import type { FormModel } from "../wire/views.ts";
 import type { Client } from "./client.ts";

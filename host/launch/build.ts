@@ -3,12 +3,13 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { entriesOf, readFolder } from "../registry/read_folder.ts";
+import { DAY_MS } from "../wire/day.ts";
 import { cacheFolder, inProduct } from "./paths.ts";
 
 const SOURCES = ["host", "plugins/sdk", "resources", "ui"];
 /** Where a package keeps the bundles that it was made with. */
 export const PREBUILT = "built";
-const KEEP_MS = 86_400_000;
+const KEEP_MS = DAY_MS;
 
 /** The front and the sandboxes are bundled too: they may not be able to read the checkout. */
 const BUNDLES = [

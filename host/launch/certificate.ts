@@ -2,9 +2,10 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { DAY_MS } from "../wire/day.ts";
 import { inProduct } from "./paths.ts";
 
-export const RENEW_BEFORE_MS = 30 * 86_400_000;
+export const RENEW_BEFORE_MS = 30 * DAY_MS;
 
 export interface Certificate {
   readonly cert: string;

@@ -2,11 +2,11 @@
 // host names and addresses as arguments, and prints a key and a self-signed certificate as PEM.
 import "reflect-metadata";
 import { isIP } from "node:net";
+import { DAY_MS } from "../wire/day.ts";
 import * as x509 from "@peculiar/x509";
 
 /** The longest life that every browser accepts. */
 const DAYS = 825;
-const DAY_MS = 86_400_000;
 
 const algorithm = { name: "ECDSA", namedCurve: "P-256", hash: "SHA-256" };
 const keys = await crypto.subtle.generateKey(algorithm, true, [

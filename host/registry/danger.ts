@@ -9,6 +9,8 @@ import {
   type Template,
 } from "../../plugins/sdk/manifest_command.ts";
 import { faultOf } from "../broker/programs/param_value.ts";
+import { isBuiltIn } from "../wire/built_in.ts";
+import { isWithin } from "./within.ts";
 
 export type Danger =
   | "interpreter"
@@ -66,10 +68,8 @@ const SECRET_PLACES = [
 /** A pattern that takes one of these lets its value lead anywhere. */
 const WILD_VALUES = ["/etc/shadow", "../../etc/x", "a/../x", "a b", "a;b"];
 
-const within = (path: string, folder: string): boolean =>
-  `${path}/`.startsWith(folder.replace(/\/?$/, "/"));
 const touches = (path: string, places: readonly string[]): boolean =>
-  places.some((place) => within(path, place) || within(place, path));
+  places.some((place) => isWithin(path, place) || isWithin(place, path));
 
 function invocationsOf(template: Template): Invocation[] {
   const { underRoot } = template;
@@ -112,7 +112,7 @@ export function dangerOf(
   const invocations = invocationsOf(template);
   const programs = invocations.map(({ program }) => basename(program));
   const words = invocations.flatMap(({ args }) => args.flat());
-  if (template.program.startsWith("tickbird:")) {
+  if (isBuiltIn(template.program)) {
     return kind === "command" ? "tickbird" : undefined;
   }
   if (kind === "query") {
@@ -142,11 +142,9 @@ export function dangerOf(
 export function seesSecrets(
   { permissions: { read, queries, commands } }: Manifest,
 ): boolean {
-  return read.some((path) =>
-    path.startsWith("tickbird:") || touches(path, SECRET_PLACES)
-  ) ||
+  return read.some((path) => isBuiltIn(path) || touches(path, SECRET_PLACES)) ||
     Object.values(queries).some(({ asRoot, runAs, program }) =>
-      asRoot || runAs || program.startsWith("tickbird:")
+      asRoot || runAs || isBuiltIn(program)
     ) ||
     Object.values(commands).some(({ params }) =>
       Object.values(params).some(({ type }) => type === "secret")

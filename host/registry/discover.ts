@@ -4,12 +4,13 @@ import { join } from "node:path";
 import { decodeText } from "../../resources/decode_text.ts";
 import { API_VERSION, Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { DISPATCHER } from "../wire/built_in.ts";
 import { parse } from "../wire/parse.ts";
 import { entriesOf, type Files, readFolder } from "./read_folder.ts";
 
 export const MANIFEST_FILE = "plugin.json";
 
-const HOST_NAMES = ["tickbird.icon", "tickbird.dispatcher"];
+const HOST_NAMES = ["tickbird.icon", DISPATCHER];
 const HOST_CLASS =
   /^(events\/|rpc\/(?!settings$)|sysadm\/(items|tasks|views)$)/;
 

@@ -13,14 +13,6 @@ export function humanize(name: string): string {
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
-/** A record's own member, for keys from outside, which could be `constructor`. */
-export function own<Value>(
-  record: Readonly<Record<string, Value>> | undefined,
-  key: string,
-): Value | undefined {
-  return record && Object.hasOwn(record, key) ? record[key] : undefined;
-}
-
 /** The qualified names of the things that have a resource file in one of a plugin's folders. */
 export function namesIn(
   plugin: string,

@@ -1,7 +1,6 @@
 import type { Action, TaskCall } from "../../plugins/sdk/action.ts";
 import type { TaskManagerExtension } from "../../plugins/sdk/extension.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { own } from "../registry/names.ts";
 import { parse } from "../wire/parse.ts";
 import type { Handlers } from "../wire/peer.ts";
 import type {
@@ -20,6 +19,7 @@ import { render, sort } from "./rendering.ts";
 import { jsonSchemaOf } from "./task_fields.ts";
 import { TaskLifeCycle, taskSchema } from "./task_life_cycle.ts";
 import { withinTime } from "../limits/time_limit.ts";
+import { own } from "../wire/own.ts";
 
 const TEST_MS = 5000;
 

@@ -5,8 +5,9 @@ import type { Plugin } from "../../plugins/sdk/plugin.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { UserContext } from "../../plugins/sdk/system.ts";
 import type { Task } from "../../plugins/sdk/task.ts";
-import { own, shortNameOf } from "../registry/names.ts";
+import { shortNameOf } from "../registry/names.ts";
 import { ResourceSets } from "../registry/resource_sets.ts";
+import { own } from "../wire/own.ts";
 import type {
   Caller,
   Description,

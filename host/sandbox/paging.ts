@@ -1,6 +1,6 @@
+import { own } from "../wire/own.ts";
 import type { Handlers } from "../wire/peer.ts";
 import type { sandboxCalls } from "../wire/sandbox_calls.ts";
-import { own } from "../registry/names.ts";
 import { checkedItem } from "./item_store.ts";
 import type { LoadedPlugin } from "./loaded_plugin.ts";
 

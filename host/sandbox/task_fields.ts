@@ -1,7 +1,8 @@
 import { z } from "zod";
 import type { ResourceStack } from "../../resources/mod.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { humanize, own } from "../registry/names.ts";
+import { humanize } from "../registry/names.ts";
+import { own } from "../wire/own.ts";
 
 export type Values = Record<string, unknown>;
 

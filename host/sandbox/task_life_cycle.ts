@@ -7,8 +7,8 @@ import type {
   Task,
 } from "../../plugins/sdk/task.ts";
 import { MAY_BE_EMPTY, MUST_BE_SET } from "../../plugins/sdk/task_context.ts";
-import { own } from "../registry/names.ts";
 import { inputsOf } from "../wire/form.ts";
+import { own } from "../wire/own.ts";
 import type { Checked, TaskCheck, TaskStart } from "../wire/sandbox_calls.ts";
 import { toWire } from "../wire/values.ts";
 import type { LoadedPlugin } from "./loaded_plugin.ts";

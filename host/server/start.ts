@@ -2,7 +2,7 @@ import { getRequestListener } from "@hono/node-server";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { Catalog } from "../catalog/catalog.ts";
 import type { Switchboard } from "../catalog/sandbox_link.ts";
-import { Product } from "../manager/product.ts";
+import { Product } from "../task_manager/product.ts";
 import { Jobs } from "../tasks/jobs.ts";
 import { Personal } from "../tasks/personal.ts";
 import { RunTracker } from "../tasks/run_tracker.ts";

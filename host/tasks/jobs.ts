@@ -91,7 +91,7 @@ export class Jobs {
     this.#jobs.set(id, job);
     announce("pending");
     try {
-      const { id: run, started } = await this.#broker.call("dispatch", {
+      const { id: run, started } = await this.#broker.call("startJob", {
         token,
         job: id,
         commands: commands.map(splitWords),

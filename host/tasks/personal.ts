@@ -2,7 +2,7 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import { Scope, type Viewer } from "../catalog/scope.ts";
-import { Product } from "../manager/product.ts";
+import { Product } from "../task_manager/product.ts";
 import type { Products } from "../wire/sandbox_calls.ts";
 
 const MAX_SESSIONS = 2000;

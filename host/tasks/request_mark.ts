@@ -1,6 +1,6 @@
 // Tells a retry from another request that reuses its requestId, without storing what was asked.
 import { createHash, createHmac, randomUUID } from "node:crypto";
-import { own } from "../registry/names.ts";
+import { own } from "../wire/own.ts";
 import type { RequestMark } from "../wire/run.ts";
 import type { TaskInput } from "./task_request.ts";
 import type { TaskResources } from "./task_resources.ts";

@@ -9,7 +9,7 @@ import { fromWire, toWire } from "../wire/values.ts";
 import type { ShownPreview } from "../wire/views.ts";
 import { remember } from "./personal.ts";
 import { isSameRequest, markOf } from "./request_mark.ts";
-import { type Standing, standingOf } from "./subject.ts";
+import { itemsOf, type SubjectItems } from "./subject.ts";
 import { type TaskInput, TaskRequest } from "./task_request.ts";
 import { captionsOf, TaskResources } from "./task_resources.ts";
 import { verifierOf } from "./verify_run.ts";
@@ -37,7 +37,10 @@ async function planOf(request: TaskRequest): Promise<Plan> {
   return plan;
 }
 
-export function shown(task: TaskResources, preview: Preview): ShownPreview {
+export function withCaptions(
+  task: TaskResources,
+  preview: Preview,
+): ShownPreview {
   return { ...preview, captions: captionsOf(preview.steps, task) };
 }
 
@@ -52,7 +55,7 @@ export async function previewPlan(
     plugin: task.plugin.name,
     steps,
   });
-  return { ...shown(task, preview), warning: subject?.note };
+  return { ...withCaptions(task, preview), warning: subject?.note };
 }
 
 export async function previewTask(
@@ -100,12 +103,12 @@ export async function logRefusal(
 }
 
 /** How a run's Items stand, whoever may see them. */
-export async function standing(
+export async function everyItemOf(
   { catalog }: Context,
   subject: Subject | undefined,
-): Promise<Standing> {
+): Promise<SubjectItems> {
   using scope = new Scope(undefined);
-  return subject ? await standingOf(catalog, scope, subject) : [];
+  return subject ? await itemsOf(catalog, scope, subject) : [];
 }
 
 /** The run that an earlier try of this request started. */
@@ -152,7 +155,7 @@ export async function startTask(
   }
   const { steps, subject } = plan;
   const before = subject?.event === "changed"
-    ? await standing(context, subject)
+    ? await everyItemOf(context, subject)
     : [];
   const run = same(
     await catalog.broker.call("run", {

@@ -4,17 +4,20 @@ import { Live } from "../catalog/live.ts";
 import { Scope } from "../catalog/scope.ts";
 import { Signal } from "../catalog/signal.ts";
 import type { Run, Subject } from "../wire/run.ts";
+import type { WireProblem } from "../wire/values.ts";
 import {
   fingerprintOf,
   hasHappened,
-  type Standing,
-  standingOf,
+  itemsOf,
+  type SubjectItems,
   tracesOf,
 } from "./subject.ts";
-import type { RunVerifier } from "./verify_run.ts";
+
+/** Gives the reason why a run whose commands all succeeded did not work, if its plugin finds one. */
+export type RunVerifier = () => Promise<WireProblem | undefined>;
 
 export interface Expectation {
-  readonly before: Standing;
+  readonly before: SubjectItems;
   readonly timeoutMs: number;
   readonly verify: RunVerifier;
 }
@@ -75,7 +78,7 @@ export class RunTracker {
   async #awaitEvent(
     subject: Subject,
     { before, timeoutMs }: Expectation,
-  ): Promise<{ now?: Standing; confirmed: boolean }> {
+  ): Promise<{ now?: SubjectItems; confirmed: boolean }> {
     const catalog = this.#catalog;
     const category = catalog.categories.get(subject.category);
     // Looking again at once is faster than a watch, and also serves a Category that only polls.
@@ -85,12 +88,12 @@ export class RunTracker {
 
     const { promise, resolve } = Promise.withResolvers<boolean>();
     const timer = setTimeout(() => resolve(false), timeoutMs);
-    let now: Standing | undefined;
+    let now: SubjectItems | undefined;
     using _ = new Live({
       viewer: () => undefined,
-      compute: (liveScope) => standingOf(catalog, liveScope, subject),
-      emit(standing) {
-        now = standing instanceof Problem ? undefined : standing;
+      compute: (liveScope) => itemsOf(catalog, liveScope, subject),
+      emit(items) {
+        now = items instanceof Problem ? undefined : items;
         if (now && hasHappened(subject, { before, now })) resolve(true);
       },
     });

@@ -6,7 +6,7 @@ import { type Context, defineView } from "../views/view.ts";
 import type { Run } from "../wire/run.ts";
 import type { RunModel } from "../wire/views.ts";
 import { applicable, shelfOf } from "./shelf_view.ts";
-import { standingOf } from "./subject.ts";
+import { itemsOf } from "./subject.ts";
 import { captionsOf, TaskResources } from "./task_resources.ts";
 
 const MAX_SHOWN_ITEMS = 50;
@@ -28,7 +28,7 @@ async function resultOf(
   const category = subject && catalog.categories.find(subject.category);
   if (!subject || !category) return { items: [], next: [] };
   const view = new CategoryResources(catalog, category, scope.viewer.locale);
-  const items = (await standingOf(catalog, scope, subject)).filter((item) =>
+  const items = (await itemsOf(catalog, scope, subject)).filter((item) =>
     item !== undefined
   );
   const named =

@@ -2,10 +2,10 @@ import { z } from "zod";
 import type { Item } from "../../plugins/sdk/item.ts";
 import type { LiveCategory } from "../catalog/live_category.ts";
 import { mayRead } from "../catalog/plugin_handlers.ts";
-import { own } from "../registry/names.ts";
 import { TableQuery, tableRows } from "../views/table_rows.ts";
 import { type Context, defineView } from "../views/view.ts";
 import { MAX_OPERANDS } from "../wire/limits.ts";
+import { own } from "../wire/own.ts";
 import type { ShelfModel, TaskLink } from "../wire/views.ts";
 import { TaskResources } from "./task_resources.ts";
 

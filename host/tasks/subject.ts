@@ -7,13 +7,13 @@ import { encodeJson } from "../wire/json.ts";
 import type { Subject } from "../wire/run.ts";
 
 /** One entry for each selector; undefined where there is no such Item. */
-export type Standing = readonly (Item | undefined)[];
+export type SubjectItems = readonly (Item | undefined)[];
 
-export function standingOf(
+export function itemsOf(
   catalog: Catalog,
   scope: AnyScope,
   subject: Subject,
-): Promise<Standing> {
+): Promise<SubjectItems> {
   const category = catalog.categories.get(subject.category);
   return Array.fromAsync(
     subject.selectors,
@@ -23,7 +23,7 @@ export function standingOf(
 
 export function hasHappened(
   { event }: Subject,
-  { before, now }: { before: Standing; now: Standing },
+  { before, now }: { before: SubjectItems; now: SubjectItems },
 ): boolean {
   return now.every((item, index) => {
     if (event === "added" || event === "removed") {
@@ -38,9 +38,9 @@ export function hasHappened(
 /** A hash, so that the state holds no copy of the system's own data. */
 export function fingerprintOf(
   { attrs: wanted }: Subject,
-  standing: Standing,
+  items: SubjectItems,
 ): string {
-  const values = standing.map((item) =>
+  const values = items.map((item) =>
     item && Object.entries(item.attrs)
       .filter(([name, value]) =>
         value !== undefined && (wanted?.includes(name) ?? true)
@@ -55,9 +55,9 @@ const MAX_TRACES = 100;
 /** A short hash for each Attribute; a Sequence counts as one. It names a change, and proves nothing. */
 export function tracesOf(
   { attrs: wanted }: Subject,
-  standing: Standing,
+  items: SubjectItems,
 ): Record<string, string> {
-  const values = standing.flatMap((item, index) =>
+  const values = items.flatMap((item, index) =>
     Object.entries(item?.attrs ?? {})
       .filter(([name, value]) =>
         value !== undefined && (wanted?.includes(name) ?? true)

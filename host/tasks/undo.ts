@@ -1,12 +1,18 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { humanize, own } from "../registry/names.ts";
+import { humanize } from "../registry/names.ts";
 import { CategoryResources } from "../views/category_resources.ts";
 import type { Context } from "../views/view.ts";
+import { own } from "../wire/own.ts";
 import type { CommandCall, Preview, Run } from "../wire/run.ts";
 import { toWire } from "../wire/values.ts";
 import type { ShownPreview } from "../wire/views.ts";
-import { type Confirmation, earlierRun, shown, standing } from "./run_task.ts";
-import { fingerprintOf, type Standing, tracesOf } from "./subject.ts";
+import {
+  type Confirmation,
+  earlierRun,
+  everyItemOf,
+  withCaptions,
+} from "./run_task.ts";
+import { fingerprintOf, type SubjectItems, tracesOf } from "./subject.ts";
 import { TaskResources } from "./task_resources.ts";
 import { verifierOf } from "./verify_run.ts";
 
@@ -17,13 +23,13 @@ interface Undoable {
   readonly preview: Preview;
   readonly steps: readonly CommandCall[];
   /** The run's Items, which are as it left them. */
-  readonly now: Standing;
+  readonly now: SubjectItems;
 }
 
 /** The labels of the Attributes that are not as the run left them, in brackets. */
 function whatChanged(
   { subject, traces: then }: Run,
-  now: Standing,
+  now: SubjectItems,
   { catalog, scope }: Context,
 ): string {
   if (!subject || !then || now.includes(undefined)) return "";
@@ -61,7 +67,7 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
   if (subject) {
     await catalog.categories.get(subject.category).sync({ reload: true });
   }
-  const now = await standing(context, subject);
+  const now = await everyItemOf(context, subject);
   if (!subject || fingerprintOf(subject, now) === run.fingerprint) {
     return { task, preview, steps, now };
   }
@@ -93,7 +99,7 @@ export async function previewUndo(
   const names = run.subject?.selectors.join(", ");
   const warning = task.get("undoWarning") &&
     task.resources.format("Task.undoWarning", names);
-  return { ...shown(task, preview), warning };
+  return { ...withCaptions(task, preview), warning };
 }
 
 export async function startUndo(

@@ -2,10 +2,8 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import { Scope } from "../catalog/scope.ts";
 import type { Context } from "../views/view.ts";
 import type { CommandCall, Run } from "../wire/run.ts";
-import { toWire, type WireProblem } from "../wire/values.ts";
-
-/** Gives the reason why a run whose commands all succeeded did not work, if its plugin finds one. */
-export type RunVerifier = () => Promise<WireProblem | undefined>;
+import { toWire } from "../wire/values.ts";
+import type { RunVerifier } from "./run_tracker.ts";
 
 export function verifierOf(
   { task, started }: Run,

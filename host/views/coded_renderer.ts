@@ -2,7 +2,8 @@ import type { Item } from "../../plugins/sdk/item.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { LiveCategory } from "../catalog/live_category.ts";
 import { Memo } from "../catalog/memo.ts";
-import { own, shortNameOf } from "../registry/names.ts";
+import { shortNameOf } from "../registry/names.ts";
+import { own } from "../wire/own.ts";
 import type { Rendered, RenderMethod } from "../wire/sandbox_calls.ts";
 
 const BATCH = 2000;

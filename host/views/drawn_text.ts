@@ -1,4 +1,4 @@
-import type { Drawn } from "../wire/views.ts";
+import type { Drawn } from "../wire/drawn.ts";
 
 /** The words of a Drawn, for filtering, sorting and export. */
 export function textOf(drawn: Drawn): string {

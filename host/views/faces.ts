@@ -2,8 +2,9 @@
 import { attributeOf, type Item } from "../../plugins/sdk/item.ts";
 import { Tone } from "../../plugins/sdk/node.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import type { Picture } from "../wire/drawn.ts";
 import type { Rendered } from "../wire/sandbox_calls.ts";
-import type { Face, Picture } from "../wire/views.ts";
+import type { Face } from "../wire/views.ts";
 import type { CategoryResources } from "./category_resources.ts";
 import { renderAll } from "./coded_renderer.ts";
 import { faultPicture, pictureOf } from "./icons.ts";

@@ -5,7 +5,7 @@ import {
 } from "../../plugins/sdk/item.ts";
 import { Tone } from "../../plugins/sdk/node.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import type { Drawn } from "../wire/views.ts";
+import type { Drawn } from "../wire/drawn.ts";
 import type { CategoryResources } from "./category_resources.ts";
 import { renderAll, type Renderer } from "./coded_renderer.ts";
 import { namesOf } from "./faces.ts";

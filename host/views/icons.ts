@@ -1,6 +1,6 @@
 import lucide from "lucide-static/sprite.svg" with { type: "text" };
 import type { BundleLibrary, Icon } from "../../resources/mod.ts";
-import type { Picture } from "../wire/views.ts";
+import type { Picture } from "../wire/drawn.ts";
 
 const BUILT_IN = "tickbird.icon.";
 const RHINO_ICONS: ReadonlyMap<string, string> = new Map([

@@ -1,6 +1,7 @@
 import type { Item } from "../../plugins/sdk/item.ts";
+import type { Drawn } from "../wire/drawn.ts";
 import { ItemName } from "../wire/values.ts";
-import type { Drawn, Face, ItemModel } from "../wire/views.ts";
+import type { Face, ItemModel } from "../wire/views.ts";
 import { CategoryResources } from "./category_resources.ts";
 import { isExported, renderAll } from "./coded_renderer.ts";
 import { facesOf } from "./faces.ts";

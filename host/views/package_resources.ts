@@ -1,8 +1,8 @@
 // What a plugin's PackageP.properties says about its place in the Task Manager.
+import type { ResourceStack } from "../../resources/mod.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import { DEFAULT_LOCALE } from "./language.ts";
-import { Painter } from "./painter.ts";
 
 const DEFAULT_ORDER = 5000;
 
@@ -15,10 +15,10 @@ export interface PackageOf {
 /** Undefined if the resources are broken: the plugin's own pages say what is wrong. */
 export function fromPackage<Value>(
   { catalog, plugin, locale = DEFAULT_LOCALE }: PackageOf,
-  read: (painter: Painter) => Value,
+  read: (resources: ResourceStack) => Value,
 ): Value | undefined {
   try {
-    return read(new Painter(catalog, { name: plugin.name, plugin }, locale));
+    return read(catalog.resources.of(plugin.name, locale));
   } catch {
     return undefined;
   }
@@ -27,7 +27,7 @@ export function fromPackage<Value>(
 export function orderOf(catalog: Catalog, plugin: InstalledPlugin): number {
   return fromPackage(
     { catalog, plugin },
-    ({ resources }) => resources.getInt("Plugin.order", undefined),
+    (resources) => resources.getInt("Plugin.order", undefined),
   ) ?? DEFAULT_ORDER;
 }
 

@@ -3,8 +3,8 @@ import type { Node } from "../../plugins/sdk/node.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
+import type { Drawn, Picture } from "../wire/drawn.ts";
 import type { Part } from "../wire/form.ts";
-import type { Drawn, Picture } from "../wire/views.ts";
 import { pictureOf } from "./icons.ts";
 import {
   itemPath,
@@ -23,7 +23,7 @@ export function fault(error: unknown): Drawn {
   return { type: "fault", reason: Problem.from(error).message };
 }
 
-export interface Subject {
+export interface Owner {
   /** The qualified name whose resources apply. */
   readonly name: string;
   /** Whose short names come first. */
@@ -36,7 +36,7 @@ export class Painter {
   readonly resources: ResourceStack;
   readonly #plugin?: InstalledPlugin;
 
-  constructor(catalog: Catalog, { name, plugin }: Subject, locale: string) {
+  constructor(catalog: Catalog, { name, plugin }: Owner, locale: string) {
     this.catalog = catalog;
     this.resources = catalog.resources.of(name, locale);
     this.#plugin = plugin;

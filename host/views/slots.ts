@@ -9,7 +9,7 @@ export function fillersOf(catalog: Catalog, slot: string): string[] {
   return pluginsInOrder(catalog).flatMap((plugin) => {
     const named = fromPackage(
       { catalog, plugin },
-      ({ resources }) => resources.getStringArray(`Plugin.slot.${slot}`, []),
+      (resources) => resources.getStringArray(`Plugin.slot.${slot}`, []),
     ) ?? [];
     return [...new Set(named.map((name) => name.trim()))]
       .filter((name) => plugin.owns(name)).slice(0, MAX_PER_PLUGIN);

@@ -1,5 +1,14 @@
 import { attributeOf, type Item } from "../../plugins/sdk/item.ts";
-import type { TreeNode } from "./tree_view.ts";
+import type { TreeRow } from "../wire/views.ts";
+
+export interface TreeNode extends
+  Pick<
+    TreeRow,
+    "key" | "parent" | "position" | "siblings" | "expanded" | "fault"
+  > {
+  readonly item: Item;
+  readonly depth: number;
+}
 
 export interface Nesting {
   /** The Attribute that holds the selector of an Item's parent. */

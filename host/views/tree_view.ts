@@ -6,19 +6,10 @@ import type { Face, TreeModel, TreeRow } from "../wire/views.ts";
 import { CategoryResources } from "./category_resources.ts";
 import { sortWith } from "./coded_renderer.ts";
 import { facesOf } from "./faces.ts";
-import { nest, type Nesting } from "./tree_nesting.ts";
+import { nest, type Nesting, type TreeNode } from "./tree_nesting.ts";
 import { type Level, TreeResources } from "./tree_resources.ts";
 import { type Context, defineView } from "./view.ts";
 import { windowOf, WindowQuery } from "./window.ts";
-
-export interface TreeNode extends
-  Pick<
-    TreeRow,
-    "key" | "parent" | "position" | "siblings" | "expanded" | "fault"
-  > {
-  readonly item: Item;
-  readonly depth: number;
-}
 
 /** The Items under the last of `ancestors`. Only now is their Category monitored. */
 async function itemsUnder(

@@ -161,7 +161,7 @@ export const brokerCalls = {
     }),
   },
   /** Runs any commands as root, if the server was started to allow that. */
-  dispatch: {
+  startJob: {
     params: Token.extend({
       job: z.string().max(200),
       commands: z.array(z.array(z.string()).min(1)).min(1).max(100),

@@ -1,54 +1,8 @@
 // The models that the host sends and the browser draws. Paths are relative to the console's root.
-import type { Tone } from "../../plugins/sdk/node.ts";
-import type { DrawnDashboard } from "./dashboard.ts";
+import type { Drawn, Picture } from "./drawn.ts";
 import type { Page, Part } from "./form.ts";
 import type { Preview, Run } from "./run.ts";
-import type { ItemName, WireProblem } from "./values.ts";
-
-export interface Picture {
-  readonly path: string;
-  /** Drawn in the colour of the text around it. */
-  readonly mono: boolean;
-  readonly width?: number;
-  readonly height?: number;
-  readonly tone?: Tone;
-  /** Why the icon that was asked for cannot be shown. */
-  readonly fault?: string;
-}
-
-export type RichTag =
-  | "p"
-  | "b"
-  | "i"
-  | "u"
-  | "code"
-  | "pre"
-  | "ul"
-  | "ol"
-  | "li"
-  | "br"
-  | "hr"
-  | "h3";
-
-/** A Node with its markup parsed, and its links and icons resolved. */
-export type Drawn =
-  | string
-  | { type: "text"; text: string; tone?: Tone; mono?: boolean }
-  | { type: "richText"; children: Drawn[] }
-  | { type: "element"; tag: RichTag; children: Drawn[] }
-  | { type: "link"; path: string; children: Drawn[] }
-  | { type: "glossary"; definition: Drawn; children: Drawn[] }
-  | { type: "icon"; picture: Picture; label?: string }
-  | { type: "badge"; text: string; tone?: Tone }
-  | { type: "meter"; value: number; text: string; tone?: Tone }
-  | { type: "fields"; fields: [Drawn, Drawn][] }
-  | { type: "table"; columns: readonly string[]; rows: Drawn[][] }
-  | { type: "stack"; children: Drawn[]; row?: boolean }
-  | { type: "section"; title: string; child: Drawn }
-  | { type: "itemTable"; category: string; parent?: ItemName }
-  | { type: "run"; id: string }
-  | DrawnDashboard
-  | { type: "fault"; reason: string };
+import type { WireProblem } from "./values.ts";
 
 /** CSS properties that resources set. The host makes every value. */
 export type Look = Readonly<Record<string, string | undefined>>;

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Picture } from "../../host/wire/views.ts";
+import type { Picture } from "../../host/wire/drawn.ts";
 
 /** A plugin's icon. It is only ever an image or a mask, where an SVG can run nothing. */
 export function Icon(

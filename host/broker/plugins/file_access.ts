@@ -10,6 +10,8 @@ import {
 import { posix } from "node:path";
 import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem, type ProblemCode } from "../../../plugins/sdk/problem.ts";
+import { isWithin } from "../../registry/within.ts";
+import { isBuiltIn } from "../../wire/built_in.ts";
 
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
@@ -18,9 +20,6 @@ const CODE_OF: Readonly<Record<string, ProblemCode>> = {
   ENOTDIR: "notFound",
   EACCES: "forbidden",
 };
-
-const isWithin = (path: string, folder: string): boolean =>
-  `${path}/`.startsWith(folder.replace(/\/?$/, "/"));
 
 /** Reads files on a plugin's behalf, within its manifest. */
 export class FileAccess {
@@ -40,9 +39,7 @@ export class FileAccess {
   /** Where a path that the manifest allows is on this machine. */
   locate(path: string): string {
     this.#grantFor(path);
-    return path.startsWith("tickbird:")
-      ? path
-      : this.#root + path.replace(/\/$/, "");
+    return isBuiltIn(path) ? path : this.#root + path.replace(/\/$/, "");
   }
 
   /** The file's bytes, in base64. */

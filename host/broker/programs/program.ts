@@ -3,19 +3,16 @@ import { existsSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import type { Template } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { isBuiltIn } from "../../wire/built_in.ts";
 import type { Program } from "./execute.ts";
 import { accountByName, toAccount } from "../rights/name_service.ts";
 import { partsOf } from "./param_value.ts";
 import { hashPassword } from "./password_hash.ts";
 import { type FillOptions, fillTemplate } from "./template.ts";
 
-export function isBuiltIn([program]: readonly string[]): boolean {
-  return !!program?.startsWith("tickbird:");
-}
-
 export function requireProgram(argv: readonly string[]): void {
   const [program = ""] = argv;
-  if (isBuiltIn(argv) || existsSync(program)) return;
+  if (isBuiltIn(program) || existsSync(program)) return;
   const phrase = ["missingProgram", program];
   throw new Problem("unavailable", `${program} is not installed`, { phrase });
 }
@@ -67,7 +64,7 @@ export async function programFor(
     hashed ? hashPassword(secret) : secret;
   const program = fillTemplate(template, { ...options, reveal });
   requireProgram(program.argv);
-  if (isBuiltIn(program.argv)) return program;
+  if (isBuiltIn(program.argv[0])) return program;
   const [user] = partsOf(options.params[template.runAs ?? ""]);
   const ids = await idsFor(user, options);
   const flags = ids

@@ -1,14 +1,15 @@
 import type { Template } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Params } from "../../../plugins/sdk/system.ts";
-import { own } from "../../registry/names.ts";
+import { isBuiltIn } from "../../wire/built_in.ts";
+import { own } from "../../wire/own.ts";
 import { holds, type Rights, SOME_ITEM } from "../../wire/rights.ts";
 import { type BuiltIns, runBuiltIn } from "./built_ins.ts";
 import { capture, type Captured } from "./execute.ts";
 import { captureHead } from "./head.ts";
 import { accountByName, gidsOfUser } from "../rights/name_service.ts";
 import type { LoadedPlugin } from "../plugins/plugins.ts";
-import { type Ids, isBuiltIn, programFor } from "./program.ts";
+import { type Ids, programFor } from "./program.ts";
 
 export interface QueryRequest {
   readonly name: string;
@@ -78,7 +79,7 @@ export function queryRunner(
       ids: query.asViewer ? await viewerIds(name, rights) : pluginIds,
       killable: true,
     });
-    if (isBuiltIn(program.argv)) {
+    if (isBuiltIn(program.argv[0])) {
       return runBuiltIn(builtIns.queries, program.argv);
     }
     const lines = query.maxLines && params[query.maxLines];

@@ -6,6 +6,7 @@ import {
 } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Params } from "../../../plugins/sdk/system.ts";
+import { isBuiltIn } from "../../wire/built_in.ts";
 import type { Program } from "./execute.ts";
 import { faultOf, partsOf } from "./param_value.ts";
 
@@ -22,7 +23,7 @@ export interface FillOptions {
 
 function aim(template: Template, { name, root }: FillOptions): Invocation {
   const { underRoot } = template;
-  if (root === undefined || template.program.startsWith("tickbird:")) {
+  if (root === undefined || isBuiltIn(template.program)) {
     return template;
   }
   if (!underRoot) {

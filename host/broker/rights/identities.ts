@@ -1,3 +1,4 @@
+import { DAY_MS } from "../../wire/day.ts";
 import {
   type Account,
   accountByName,
@@ -16,7 +17,6 @@ export const IDENTITY_FILES = [
 ] as const;
 /** How long a directory's answer is believed, since no file tells of its changes. */
 const FRESH_MS = 30_000;
-const DAY_MS = 86_400_000;
 
 export interface Identity extends Account {
   readonly gids: readonly number[];

@@ -1,6 +1,7 @@
 import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import type { Command } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { isBuiltIn } from "../../wire/built_in.ts";
 import { privilegeOf, rightToRun } from "../../wire/rights.ts";
 import type { CommandCall } from "../../wire/run.ts";
 import type { BuiltIns } from "../programs/built_ins.ts";
@@ -78,7 +79,7 @@ export function authorizer(
     }
     const limited = right !== "administrator";
     if (
-      limited && root !== undefined && !command.program.startsWith("tickbird:")
+      limited && root !== undefined && !isBuiltIn(command.program)
     ) {
       throw new Problem(
         "forbidden",

@@ -1,11 +1,12 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { isBuiltIn } from "../../wire/built_in.ts";
 import type { Run, RunStep } from "../../wire/run.ts";
 import { toWire } from "../../wire/values.ts";
 import type { Audit } from "../state/audit.ts";
 import { type BuiltIns, runBuiltIn } from "../programs/built_ins.ts";
 import { execute } from "../programs/execute.ts";
 import type { ApprovedCall, ApprovedStep } from "./plan.ts";
-import { isBuiltIn, programFor } from "../programs/program.ts";
+import { programFor } from "../programs/program.ts";
 import { StepOutput } from "./step_output.ts";
 import { secretsOf } from "../programs/template.ts";
 
@@ -197,7 +198,7 @@ export class Execution {
       root,
       killable: command.cancellable,
     });
-    if (isBuiltIn(program.argv)) {
+    if (isBuiltIn(program.argv[0])) {
       const { exitCode, stderr } = await runBuiltIn(
         builtIns.commands,
         program.argv,

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import type { Command } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { own } from "../../registry/names.ts";
+import { own } from "../../wire/own.ts";
 import type {
   CommandCall,
   PlanStep,

@@ -1,5 +1,6 @@
 import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { isBuiltIn } from "../../wire/built_in.ts";
 import { needsRoot } from "../../wire/rights.ts";
 import type { CommandCall, PlanStep, Preview, Run } from "../../wire/run.ts";
 import { toWire } from "../../wire/values.ts";
@@ -9,7 +10,6 @@ import type { Grants } from "../rights/grants.ts";
 import { log } from "../log.ts";
 import { partsOf } from "../programs/param_value.ts";
 import { type ApprovedPlan, approvePlan } from "./plan.ts";
-import { isBuiltIn } from "../programs/program.ts";
 import { KeyedQueue } from "../queue.ts";
 import type { Sessions } from "../sessions/sessions.ts";
 import type { SignIn } from "../sessions/sign_in.ts";
@@ -179,7 +179,7 @@ export class Runs {
   async #approveToRun(request: PlanRequest): Promise<ApprovedPlan> {
     const plan = await this.#approve(request);
     const changesMachine = this.#deps.root === undefined &&
-      plan.steps.some(({ shown }) => !isBuiltIn(shown.argv));
+      plan.steps.some(({ shown }) => !isBuiltIn(shown.argv[0]));
     if (changesMachine && Deno.uid() !== 0) throw needsRoot();
     for (const { command, call } of plan.steps) {
       const [password] = partsOf(call.params[command.confirmWith ?? ""]);

@@ -1,10 +1,10 @@
 import type { DatabaseSync } from "node:sqlite";
 import { setImmediate } from "node:timers/promises";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { DAY_MS } from "../../wire/day.ts";
 import { Audit } from "./audit.ts";
 import { log } from "../log.ts";
 
-const DAY_MS = 24 * 3600_000;
 /** How many entries go before the broker turns to other work. */
 const BATCH = 500;
 

@@ -1,6 +1,7 @@
 import { assert, test } from "@tickbird/testing";
 import { scratchFolder } from "../../../tests/support/scratch.ts";
 import { startServer } from "../../../tests/support/server.ts";
+import { DAY_MS } from "../../wire/day.ts";
 import { Audit } from "./audit.ts";
 import { parseKeepLog, pruneLog } from "./retention.ts";
 import { openState } from "./state.ts";
@@ -14,7 +15,7 @@ test("old entries go with their steps, a running one stays, and the removal is l
   function add(title, daysAgo, outcome = "succeeded") {
     const steps = [{ argv: ["/bin/true"], state: "done" }];
     const { id } = audit.add({ user: "ada", title, outcome, steps });
-    const started = new Date(Date.now() - daysAgo * 86_400_000).toISOString();
+    const started = new Date(Date.now() - daysAgo * DAY_MS).toISOString();
     audit.update(id, { started });
   }
   add("recent", 29.9);

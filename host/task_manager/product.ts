@@ -4,9 +4,9 @@ import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import type { Scope } from "../catalog/scope.ts";
 import { HOST_PACKAGE } from "../registry/resource_sets.ts";
 import { Painter } from "../views/painter.ts";
+import type { Picture } from "../wire/drawn.ts";
 import type { ResultOf } from "../wire/peer.ts";
 import type { sandboxCalls } from "../wire/sandbox_calls.ts";
-import type { Picture } from "../wire/views.ts";
 import { homePageOf } from "./home_page.ts";
 
 type ExtensionMethod = "renderPage" | "renderTitle" | "runAction" | "runInit";

@@ -2,6 +2,7 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import { humanize, shortNameOf } from "../registry/names.ts";
+import { pictureOf } from "../views/icons.ts";
 import { cssFont } from "../views/look.ts";
 import {
   fromPackage,
@@ -15,14 +16,14 @@ import { pagesOf } from "./destinations.ts";
 import { Product } from "./product.ts";
 
 /** The heading that a plugin's pages come under, and its place among the headings. */
-export function sectionOf(
+function sectionOf(
   catalog: Catalog,
   plugin: InstalledPlugin,
   locale: string,
 ): { title: string; order: number } {
   const title = fromPackage(
     { catalog, plugin, locale },
-    ({ resources }) => resources.getString("Plugin.section", undefined),
+    (resources) => resources.getString("Plugin.section", undefined),
   );
   return {
     title: title ?? humanize(shortNameOf(plugin.name)),
@@ -36,12 +37,14 @@ type Entry = NavigationModel["sections"][number]["links"][number];
 function folded(links: Link[], of: PackageOf): Entry[] {
   const [first, ...others] = links;
   if (!first || others.length === 0) return links;
-  const named = fromPackage(of, (painter): Entry | undefined => {
-    const { resources } = painter;
+  const named = fromPackage(of, (resources): Entry | undefined => {
     const label = resources.getString("Plugin.label", undefined);
     if (label === undefined) return undefined;
     const icon = resources.has("Plugin.icon")
-      ? painter.icon(["Plugin.icon"])
+      ? pictureOf(
+        of.catalog.resources.library,
+        resources.getIcon("Plugin.icon"),
+      )
       : first.icon;
     return { label, icon, path: first.path, pages: links };
   });

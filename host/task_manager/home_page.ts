@@ -1,7 +1,8 @@
 import type { Catalog } from "../catalog/catalog.ts";
 import { humanize, shortNameOf } from "../registry/names.ts";
+import { pictureOf } from "../views/icons.ts";
 import { fromPackage, pluginsInOrder } from "../views/package_resources.ts";
-import type { Picture } from "../wire/views.ts";
+import type { Picture } from "../wire/drawn.ts";
 
 const KEY = "Plugin.homePage";
 
@@ -17,8 +18,7 @@ export function homePageOf(
   locale: string,
 ): HomePage | undefined {
   return pluginsInOrder(catalog).values().map((plugin) =>
-    fromPackage({ catalog, plugin, locale }, (painter) => {
-      const { resources } = painter;
+    fromPackage({ catalog, plugin, locale }, (resources) => {
       const target = resources.getString(KEY, "").trim();
       if (!plugin.owns(target)) return undefined;
       return {
@@ -27,7 +27,10 @@ export function homePageOf(
           `${KEY}.title`,
           humanize(shortNameOf(target)),
         ),
-        icon: painter.icon([`${KEY}.icon`, "TaskManager.TOC.icon.class"]),
+        icon: pictureOf(
+          catalog.resources.library,
+          resources.getIcon([`${KEY}.icon`, "TaskManager.TOC.icon.class"]),
+        ),
       };
     })
   ).find(Boolean);

@@ -1,11 +1,19 @@
+import type { brokerCalls } from "../wire/broker_calls.ts";
+import type { Handlers } from "../wire/peer.ts";
+import type { Run } from "../wire/run.ts";
 import type { Audit } from "./state/audit.ts";
-import { startJob } from "./runs/dispatcher.ts";
-import type { Services } from "./front_process.ts";
+import { startJob } from "./runs/job.ts";
 import type { Plugins } from "./plugins/plugins.ts";
 import type { RunQuery } from "./programs/query.ts";
 import type { Runs } from "./runs/runs.ts";
 import type { Sessions } from "./sessions/sessions.ts";
 import type { SignIn } from "./sessions/sign_in.ts";
+
+/** A FrontProcess adds the calls about its own sandboxes. */
+export type FrontHandlers = Omit<
+  Handlers<typeof brokerCalls>,
+  "startSandbox" | "stopSandbox"
+>;
 
 interface Parts {
   readonly audit: Audit;
@@ -19,8 +27,15 @@ interface Parts {
 }
 
 /** Everything that the front can ask of the broker. */
-export function services(parts: Parts): Services {
+export function frontHandlers(parts: Parts): FrontHandlers {
   const { audit, runs, sessions, signIn, runQuery, plugins, onSignOut } = parts;
+  /** The front has the last word only on a run that succeeded, and only once. */
+  const settle = (id: string, change: Partial<Omit<Run, "steps">>): void => {
+    const run = audit.get(id);
+    if (run?.outcome === "succeeded" && run.confirmed === undefined) {
+      audit.update(id, change);
+    }
+  };
   return {
     signIn: async (request) => ({ token: await signIn.withPassword(request) }),
     makeChallenge: () => ({ challenge: signIn.makeChallenge() }),
@@ -46,7 +61,7 @@ export function services(parts: Parts): Services {
     preview: (request) => runs.preview(request),
     run: (request) => runs.start(request),
     refuse: (request) => runs.refuse(request),
-    dispatch: (job) => startJob(job, parts),
+    startJob: (job) => startJob(job, parts),
     previewUndo: (name) => runs.previewUndo(name),
     undo: (request) => runs.undo(request),
     cancel: (name) => runs.cancel(name),
@@ -55,17 +70,8 @@ export function services(parts: Parts): Services {
       audit.findRequest((await sessions.actor(token)).rights.name, requestId) ??
         null,
     awaitRun: ({ id }) => runs.ended(id),
-    failRun: ({ id, problem }) => {
-      const run = audit.get(id);
-      if (run?.outcome === "succeeded" && run.confirmed === undefined) {
-        audit.update(id, { outcome: "failed", undoable: false, problem });
-      }
-    },
-    sealRun: ({ id, ...seal }) => {
-      const run = audit.get(id);
-      if (run?.outcome === "succeeded" && run.confirmed === undefined) {
-        audit.update(id, seal);
-      }
-    },
+    failRun: ({ id, problem }) =>
+      settle(id, { outcome: "failed", undoable: false, problem }),
+    sealRun: ({ id, ...seal }) => settle(id, seal),
   };
 }

@@ -1,12 +1,14 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Named } from "../catalog/directory.ts";
-import { humanize, own } from "../registry/names.ts";
+import { humanize } from "../registry/names.ts";
 import { TaskResources } from "../tasks/task_resources.ts";
+import { orderOf } from "../views/package_resources.ts";
 import { Painter } from "../views/painter.ts";
+import { tasksetPath } from "../views/paths.ts";
 import type { Context } from "../views/view.ts";
+import { own } from "../wire/own.ts";
 import type { PageModel, TaskGroup, TaskLink } from "../wire/views.ts";
 import { tasksetLink } from "./destinations.ts";
-import { sectionOf } from "./navigation_view.ts";
 import type { Product, TocEntry } from "./product.ts";
 
 /** In a list of Task Groups or Tasksets: all that the list does not name. */
@@ -77,18 +79,16 @@ export function taskListPage(
   const { catalog, scope } = context;
   const { locale } = scope.viewer;
   const folders = catalog.folders(scope);
-  const orderOf = (group: string): number => {
+  const placeOf = (group: string): number => {
     const plugin = catalog.tasks.find(folders[group]?.[0] ?? "")?.plugin;
-    return plugin
-      ? sectionOf(catalog, plugin, locale).order
-      : Number.MAX_SAFE_INTEGER;
+    return plugin ? orderOf(catalog, plugin) : Number.MAX_SAFE_INTEGER;
   };
   const isShelf = (name: string): boolean =>
     name.includes(".category.") || !!catalog.categories.find(name);
   const groups = Object.keys(folders).filter((name) => !isShelf(name)).sort((
     a,
     b,
-  ) => orderOf(a) - orderOf(b));
+  ) => placeOf(a) - placeOf(b));
   const tasksets = catalog.tasksets.all.map(({ name }) => name);
   return {
     type: "tasks",
@@ -99,7 +99,7 @@ export function taskListPage(
         const taskset = catalog.tasksets.find(name);
         return taskset
           ? tasksetLink(catalog, taskset, locale)
-          : { label: name, path: `taskset/${name}` };
+          : { label: name, path: tasksetPath(name) };
       },
     ),
     groups: expand(product.words(`${target}.taskGroup`), groups)

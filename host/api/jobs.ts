@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Context } from "../views/view.ts";
+import { DISPATCHER } from "../wire/built_in.ts";
 import { Nothing, toWire } from "../wire/values.ts";
 import { type Action, type ApiClass, defineAction } from "./action.ts";
 
@@ -27,7 +28,7 @@ async function requireDispatcher(context: Context): Promise<void> {
   const refusal = dispatcherRefusal(context);
   if (!refusal) return;
   const entry = {
-    plugin: "tickbird.dispatcher",
+    plugin: DISPATCHER,
     task: "",
     title: "Dispatcher",
     problem: toWire(refusal),

@@ -1,12 +1,11 @@
 import { existsSync } from "node:fs";
 import { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { DISPATCHER } from "../../wire/built_in.ts";
+import { DAY_MS } from "../../wire/day.ts";
 import type { Run } from "../../wire/run.ts";
 import { PATH } from "../programs/execute.ts";
 import type { Runs } from "./runs.ts";
-
-const NAME = "tickbird.dispatcher";
-const DAY_SECONDS = 86_400;
 
 export interface Job {
   readonly token: string;
@@ -39,7 +38,7 @@ function commandFor([program = "", ...words]: readonly string[]): unknown {
     privilege: "run",
     parallel: true,
     cancellable: true,
-    timeoutSeconds: DAY_SECONDS,
+    timeoutSeconds: DAY_MS / 1000,
   };
 }
 
@@ -53,7 +52,7 @@ export function startJob(
     commands.map((words, index) => [`step${index}`, commandFor(words)]),
   );
   const manifest = Manifest.parse({
-    name: NAME,
+    name: DISPATCHER,
     version: "1",
     api: 1,
     permissions: { commands: declared },
@@ -68,7 +67,7 @@ export function startJob(
     token,
     manifest,
     steps,
-    plugin: NAME,
+    plugin: DISPATCHER,
     task: "",
     title: `Job ${job}`,
   });
