@@ -184,7 +184,7 @@ export const commands = {
       ) throw new Problem("conflict", "Nothing was approved");
       change(installation, {
         title: "Approve Plugin",
-        argv: ["tickbird:approve", name, copy.hash],
+        argv: ["tickbird:approvePlugin", name, copy.hash],
         make: () => installation.approvals.put(copy),
       });
       print(`${name} is approved.`);
@@ -205,7 +205,7 @@ export const commands = {
       }
       change(installation, {
         title: "Revoke Plugin",
-        argv: ["tickbird:withdraw", name],
+        argv: ["tickbird:revokePlugin", name],
         make: () => approvals.remove(name),
       });
       print(`${name} is revoked.`);

@@ -25,7 +25,7 @@ test("a command that amounts to root is flagged, and a narrow one is not", () =>
       x: { type: "choice", choices: ["/srv/a", "/etc/sudoers"] },
     }],
     ["power", "/usr/sbin/usermod", ["-L", "{x}"], { x: { type: "user" } }],
-    ["tickbird", "tickbird:approve", []],
+    ["tickbird", "tickbird:approvePlugin", []],
     [undefined, "/usr/bin/touch", ["{root}/srv/jobs/{x}"], text("[a-z]+")],
     [undefined, "/usr/bin/touch", ["{x}"], path("/srv/jobs")],
   ];

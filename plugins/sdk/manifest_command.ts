@@ -71,7 +71,7 @@ export function takesList(param: Param): boolean {
 
 const Invocation = z.strictObject({
   program: z.string().regex(
-    /^(\/[^\0{}]+|tickbird:[a-z]+)$/,
+    /^(\/[^\0{}]+|tickbird:[a-zA-Z]+)$/,
     "must be an absolute path",
   ),
   args: z.array(z.union([z.string(), z.array(z.string())])).default([])

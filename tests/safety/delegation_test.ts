@@ -46,7 +46,7 @@ const CARELESS = {
         hello: { program: "/bin/true", allow: "everyone" },
         fail: { program: "/bin/false", allow: "everyone" },
         grant: {
-          program: "tickbird:grant",
+          program: "tickbird:grantPrivilege",
           args: ["user", "dana", "test.careless.touch"],
           allow: "everyone",
         },

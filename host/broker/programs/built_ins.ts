@@ -43,7 +43,7 @@ function requireAdministrator({ rights }: Actor): void {
 function keyCommands(
   { keys, identities }: Dependencies,
 ): [string, BuiltInCommand][] {
-  const register: BuiltInCommand = {
+  const registerKey: BuiltInCommand = {
     permit({ rights, showedPassword }, [user, publicKey = ""]) {
       if (!showedPassword || user !== rights.name) {
         throw new Problem(
@@ -72,7 +72,7 @@ function keyCommands(
       });
     },
   };
-  const unregister: BuiltInCommand = {
+  const revokeKey: BuiltInCommand = {
     permit(actor, [fingerprint = ""]) {
       if (keys.get(fingerprint)?.user !== actor.rights.name) {
         requireAdministrator(actor);
@@ -80,7 +80,10 @@ function keyCommands(
     },
     run: ([fingerprint = ""]) => keys.remove(fingerprint),
   };
-  return [["tickbird:register", register], ["tickbird:unregister", unregister]];
+  return [["tickbird:registerKey", registerKey], [
+    "tickbird:revokeKey",
+    revokeKey,
+  ]];
 }
 
 export function builtIns(dependencies: Dependencies): BuiltIns {
@@ -98,25 +101,25 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
       }],
       ["tickbird:plugins", { run: () => plugins.list() }],
       ["tickbird:keys", { run: () => keys.all() }],
-      ["tickbird:inspect", {
+      ["tickbird:describeKey", {
         run: ([publicKey = ""]) => describeKey(publicKey),
       }],
     ]),
     commands: new Map<string, BuiltInCommand>([
-      ["tickbird:grant", {
+      ["tickbird:grantPrivilege", {
         permit: requireAdministrator,
         run: (args) => grant(args, dependencies),
       }],
-      ["tickbird:revoke", {
+      ["tickbird:revokePrivilege", {
         permit: requireAdministrator,
         run: (args) => revoke(args, dependencies),
       }],
       ...keyCommands(dependencies),
-      ["tickbird:approve", {
+      ["tickbird:approvePlugin", {
         permit: requireAdministrator,
         run: ([name = "", hash = ""]) => plugins.approve(name, hash),
       }],
-      ["tickbird:withdraw", {
+      ["tickbird:revokePlugin", {
         permit: requireAdministrator,
         run: ([name = ""]) => plugins.revoke(name),
       }],
