@@ -8,7 +8,7 @@ import {
 } from "@tickbird/sdk";
 import { UNITS } from "./category/unit.ts";
 import { fullName, isTemplate } from "./system/unit_name.ts";
-import { isDown, isUp } from "./task/states.ts";
+import { isDown, isEnabled, isUp } from "./task/states.ts";
 
 const Names = z.union([z.string(), z.array(z.string())])
   .transform((names) => [names].flat().flatMap((name) => name.split(",")))
@@ -83,7 +83,7 @@ export const services: Readonly<Record<string, Action>> = {
   enable: change({
     summary: "Makes services start at boot.",
     reply: "services_enabled",
-    already: ({ attrs }) => attrs.fileState === "enabled",
+    already: isEnabled,
   }),
   disable: change({
     summary: "Keeps services from starting at boot.",

@@ -33,6 +33,10 @@ const container = shared(() =>
       "quits.service": "[Service]\nExecStart=/bin/true",
       "broken.service": "[Service]\nType=simple",
       "tidy.service": job("", "/bin/true"),
+      "wipe.service": job(
+        "",
+        "/bin/true\n[Install]\nWantedBy=multi-user.target",
+      ),
       "tidy.timer": "[Timer]\nOnCalendar=2099-01-02 03:04:05 UTC",
       "db.socket": "[Socket]\nListenStream=/run/db.sock",
     }) + "\nsystemctl enable --now ssh; systemctl start tidy.timer",
@@ -114,16 +118,44 @@ inContainer("each change takes effect, and is undone", async (box) => {
 });
 
 inContainer("a stop names what stops too, and undo starts it", async (box) => {
+  await box.sh("systemctl enable db");
   await box.root.run("StartUnitTask", {}, "app.service");
-  const { form } = await box.root.form("StopUnitTask", {
-    operands: ["db.service"],
-  });
-  assert.match(JSON.stringify(form), /stop too: app\.service/);
-  const run = await box.root.run("StopUnitTask", {}, "db.service");
-  assert.equal(await property(box, "app", "ActiveState"), "inactive");
-  await box.root.undo(run);
-  assert.equal(await property(box, "app", "ActiveState"), "active");
+  for (
+    const [task, data] of [
+      ["StopUnitTask", {}],
+      ["DisableUnitTask", { now: true }],
+      ["MaskUnitTask", { now: true }],
+    ]
+  ) {
+    const { form } = await box.root.form(task, {
+      data,
+      operands: ["db.service"],
+    });
+    assert.match(JSON.stringify(form), /stop too: app\.service/, task);
+    const run = await box.root.run(task, data, "db.service");
+    assert.equal(await property(box, "app", "ActiveState"), "inactive");
+    await box.root.undo(run);
+    assert.equal(await property(box, "app", "ActiveState"), "active", task);
+  }
 });
+
+inContainer(
+  "no way of starting a job claims that it can be undone",
+  async ({ root }) => {
+    for (
+      const [task, data] of [["StartUnitTask", {}], ["EnableUnitTask", {
+        now: true,
+      }]]
+    ) {
+      const preview = await root.tasks("preview", {
+        task,
+        data,
+        operands: ["wipe.service"],
+      });
+      assert.equal(preview.undoable, false, task);
+    }
+  },
+);
 
 inContainer("a start that exits 0 is judged by the unit", async (box) => {
   const start = (unit) => box.root.run("StartUnitTask", {}, unit);

@@ -1,8 +1,8 @@
 import {
   type Item,
   type Node,
-  type RenderContext,
   type Renderers,
+  type ResourceStack,
   type Tone,
   ui,
 } from "@tickbird/sdk";
@@ -15,14 +15,13 @@ const PROCESSES = "tickbird.processes.category.ProcessCategory";
 const RELATIONS = ["requires", "wants", "requiredBy", "wantedBy"];
 const MAX_LINKS = 12;
 
-type Resources = RenderContext["resources"];
 type Field = readonly [string, Node];
 
 const shownTime = (iso: unknown): string =>
   `${iso}`.replace("T", " ").replace("Z", " UTC");
 
 /** Why a unit failed, in words. */
-export function failureOf({ attrs }: Item, resources: Resources): string {
+export function failureOf({ attrs }: Item, resources: ResourceStack): string {
   const { failure, exitCode, signal } = attrs;
   if (failure === "exit-code" && exitCode) {
     return resources.format("Failure.exitCode", exitCode);
@@ -33,7 +32,7 @@ export function failureOf({ attrs }: Item, resources: Resources): string {
   return resources.getString(`Failure.${failure}`, `${failure}`);
 }
 
-function links(names: readonly string[], resources: Resources): Node {
+function links(names: readonly string[], resources: ResourceStack): Node {
   const more = names.length - MAX_LINKS;
   return ui.row(
     ...names.slice(0, MAX_LINKS).map((name) =>
@@ -45,7 +44,7 @@ function links(names: readonly string[], resources: Resources): Node {
 
 function linkFields(
   item: Item,
-  { names, resources }: { names: readonly string[]; resources: Resources },
+  { names, resources }: { names: readonly string[]; resources: ResourceStack },
 ): Field[] {
   return names.filter((name) => item.attrs[name]).map((name) => [
     resources.getString(`Unit.${name}`),
@@ -54,7 +53,7 @@ function linkFields(
 }
 
 /** The facts that only some units have. */
-function details(item: Item, resources: Resources): Field[] {
+function details(item: Item, resources: ResourceStack): Field[] {
   const { attrs } = item;
   const drawers: Record<string, (value: string) => Node> = {
     failure: () => ui.text(failureOf(item, resources), { tone: "danger" }),

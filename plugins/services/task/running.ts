@@ -1,15 +1,14 @@
 // The Tasks that change what runs now.
-import {
-  type FormPart,
-  type Item,
-  type OperandContext,
-  task,
-  type TaskResult,
-  ui,
-  z,
-} from "@tickbird/sdk";
-import { related, UNITS } from "../category/unit.ts";
+import { type OperandContext, task, type TaskResult, z } from "@tickbird/sdk";
+import { UNITS } from "../category/unit.ts";
 import { instanceOf, isTemplate } from "../system/unit_name.ts";
+import {
+  dependents,
+  startStep,
+  stopSteps,
+  triggers,
+  warning,
+} from "./start_and_stop.ts";
 import { isDown, isMasked, isUp, mayStart } from "./states.ts";
 
 const NoData = z.object({});
@@ -21,57 +20,11 @@ const result = ({ operands }: OperandContext): TaskResult => ({
   attrs: ["activeState"],
 });
 
-/** The running units that systemd stops along with these, nearest first. */
-async function dependents(
-  { categories }: OperandContext,
-  units: readonly Item[],
-): Promise<string[]> {
-  const running = new Map(
-    (await categories.list(UNITS)).filter(isUp).map((u) => [u.selector, u]),
-  );
-  const queue = [...units];
-  for (const { selector } of units) running.delete(selector);
-  for (const unit of queue) {
-    for (const name of related(unit, "requiredBy")) {
-      const dependent = running.get(name);
-      if (dependent) queue.push(dependent);
-      running.delete(name);
-    }
-  }
-  return queue.slice(units.length).map(({ selector }) => selector);
-}
-
-function warning(
-  { resources }: OperandContext,
-  { key, names }: { key: string; names: readonly string[] },
-): FormPart<unknown>[] {
-  const text = resources.format(key, [...new Set(names)].join(", "));
-  return names.length ? [{ show: ui.text(text, { tone: "warning" }) }] : [];
-}
-
-/** The sockets, timers and paths that stay on, and can start the operands again. */
-async function triggers(
-  { categories, operands }: OperandContext,
-): Promise<string[]> {
-  const names = new Set(operands.flatMap((u) => related(u, "triggeredBy")));
-  for (const { selector } of operands) names.delete(selector);
-  return (await categories.list(UNITS))
-    .filter((unit) => names.has(unit.selector) && isUp(unit))
-    .map(({ selector }) => selector);
-}
-
 export const StartUnitTask = task({
   data: NoData,
   appliesTo: (unit) => mayStart(unit) && !isUp(unit),
   ok: ({ operands, runPriv }) =>
-    operands.map(({ selector: unit, attrs }) =>
-      runPriv("start", { unit }, {
-        // Stopping does not take back what a job has done.
-        undo: attrs.isJob || !attrs.canStop
-          ? undefined
-          : runPriv("stop", { unit }),
-      })
-    ),
+    operands.map((unit) => startStep(runPriv, unit)),
   result,
 });
 
@@ -114,17 +67,7 @@ export const StopUnitTask = task({
       names: await triggers(context),
     }),
   ],
-  async ok(context) {
-    const { operands, runPriv } = context;
-    return await Array.fromAsync(operands, async (item) => {
-      const { selector: unit } = item;
-      const stopped = [unit, ...await dependents(context, [item])];
-      const undo = mayStart(item) && stopped.length <= 100
-        ? stopped.map((unit) => runPriv("start", { unit }))
-        : undefined;
-      return runPriv("stop", { unit }, { undo });
-    });
-  },
+  ok: (context) => stopSteps(context, context.operands),
   result,
 });
 

@@ -1,18 +1,22 @@
 // The Tasks that change what runs at boot, and what may run at all.
 import {
+  type FormPart,
   type Item,
   type PlanContext,
   type Step,
   task,
+  type TaskContext,
   type TaskResult,
   z,
 } from "@tickbird/sdk";
 import { UNITS } from "../category/unit.ts";
 import { isTemplate } from "../system/unit_name.ts";
+import { dependents, startStep, stopSteps, warning } from "./start_and_stop.ts";
 import { isDown, isEnabled, isMasked, isUp, mayStart } from "./states.ts";
 
 const Now = z.object({ now: z.boolean().default(false) });
-type Context = PlanContext<z.output<typeof Now>>;
+type Now = z.output<typeof Now>;
+type Context = PlanContext<Now>;
 
 function result(
   { operands, data }: Pick<Context, "operands"> & { data: { now?: unknown } },
@@ -33,9 +37,21 @@ function reversible(
 }
 
 /** They come before the change to the file: a masked unit could not be started again. */
-function stops(context: Context): Step[] {
-  return context.operands.filter((unit) => context.data.now && !isDown(unit))
-    .map(reversible(context, ["stop", "start"]));
+function stops(context: Context): Promise<Step[]> {
+  const { operands, data } = context;
+  return stopSteps(
+    context,
+    operands.filter((unit) => data.now && !isDown(unit)),
+  );
+}
+
+async function stoppingForm(
+  context: TaskContext<Now>,
+): Promise<FormPart<Now>[]> {
+  const { operands, data } = context;
+  if (operands.every(isDown)) return [];
+  const names = data.now ? await dependents(context, operands) : [];
+  return ["now", ...warning(context, { key: "Stop.dependents", names })];
 }
 
 export const EnableUnitTask = task({
@@ -53,7 +69,7 @@ export const EnableUnitTask = task({
     ),
     ...context.operands
       .filter((unit) => context.data.now && mayStart(unit) && !isUp(unit))
-      .map(reversible(context, ["start", "stop"])),
+      .map((unit) => startStep(context.runPriv, unit)),
   ],
   result,
 });
@@ -61,9 +77,9 @@ export const EnableUnitTask = task({
 export const DisableUnitTask = task({
   data: Now,
   appliesTo: (unit) => isEnabled(unit) && !isTemplate(unit.selector),
-  form: ({ operands }) => operands.every(isDown) ? [] : ["now"],
-  ok: (context) => [
-    ...stops(context),
+  form: stoppingForm,
+  ok: async (context) => [
+    ...await stops(context),
     ...context.operands.map(reversible(context, ["disable", "enable"])),
   ],
   result,
@@ -73,12 +89,12 @@ export const MaskUnitTask = task({
   data: Now,
   appliesTo: (unit) =>
     !isMasked(unit) &&
-    !["undefined", "transient"].includes(`${unit.attrs.fileState}`) &&
+    !!unit.attrs.fileState && unit.attrs.fileState !== "transient" &&
     // The mask is a link in this folder, and cannot take the place of a file.
     unit.attrs.path !== `/etc/systemd/system/${unit.selector}`,
-  form: ({ operands }) => operands.every(isDown) ? [] : ["now"],
-  ok: (context) => [
-    ...stops(context),
+  form: stoppingForm,
+  ok: async (context) => [
+    ...await stops(context),
     ...context.operands.map(reversible(context, ["mask", "unmask"])),
   ],
   result,
