@@ -48,7 +48,7 @@ function readingsOf(
   };
 }
 
-export type DateReading = { readonly date: string } | {
+type DateReading = { readonly date: string } | {
   readonly fault: "badDate" | "ambiguousDate";
 };
 

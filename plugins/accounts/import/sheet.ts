@@ -58,7 +58,7 @@ export interface Sheet {
   readonly notes: readonly string[];
 }
 
-export interface SheetOptions {
+interface SheetOptions {
   readonly encoding: Encoding;
   readonly dateOrder: DateOrder;
   readonly resources: Pick<ResourceStack, "format">;

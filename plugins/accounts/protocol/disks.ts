@@ -7,7 +7,11 @@ const Listing = z.object({
     name: z.string(),
     // Older releases of lsblk print "1" where later ones print true.
     rm: z.union([z.boolean(), z.stringbool()]),
-    ...{ type: Word, vendor: Word, model: Word, rev: Word, size: Word },
+    type: Word,
+    vendor: Word,
+    model: Word,
+    rev: Word,
+    size: Word,
   })).default([]),
 });
 

@@ -66,15 +66,13 @@ function taskData(args: Settings): Record<string, unknown> {
   } = args;
   refuseOthers(others);
   return {
-    ...{
-      password,
-      group,
-      shell,
-      uid: uid ?? user_id,
-      fullName: comment,
-      groups: other_groups,
-      home: home_dir,
-    },
+    password,
+    group,
+    shell,
+    uid: uid ?? user_id,
+    fullName: comment,
+    groups: other_groups,
+    home: home_dir,
     expires: expire,
     // Any moment in the past asks for a change now, the one that `usershow` gives included.
     passwordExpires: change && change <= isoDateOf(LOCK_DAY)

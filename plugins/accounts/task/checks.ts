@@ -1,5 +1,5 @@
 // The verifiers that several Tasks share. Each gives the reason why a value is wrong, if it is.
-import { type Item, Problem, type UserContext } from "@tickbird/sdk";
+import { Problem, type UserContext, type z } from "@tickbird/sdk";
 import { accountsFor } from "../system/accounts.ts";
 import { inspectPath, lookUpGroup, lookUpUser } from "../system/look_up.ts";
 import { loginShells, NO_LOGIN } from "../system/shells.ts";
@@ -9,15 +9,6 @@ type Reason = Promise<string | undefined>;
 
 /** These methods ignore whatever follows so many bytes. */
 const HASHED_BYTES: Readonly<Record<string, number>> = { DES: 8, BCRYPT: 72 };
-
-/** A refusal by rule. Unlike a slip of the keyboard, it is logged. */
-export function refusal(
-  { resources }: UserContext,
-  key: string,
-  ...args: string[]
-): Problem {
-  return new Problem("forbidden", resources.format(`Refusal.${key}`, ...args));
-}
 
 function taken(
   { resources }: UserContext,
@@ -138,41 +129,14 @@ export async function checkPassword(
     : undefined;
 }
 
-/** Keeps a Task that `requireOthers` would refuse off the shelf. */
-export const isOther = (
-  { selector }: Item,
-  viewer: { name: string },
-): boolean => selector !== viewer.name && selector !== "root";
-
-/** Nobody may shut out themselves, or root. `act` names the refusal's resource. */
-export async function requireOthers(
-  context: UserContext,
-  { names, act }: {
-    names: readonly string[];
-    act: "lock" | "expire" | "delete" | "rename";
-  },
-): Promise<void> {
-  const { users } = await accountsFor(context);
-  if (names.includes("root")) throw refusal(context, `${act}.root`);
-  const ownUid = users.get(context.user.name)?.uid;
-  const isOwn = (name: string): boolean =>
-    name === context.user.name || (!!ownUid && users.get(name)?.uid === ownUid);
-  if (names.some(isOwn)) throw refusal(context, `${act}.self`);
-}
-
-/** Refuses a change after which the person would be in only these groups, and no administrator. */
-export async function requireNoDemotion(
-  context: UserContext,
-  remaining: (groups: string[]) => readonly string[],
-): Promise<void> {
-  const accounts = await accountsFor(context);
-  const self = accounts.users.get(context.user.name);
-  if (!self || !accounts.isAdministrator(self)) return;
-  const groups = remaining([
-    accounts.primaryGroupOf(self),
-    ...accounts.groupsOf(self),
-  ]);
-  if (!accounts.isAdministrator(self, [...groups])) {
-    throw refusal(context, "demote");
+/** For a value that the Task's own schema has to let through, since an account may hold it already. */
+export function vet(
+  { resources }: UserContext,
+  schema: z.ZodType,
+  value: unknown,
+): void {
+  const message = schema.safeParse(value).error?.issues[0]?.message;
+  if (message) {
+    throw new Problem("invalid", resources.getString(message, message));
   }
 }

@@ -9,13 +9,13 @@ import {
   requireFreeUid,
   requireFreeUserName,
 } from "./checks.ts";
+import { pastExpiry } from "./expiry.ts";
 import {
   checkLeftovers,
   defaultHome,
   NewUser,
   stepsToDefine,
 } from "./new_user.ts";
-import { pastExpiry } from "./set_expiry.ts";
 import { shown } from "./warnings.ts";
 
 async function details(

@@ -10,8 +10,8 @@ import { isLocal, USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
 import { reasonToLeaveHome } from "../system/home.ts";
 import { processesOf } from "../system/look_up.ts";
-import { isOther, requireOthers } from "./checks.ts";
 import { selectorsOf, usersOf } from "./operands.ts";
+import { isOther, requireOthers } from "./safeguards.ts";
 import { noted, shown } from "./warnings.ts";
 
 const Data = z.object({

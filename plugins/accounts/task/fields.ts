@@ -3,7 +3,7 @@ import { field, z } from "@tickbird/sdk";
 import { tidyPath } from "../system/home.ts";
 
 /** The most that PAM passes on whole. */
-export const MAX_PASSWORD_BYTES = 511;
+const MAX_PASSWORD_BYTES = 511;
 
 export const byteLength = (text: string): number =>
   new TextEncoder().encode(text).length;

@@ -4,6 +4,7 @@ import {
   Problem,
   task,
   type TaskContext,
+  type UserContext,
   z,
 } from "@tickbird/sdk";
 import { GROUPS } from "../category/group.ts";
@@ -11,15 +12,24 @@ import { USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
 import {
   checkUsers,
-  refusal,
   requireFreeGid,
   requireFreeGroupName,
-  requireNoDemotion,
+  vet,
 } from "./checks.ts";
 import { Id, NewName } from "./fields.ts";
 import { membershipSteps } from "./membership.ts";
 import { groupOf, selectorsOf } from "./operands.ts";
+import { refusal, requireNoDemotion } from "./safeguards.ts";
 import { shown } from "./warnings.ts";
+
+const requireRightsWithout = (
+  context: UserContext,
+  group: string,
+): Promise<void> =>
+  requireNoDemotion(
+    context,
+    (groups) => groups.filter((name) => name !== group),
+  );
 
 const Users = field.items(USERS).default([]);
 
@@ -72,10 +82,7 @@ async function checkMembers(
     self,
   );
   if (!isPrimary && !membersAfter(context).includes(self)) {
-    await requireNoDemotion(
-      context,
-      (groups) => groups.filter((name) => name !== group.name),
-    );
+    await requireRightsWithout(context, group.name);
   }
   // A member whose account is long gone must not block every other change.
   return checkUsers(
@@ -93,17 +100,13 @@ export const ModifyGroupTask = task({
   },
   verifiers: {
     async name(context) {
-      const { data: { name }, resources } = context;
+      const { name } = context.data;
       const group = await groupOf(context);
       if (name === undefined || name === group.name) return;
-      const message = NewName.safeParse(name).error?.issues[0]?.message;
-      if (message) return resources.getString(message, message);
+      vet(context, NewName, name);
       if (group.gid === 0) throw refusal(context, "rename.root");
       await requireFreeGroupName(context, name);
-      await requireNoDemotion(
-        context,
-        (groups) => groups.filter((other) => other !== group.name),
-      );
+      await requireRightsWithout(context, group.name);
     },
     members: (context) => checkMembers(context, context.data.members),
     add: (context) => checkMembers(context, context.data.add),
@@ -148,10 +151,7 @@ export const DeleteGroupTask = task({
   async verifyPrereqsAfterCheckPrivs(context) {
     const group = await groupOf(context);
     if (group.gid === 0) throw refusal(context, "delete.root");
-    await requireNoDemotion(
-      context,
-      (groups) => groups.filter((name) => name !== group.name),
-    );
+    await requireRightsWithout(context, group.name);
     const [user] = (await accountsFor(context)).primaryUsersOf(group);
     if (user) {
       throw new Problem(

@@ -13,8 +13,8 @@ import { DATE_ORDERS } from "../import/dates.ts";
 import { ENCODINGS } from "../import/encoding.ts";
 import { readSheet, type Sheet } from "../import/sheet.ts";
 import { vetRows, type VettedRow } from "../import/vet_rows.ts";
+import { pastExpiry } from "./expiry.ts";
 import { stepsToDefine } from "./new_user.ts";
-import { pastExpiry } from "./set_expiry.ts";
 import { noted, shown } from "./warnings.ts";
 
 const Data = z.object({

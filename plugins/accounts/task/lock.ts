@@ -2,9 +2,9 @@ import { type OperandContext, task, type TaskResult, z } from "@tickbird/sdk";
 import { isLocal, USERS } from "../category/user_account.ts";
 import { LOCK_DAY } from "../system/accounts.ts";
 import { isoDateOf } from "../system/days.ts";
-import { isOther, requireOthers } from "./checks.ts";
+import { expiryOf } from "./expiry.ts";
 import { selectorsOf, usersOf } from "./operands.ts";
-import { expiryOf } from "./set_expiry.ts";
+import { isOther, requireOthers } from "./safeguards.ts";
 import { shown } from "./warnings.ts";
 
 const LOCKED = isoDateOf(LOCK_DAY);

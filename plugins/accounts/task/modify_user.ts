@@ -16,17 +16,16 @@ import {
   checkPassword,
   checkPrimaryGroup,
   checkShell,
-  refusal,
   requireFreeUid,
   requireFreeUserName,
-  requireNoDemotion,
-  requireOthers,
+  vet,
 } from "./checks.ts";
+import { checkExpiry, pastExpiry } from "./expiry.ts";
 import { DayOrNone, FullName, Home, Id, NewName, Password } from "./fields.ts";
 import { homeChange, stepsToModify } from "./modify_user_steps.ts";
 import { userOf } from "./operands.ts";
 import { requireOldEnough } from "./password.ts";
-import { checkExpiry, pastExpiry } from "./set_expiry.ts";
+import { refusal, requireNoDemotion, requireOthers } from "./safeguards.ts";
 import { noted, shown } from "./warnings.ts";
 
 /** What an account already holds need not be what a new one may, so only changed values are vetted. */
@@ -46,13 +45,6 @@ const Changes = z.object({
 });
 export type Changes = z.output<typeof Changes>;
 type Context = TaskContext<Changes>;
-
-function vet({ resources }: Context, schema: z.ZodType, value: unknown): void {
-  const message = schema.safeParse(value).error?.issues[0]?.message;
-  if (message) {
-    throw new Problem("invalid", resources.getString(message, message));
-  }
-}
 
 /** The tools refuse to change a name, uid or home under a running process. */
 async function requireIdle(context: Context): Promise<void> {

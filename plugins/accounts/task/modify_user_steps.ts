@@ -4,10 +4,10 @@ import { accountsFor } from "../system/accounts.ts";
 import { isWithin, reasonToLeaveHome, tidyPath } from "../system/home.ts";
 import { inspectPath } from "../system/look_up.ts";
 import { groupExists } from "./checks.ts";
+import { expirySteps, passwordExpirySteps } from "./expiry.ts";
 import { membershipSteps } from "./membership.ts";
 import type { Changes } from "./modify_user.ts";
 import { userOf } from "./operands.ts";
-import { expirySteps, passwordExpirySteps } from "./set_expiry.ts";
 
 /** The new home, if there is one, and why the files will not follow it, if they will not. */
 export async function homeChange(

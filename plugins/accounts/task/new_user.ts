@@ -7,10 +7,10 @@ import {
   z,
 } from "@tickbird/sdk";
 import { accountsFor } from "../system/accounts.ts";
-import { dayOf, today } from "../system/days.ts";
 import { siteDefaults, tidyPath } from "../system/home.ts";
 import { inspectPath } from "../system/look_up.ts";
 import { GROUPS } from "../category/group.ts";
+import { ageingUntil } from "./expiry.ts";
 import { Day, FullName, Home, Id, NewName, Password, Path } from "./fields.ts";
 
 export const NewUser = z.object({
@@ -35,16 +35,6 @@ export async function defaultHome(
   userName: string,
 ): Promise<string> {
   return tidyPath(`${(await siteDefaults(context)).homeBase}/${userName}`);
-}
-
-/** The ageing that makes a password, last changed on `lastDay`, expire on a date. */
-export function ageingUntil(
-  date: string,
-  lastDay = today(),
-): { lastDay: number; maxDays?: number } {
-  return dayOf(date) <= today()
-    ? { lastDay: 0 }
-    : { lastDay, maxDays: dayOf(date) - lastDay };
 }
 
 /** Why the usual home or group cannot be made for this name, where none was chosen. */
@@ -106,7 +96,12 @@ export async function stepsToDefine(
   };
   return [
     runPriv("addUser", {
-      ...{ name, home, uid, group, shell, expires },
+      name,
+      home,
+      uid,
+      group,
+      shell,
+      expires,
       homeOption: adopts ? "--no-create-home" : "--create-home",
       fullName: user.fullName || undefined,
       groups: groups.length > 0 ? groups : undefined,

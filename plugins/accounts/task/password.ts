@@ -10,9 +10,9 @@ import {
 import { isLocal } from "../category/user_account.ts";
 import { isoDateOf, today } from "../system/days.ts";
 import { checkPassword } from "./checks.ts";
+import { UNSET } from "./expiry.ts";
 import { Password } from "./fields.ts";
 import { userOf } from "./operands.ts";
-import { UNSET } from "./set_expiry.ts";
 
 const Data = z.object({
   oldPassword: field.password().optional(),

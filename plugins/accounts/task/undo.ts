@@ -3,11 +3,11 @@ import { accountsFor } from "../system/accounts.ts";
 import { reasonToKeepFiles, reasonToLeaveHome } from "../system/home.ts";
 import { inspectPath } from "../system/look_up.ts";
 import { barsLogin } from "../system/shells.ts";
-import { requireNoDemotion, requireOthers } from "./checks.ts";
+import { type Act, requireNoDemotion, requireOthers } from "./safeguards.ts";
 
 function actOf(
   { command, params }: Step,
-): Parameters<typeof requireOthers>[1]["act"] | undefined {
+): Act | undefined {
   if (command === "removeNewUser") return "delete";
   if (["renameUser", "setUid", "setHome"].includes(command)) return "rename";
   if (command === "setExpiry" && params.expires) return "expire";

@@ -1,4 +1,5 @@
 import {
+  type Attribute,
   type Attributes,
   type Node,
   type ResourceStack,
@@ -15,9 +16,9 @@ function systemPanel(
   { host, now }: { host: Attributes; now: Attributes },
   resources: ResourceStack,
 ): Node {
-  const time = (value: Attributes[string]): string =>
+  const time = (value: Attribute | undefined): string =>
     timeText(value, { zone: host.timeZone, resources });
-  const joined = (...parts: Attributes[string][]): string =>
+  const joined = (...parts: (Attribute | undefined)[]): string =>
     parts.filter(Boolean).join(" · ");
   const values = {
     kernel: joined(host.kernel, host.architecture),

@@ -12,6 +12,8 @@ import {
   STATUS_FILE,
 } from "../system/dpkg.ts";
 
+export const UPGRADES = "UpgradeCategory";
+
 /** Half-way through a change, dependencies are unmet and apt can work nothing out. */
 async function explain(
   system: System,

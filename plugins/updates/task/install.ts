@@ -1,4 +1,5 @@
 import { Problem, task, type TaskContext, z } from "@tickbird/sdk";
+import { PACKAGES } from "../category/package.ts";
 import { readPackages } from "../system/dpkg.ts";
 import {
   consent,
@@ -62,7 +63,7 @@ export const InstallPackagesTask = task({
       asked.includes(name)
     );
     return {
-      category: "PackageCategory",
+      category: PACKAGES,
       selectors: asked,
       event: allNew ? "added" : undefined,
     };

@@ -1,11 +1,13 @@
 import { task, z } from "@tickbird/sdk";
+import { PACKAGES } from "../category/package.ts";
+import { UPGRADES } from "../category/upgrade.ts";
 import { verifyUnlocked } from "./changes.ts";
 
 export const RefreshPackagesTask = task({
   data: z.object({}),
   verifyPrereqsAfterCheckPrivs: verifyUnlocked,
   ok: ({ runPriv }) => [runPriv("refresh")],
-  result: () => ({ category: "UpgradeCategory", selectors: [] }),
+  result: () => ({ category: UPGRADES, selectors: [] }),
 });
 
 export const RepairPackagesTask = task({
@@ -13,5 +15,5 @@ export const RepairPackagesTask = task({
   verifyPrereqsAfterCheckPrivs: verifyUnlocked,
   // dpkg may fail for lack of a dependency, which apt then brings.
   ok: ({ runPriv }) => [runPriv("configure"), runPriv("repair")],
-  result: () => ({ category: "PackageCategory", selectors: [] }),
+  result: () => ({ category: PACKAGES, selectors: [] }),
 });

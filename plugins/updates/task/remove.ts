@@ -1,4 +1,5 @@
 import { Problem, task, type TaskContext, z } from "@tickbird/sdk";
+import { PACKAGES } from "../category/package.ts";
 import {
   agreedRemovals,
   type Consent,
@@ -54,7 +55,7 @@ export const RemovePackagesTask = task({
   },
   // A package that has configuration stays listed until it is purged.
   result: ({ operands, data }) => ({
-    category: "PackageCategory",
+    category: PACKAGES,
     selectors: operands.map(({ selector }) => selector),
     event: data.purge ? "removed" : undefined,
   }),

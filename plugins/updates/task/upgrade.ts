@@ -6,6 +6,7 @@ import {
   type UserContext,
   z,
 } from "@tickbird/sdk";
+import { UPGRADES } from "../category/upgrade.ts";
 import {
   consent,
   installSteps,
@@ -35,7 +36,7 @@ async function outlookOf(
 
 function resultOf({ asked }: Outlook): TaskResult {
   return {
-    category: "UpgradeCategory",
+    category: UPGRADES,
     selectors: asked,
     event: "removed",
   };
@@ -44,7 +45,7 @@ function resultOf({ asked }: Outlook): TaskResult {
 async function pending(
   context: TaskContext<{ securityOnly: boolean }>,
 ): Promise<Outlook> {
-  const upgrades = await context.categories.list("UpgradeCategory");
+  const upgrades = await context.categories.list(UPGRADES);
   return outlookOf(
     context,
     upgrades.filter(({ attrs }) =>
