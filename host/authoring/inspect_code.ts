@@ -8,7 +8,7 @@ import { readDefaultBundles } from "../launch/default_bundles.ts";
 import { Stage } from "../launch/stage.ts";
 import type { PluginCopy } from "../registry/discover.ts";
 import { encodeFiles } from "../registry/read_folder.ts";
-import { RELAY } from "../wire/broker_calls.ts";
+import { RELAY } from "../wire/relay.ts";
 import { Peer } from "../wire/peer.ts";
 import { type Description, sandboxCalls } from "../wire/sandbox_calls.ts";
 

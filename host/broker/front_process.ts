@@ -1,15 +1,13 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
 import {
   brokerCalls,
-  fromRelay,
   frontCalls,
   type Listener,
-  RELAY,
-  toRelay,
 } from "../wire/broker_calls.ts";
 import { Peer } from "../wire/peer.ts";
+import { fromRelay, RELAY, toRelay } from "../wire/relay.ts";
 import type { FrontHandlers } from "./front_handlers.ts";
-import { Confined, V8_FLAGS } from "./plugins/confined.ts";
+import { Confined } from "./plugins/confined.ts";
 import { log } from "./log.ts";
 import type { LoadedPlugin, Plugins } from "./plugins/plugins.ts";
 import {
@@ -60,7 +58,6 @@ export class FrontProcess {
       before: [],
       after: flagsToBind(listeners),
       args: [
-        V8_FLAGS,
         "--allow-net",
         "--allow-env",
         "--allow-sys=uid,hostname",

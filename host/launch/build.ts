@@ -5,6 +5,7 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import { entriesOf, readFolder } from "../registry/read_folder.ts";
 import { DAY_MS } from "../wire/day.ts";
 import { cacheFolder, inProduct } from "./paths.ts";
+import { quickModule } from "./quick_module.ts";
 
 const SOURCES = ["host", "plugins/sdk", "resources", "ui"];
 /** Where a package keeps the bundles that it was made with. */
@@ -12,22 +13,14 @@ export const PREBUILT = "built";
 const KEEP_MS = DAY_MS;
 
 /** The front and the sandboxes are bundled too: they may not be able to read the checkout. */
-const BUNDLES = [
-  { entry: "host/server/main.ts", output: "front.js", platform: "deno" },
-  { entry: "host/sandbox/main.ts", output: "sandbox.js", platform: "deno" },
-  {
-    entry: "host/broker/sessions/pam_helper.ts",
-    output: "pam_helper.js",
-    platform: "deno",
-  },
-  {
-    entry: "host/broker/plugins/landlock_helper.ts",
-    output: "landlock_helper.js",
-    platform: "deno",
-  },
-  { entry: "ui/main.tsx", output: "assets/app.js", platform: "browser" },
-  { entry: "ui/style/main.css", output: "assets/app.css", platform: "browser" },
-] as const;
+const BUNDLES: Readonly<Record<string, [entry: string, ...flags: string[]]>> = {
+  "front.js": ["host/server/main.ts"],
+  "sandbox.js": ["host/sandbox/main.ts", "--format=cjs"],
+  "pam_helper.js": ["host/broker/sessions/pam_helper.ts"],
+  "landlock_helper.js": ["host/broker/plugins/landlock_helper.ts"],
+  "assets/app.js": ["ui/main.tsx", "--platform=browser"],
+  "assets/app.css": ["ui/style/main.css", "--platform=browser"],
+};
 
 function hashOfSources(): string {
   const hash = createHash("sha256").update(Deno.version.deno);
@@ -45,7 +38,7 @@ function hashOfSources(): string {
 }
 
 async function bundle(
-  { entry, output, platform }: typeof BUNDLES[number],
+  [entry, ...flags]: typeof BUNDLES[string],
   to: string,
 ): Promise<void> {
   const { success, stderr } = await new Deno.Command(Deno.execPath(), {
@@ -55,9 +48,9 @@ async function bundle(
       "--minify",
       // Deno does not look for it under node_modules, where npm installs Tickbird.
       `--config=${inProduct("deno.json")}`,
-      `--platform=${platform}`,
+      ...flags,
       "-o",
-      join(to, output),
+      to,
       entry,
     ],
     cwd: inProduct(),
@@ -67,6 +60,14 @@ async function bundle(
   throw new Problem(
     "failed",
     `Cannot build ${entry}: ${new TextDecoder().decode(stderr).trim()}`,
+  );
+}
+
+async function quickenSandbox(path: string): Promise<void> {
+  const exports = Object.keys(await import("../../plugins/sdk/mod.ts"));
+  Deno.writeTextFileSync(
+    path,
+    quickModule(Deno.readTextFileSync(path), { name: "tickbird", exports }),
   );
 }
 
@@ -88,7 +89,10 @@ export async function build(): Promise<string> {
   const draft = Deno.makeTempDirSync({ dir: cacheFolder(), prefix: "draft-" });
   try {
     // One at a time: the first downloads the bundler, which several at once would race for.
-    for (const job of BUNDLES) await bundle(job, draft);
+    for (const [output, job] of Object.entries(BUNDLES)) {
+      await bundle(job, join(draft, output));
+    }
+    await quickenSandbox(join(draft, "sandbox.js"));
     Deno.renameSync(draft, folder);
   } catch (error) {
     Deno.removeSync(draft, { recursive: true });

@@ -1,11 +1,17 @@
-import { Script } from "node:vm";
+import type { Script } from "node:vm";
 import { Problem } from "../../plugins/sdk/problem.ts";
 
 const SLOT = Symbol.for("tickbird.limited");
-const callSlot = new Script(`globalThis[Symbol.for("${SLOT.description}")]()`);
+let callSlot: Script | undefined;
+
+/** Not imported: it brings most of Node's library, which would double a sandbox's start. */
+function compile(source: string): Script {
+  return new (globalThis.process.getBuiltinModule("node:vm").Script)(source);
+}
 
 /** Runs synchronous code, and stops it if it loops. The process lives on. */
 export function withinTime<Result>(ms: number, code: () => Result): Result {
+  callSlot ??= compile(`globalThis[Symbol.for("${SLOT.description}")]()`);
   Object.assign(globalThis, { [SLOT]: code });
   try {
     return callSlot.runInThisContext({ timeout: ms });

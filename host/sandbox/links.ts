@@ -1,4 +1,4 @@
-import type { systemCalls, watcherCalls } from "../wire/broker_calls.ts";
+import type { systemCalls, watcherCalls } from "../wire/system_calls.ts";
 import type { Peer } from "../wire/peer.ts";
 import type { catalogCalls, sandboxCalls } from "../wire/sandbox_calls.ts";
 

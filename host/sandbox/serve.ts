@@ -1,11 +1,11 @@
 import type { Problem } from "../../plugins/sdk/problem.ts";
+import { RELAY } from "../wire/relay.ts";
 import {
-  RELAY,
   SYSTEM_WINDOW,
   systemCalls,
   watcherCalls,
-} from "../wire/broker_calls.ts";
-import { readLines, writeLineToStdout } from "../wire/lines.ts";
+} from "../wire/system_calls.ts";
+import { readLines, standardInput, writeLineToStdout } from "../wire/lines.ts";
 import { Peer } from "../wire/peer.ts";
 import {
   CATALOG_WINDOW,
@@ -38,7 +38,7 @@ export async function serve(entry: string): Promise<void> {
     send: (line) => writeLineToStdout(RELAY + line),
     onFault,
   });
-  for await (const line of readLines(Deno.stdin.readable)) {
+  for await (const line of readLines(standardInput())) {
     if (line.startsWith(RELAY)) front.receive(line.slice(RELAY.length));
     else broker.receive(line);
   }

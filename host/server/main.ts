@@ -1,13 +1,13 @@
 // The entry of the front. It has no privileges and can read no file: the broker tells it everything.
 import type { Switchboard } from "../catalog/sandbox_link.ts";
+import { brokerCalls, frontCalls } from "../wire/broker_calls.ts";
+import { fromRelay, RELAY, toRelay } from "../wire/relay.ts";
 import {
-  brokerCalls,
-  fromRelay,
-  frontCalls,
-  RELAY,
-  toRelay,
-} from "../wire/broker_calls.ts";
-import { MAX_LINE_BYTES, readLines, writeLineToStdout } from "../wire/lines.ts";
+  MAX_LINE_BYTES,
+  readLines,
+  standardInput,
+  writeLineToStdout,
+} from "../wire/lines.ts";
 import { Peer } from "../wire/peer.ts";
 import { start, type Started } from "./start.ts";
 
@@ -42,7 +42,7 @@ const switchboard: Switchboard = {
 };
 
 // The broker bounds each sandbox's lines, and then adds to them.
-for await (const line of readLines(Deno.stdin.readable, 4 * MAX_LINE_BYTES)) {
+for await (const line of readLines(standardInput(), 4 * MAX_LINE_BYTES)) {
   if (!line.startsWith(RELAY)) switchboard.broker.receive(line);
   else {
     const relayed = fromRelay(line);

@@ -1,4 +1,4 @@
-// The calls between the front and the broker, and from a sandbox to the broker.
+// The calls between the front and the broker.
 import { z } from "zod";
 import { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Rights } from "./rights.ts";
@@ -213,42 +213,3 @@ export const frontCalls = {
   runChanged: { params: z.object({ id: z.string() }) },
   sandboxExited: { params: z.object({ id: z.int(), reason: z.string() }) },
 } as const;
-
-const Path = z.object({ path: z.string().max(4096) });
-
-/** How many calls a sandbox may have under way with the broker. */
-export const SYSTEM_WINDOW = 8;
-
-/** What the broker serves to a sandbox. */
-export const systemCalls = {
-  readFile: { params: Path, result: z.string() },
-  listFolder: { params: Path, result: z.array(z.string()) },
-  watch: { params: Path.extend({ id: z.int() }) },
-  /** Reports any change whose event is still on its way, so that a read is never behind a write. */
-  checkWatches: { params: Nothing },
-  unwatch: { params: z.object({ id: z.int() }) },
-  query: {
-    params: z.object({ name: z.string(), params: Params }),
-    result: QueryResult,
-  },
-} as const;
-
-/** What a sandbox serves to the broker. */
-export const watcherCalls = {
-  fileChanged: { params: z.object({ id: z.int() }) },
-} as const;
-
-/** Marks a line that the broker passes on unread, between the front and a sandbox. */
-export const RELAY = "@";
-
-export function toRelay(id: number, line: string): string {
-  return `${RELAY}${id} ${line}`;
-}
-
-export function fromRelay(line: string): { id: number; line: string } {
-  const space = line.indexOf(" ");
-  return {
-    id: Number(line.slice(RELAY.length, space)),
-    line: line.slice(space + 1),
-  };
-}

@@ -29,6 +29,14 @@ export async function* readLines(
   }
 }
 
+/** What the broker sends. `Deno.stdin.readable` would load the whole of web streams for this. */
+export async function* standardInput(): AsyncGenerator<Uint8Array> {
+  const buffer = new Uint8Array(256 * 1024);
+  for (let count; (count = await Deno.stdin.read(buffer)) !== null;) {
+    yield buffer.subarray(0, count);
+  }
+}
+
 const encoder = new TextEncoder();
 
 /** Sends a line to the broker. It blocks while the pipe is full, which bounds the sender's memory. */

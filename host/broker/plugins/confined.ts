@@ -2,16 +2,18 @@ import { type ChildProcessByStdio, spawn } from "node:child_process";
 import type { Readable, Writable } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { LEAN_RUNTIME } from "../../launch/lean_runtime.ts";
 import type { Place, Runtime } from "../../launch/stage.ts";
 import { MAX_LINE_BYTES, readLines } from "../../wire/lines.ts";
 import { PATH } from "../programs/execute.ts";
+import { Trimmer } from "../trimmer.ts";
 
 const MAX_LOG_LINE_BYTES = 64 * 1024;
 /** How long one process's lines are handled before the others get a turn. */
 const TURN_MS = 5;
 
-/** A small young generation: tens of MB less for each busy process, for a tenth more CPU. */
-export const V8_FLAGS = "--v8-flags=--max-semi-space-size=2";
+/** Nearly all of the broker's work starts with a line from one of these processes. */
+const brokerTrimmer = new Trimmer(Deno.pid);
 
 export interface Confinement {
   readonly runtime: Runtime;
@@ -49,6 +51,8 @@ export class Confined {
       "--no-prompt",
       "--no-remote",
       "--no-npm",
+      // The cache is new at each start of the server, so writing it would cost more than it saves.
+      "--no-code-cache",
     ];
     const [program = "", ...words] = [
       ...before,
@@ -64,13 +68,11 @@ export class Confined {
       {
         env: {
           ...env,
+          ...LEAN_RUNTIME,
           PATH,
           DENO_DIR: place.cache,
           NO_COLOR: "1",
           DENO_NO_UPDATE_CHECK: "1",
-          // Otherwise each of the runtime's threads keeps a heap of its own, and large blocks are never given back.
-          MALLOC_ARENA_MAX: "1",
-          MALLOC_MMAP_THRESHOLD_: "131072",
         },
         cwd: "/",
         detached: true,
@@ -83,6 +85,9 @@ export class Confined {
       },
     ) as ChildProcessByStdio<Writable, Readable, Readable>;
     this.#child.stdin.on("error", () => {});
+    const { pid } = this.#child;
+    const trimmer = pid === undefined ? undefined : new Trimmer(pid);
+    this.#child.on("exit", () => trimmer?.[Symbol.dispose]());
     this.exited = new Promise((resolve) => {
       this.#child.on("error", (error) => resolve(error.message));
       this.#child.on("close", (code, signal) => {
@@ -92,7 +97,11 @@ export class Confined {
         );
       });
     });
-    void this.#pump(readLines(this.#child.stdout), onLine);
+    void this.#pump(readLines(this.#child.stdout), (line) => {
+      trimmer?.worked();
+      brokerTrimmer.worked();
+      return onLine(line);
+    });
     void this.#pump(readLines(this.#child.stderr, MAX_LOG_LINE_BYTES), onLog);
   }
 

@@ -2,15 +2,15 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Stage } from "../../launch/stage.ts";
 import { budget } from "../../limits/budget.ts";
+import { type Listener } from "../../wire/broker_calls.ts";
+import { RELAY } from "../../wire/relay.ts";
 import {
-  type Listener,
-  RELAY,
   SYSTEM_WINDOW,
   systemCalls,
   watcherCalls,
-} from "../../wire/broker_calls.ts";
+} from "../../wire/system_calls.ts";
 import { Peer } from "../../wire/peer.ts";
-import { Confined, V8_FLAGS } from "./confined.ts";
+import { Confined } from "./confined.ts";
 import type { LoadedPlugin } from "./plugins.ts";
 import { systemHandlers, type SystemOptions } from "./system_handlers.ts";
 import { watchUsage } from "./usage_watch.ts";
@@ -100,7 +100,7 @@ export async function startSandbox(
     env: { DENO_AUDIT_PERMISSIONS: auditFile },
     // The plugin is never the entry module, whose static imports Deno would not check.
     args: [
-      `${V8_FLAGS},--max-old-space-size=${HEAP_MB}`,
+      `--v8-flags=--max-old-space-size=${HEAP_MB}`,
       `--import-map=${stage.importMap}`,
       `--allow-read=${folder}`,
       ...networkFlags(network, listeners),

@@ -1,5 +1,5 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { systemCalls } from "../../wire/broker_calls.ts";
+import type { systemCalls } from "../../wire/system_calls.ts";
 import type { Handlers } from "../../wire/peer.ts";
 import { FileAccess } from "./file_access.ts";
 import type { LoadedPlugin } from "./plugins.ts";

@@ -1,4 +1,5 @@
 import { entriesOf } from "../../registry/read_folder.ts";
+import { statusOf } from "../process_status.ts";
 
 const SAMPLE_MS = 5000;
 /** Time on a core, so that an overloaded machine does not count against a plugin. */
@@ -26,15 +27,6 @@ function sample(
   return total;
 }
 
-function residentMb(pid: number): number {
-  try {
-    const status = Deno.readTextFileSync(`/proc/${pid}/status`);
-    return Number(/^VmRSS:\s*(\d+)/m.exec(status)?.[1] ?? 0) / 1024;
-  } catch {
-    return 0;
-  }
-}
-
 /** Calls back if a process hoards memory or never rests. No ping would find a loop in a Worker. */
 export function watchUsage(
   pid: number,
@@ -51,7 +43,7 @@ export function watchUsage(
     if (now.running - rested.running > MAX_BUSY_MS) {
       onExcess("it kept a processor busy without a pause");
     }
-    if (residentMb(pid) > MAX_RESIDENT_MB) {
+    if (statusOf(pid).residentMb > MAX_RESIDENT_MB) {
       onExcess(`it held more than ${MAX_RESIDENT_MB} MB of memory`);
     }
   }, SAMPLE_MS);

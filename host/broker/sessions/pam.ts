@@ -54,10 +54,18 @@ export async function askPam(
       "--pdeathsig=KILL",
       "env",
       "NO_COLOR=1",
+      "DENO_NO_UPDATE_CHECK=1",
       `DENO_DIR=${helper}.cache`,
     ]
-      .concat(Deno.execPath(), "run", "--no-config", "--allow-ffi", helper),
-    stdin: JSON.stringify({ ...request, service }),
+      .concat(
+        Deno.execPath(),
+        "run",
+        "--no-config",
+        "--no-code-cache",
+        "--allow-ffi",
+        helper,
+      ),
+    stdin: JSON.stringify({ ...request, service }) + "\n",
   }, 60);
   if (exitCode !== 0) {
     throw new Problem(

@@ -1,5 +1,6 @@
-// A process of its own, because PAM blocks and its modules are not ours. It reads a request as JSON
-// from standard input, and prints a PamAnswer.
+// A process of its own, because PAM blocks and its modules are not ours. It reads a request as a line
+// of JSON from standard input, and prints a PamAnswer.
+import { readLines, standardInput } from "../../wire/lines.ts";
 import type { PamAnswer, PamRequest } from "./pam.ts";
 
 const SUCCESS = 0;
@@ -45,7 +46,8 @@ function store(
   );
 }
 
-const request: PamRequest = await new Response(Deno.stdin.readable).json();
+const { value: line } = await readLines(standardInput()).next();
+const request: PamRequest = JSON.parse(line);
 const complaints: string[] = [];
 let changing = false;
 

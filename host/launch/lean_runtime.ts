@@ -1,0 +1,13 @@
+/**
+ * The environment in which Deno holds little memory. The broker gives it to its children; its own
+ * comes from `bin/tickbird` or `deno.json`, which repeat these settings.
+ */
+export const LEAN_RUNTIME = {
+  // A small young generation: tens of MB less for each busy process, for a tenth more CPU.
+  DENO_V8_FLAGS: "--max-semi-space-size=2",
+  // See trimmer.ts in the broker.
+  DENO_USR2_MEMORY_TRIM: "1",
+  // Otherwise each of the runtime's threads keeps a heap of its own, and large blocks are never given back.
+  MALLOC_ARENA_MAX: "1",
+  MALLOC_MMAP_THRESHOLD_: "131072",
+} as const;

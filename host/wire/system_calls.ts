@@ -1,0 +1,27 @@
+// The calls between a sandbox and the broker.
+import { z } from "zod";
+import { Nothing, Params, QueryResult } from "./values.ts";
+
+const Path = z.object({ path: z.string().max(4096) });
+
+/** How many calls a sandbox may have under way with the broker. */
+export const SYSTEM_WINDOW = 8;
+
+/** What the broker serves to a sandbox. */
+export const systemCalls = {
+  readFile: { params: Path, result: z.string() },
+  listFolder: { params: Path, result: z.array(z.string()) },
+  watch: { params: Path.extend({ id: z.int() }) },
+  /** Reports any change whose event is still on its way, so that a read is never behind a write. */
+  checkWatches: { params: Nothing },
+  unwatch: { params: z.object({ id: z.int() }) },
+  query: {
+    params: z.object({ name: z.string(), params: Params }),
+    result: QueryResult,
+  },
+} as const;
+
+/** What a sandbox serves to the broker. */
+export const watcherCalls = {
+  fileChanged: { params: z.object({ id: z.int() }) },
+} as const;
