@@ -30,7 +30,9 @@ function checkResources(plugin: PluginCopy, code: Code | undefined): Finding[] {
     readDefaultBundles(),
   );
   sets.mount(manifest.name, encodeFiles(files));
-  const names = [...namesOf(plugin, "task"), ...namesOf(plugin, "metatask")];
+  const names = ["task", "metatask", "tree"].flatMap((folder) =>
+    namesOf(plugin, folder)
+  );
   const toFinding = (error: unknown, file: string): Finding =>
     error instanceof ResourceError && error.file
       ? {

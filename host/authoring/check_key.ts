@@ -23,7 +23,7 @@ export interface Surroundings {
   readonly library: BundleLibrary;
   /** Undefined if the code would not load. */
   readonly code?: Code;
-  /** The qualified names of the plugin's Tasks and Tasksets. */
+  /** The qualified names of the plugin's Tasks, Tasksets and trees. */
   readonly names: readonly string[];
   /** The file's kind and short name, as `category` and `JobCategory`. */
   readonly folder: string;
@@ -52,10 +52,21 @@ function notAmong(word: string, known: Iterable<string>, kind: string): Fault {
     }`;
 }
 
+/** By the folder that holds their resource files. */
+const KINDS = {
+  category: "Category",
+  task: "Task",
+  metatask: "Taskset",
+  tree: "tree",
+};
+type Kind = keyof typeof KINDS;
+
+const LINK = /href=["']?(task|metatask|glossary|table|tree|item)\.([\w.-]+)/gi;
+
 /** Another plugin's things cannot be known here, so only a name that is short or ours is held to account. */
 function unknownName(
   name: string,
-  kind: "category" | "task" | "metatask",
+  kind: Kind,
   { manifest, names }: Surroundings,
 ): Fault {
   const categories = Object.keys(manifest.categories).map((short) =>
@@ -63,9 +74,8 @@ function unknownName(
   );
   const known = kind === "category"
     ? [...categories, ...manifest.permissions.categories]
-    : names.filter((n) => n.includes(`.${kind}.`));
-  const label =
-    { category: "Category", task: "Task", metatask: "Taskset" }[kind];
+    : names.filter((n) => n.startsWith(`${manifest.name}.${kind}.`));
+  const label = KINDS[kind];
   if (!name.includes(".")) return notAmong(name, known.map(shortNameOf), label);
   return name.startsWith(`${manifest.name}.`) && notAmong(name, known, label);
 }
@@ -207,14 +217,10 @@ function checkReferences(
   if (isIcon) {
     return pictureOf(library, { name: value }).fault?.replace(/^T/, "t");
   }
-  return value.matchAll(/href=["']?(task|metatask|glossary|item)\.([\w.-]+)/gi)
-    .map(([, kind = "", name = ""]) =>
-      kind === "glossary" ? glossary(name) : unknownName(
-        name,
-        kind === "item" ? "category" : kind as "task",
-        around,
-      )
-    ).find(Boolean);
+  return value.matchAll(LINK).map(([, kind = "", name = ""]) => {
+    if (kind === "glossary") return glossary(name);
+    return unknownName(name, kind in KINDS ? kind as Kind : "category", around);
+  }).find(Boolean);
 }
 
 /** The fault of one resource, if it has one. `value` has its macros resolved. */

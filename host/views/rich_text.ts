@@ -11,7 +11,7 @@ type Tag = RichElement["tag"];
 /** Text and allow-listed elements. Strings are always text, never markup. */
 export type RichText = (string | RichElement)[];
 
-/** An element of rich text. An `href` starts with `task.`, `metatask.`, `glossary.` or `item.`. */
+/** An element of rich text. An `href` is a LinkTarget. */
 export type RichElement =
   | { tag: InlineTag | BlockTag | "br" | "hr"; children: RichText }
   | { tag: "a"; href: string; children: RichText };
@@ -20,7 +20,7 @@ type Token =
   | { kind: "text"; text: string }
   | { kind: "open" | "close"; name: string; source: string };
 
-const LINK = /^(task|metatask|glossary|item)\./;
+const LINK = /^(task|metatask|glossary|table|tree|item)\./;
 const MAX_LIST_DEPTH = 8;
 const MAX_TAG_LENGTH = 2000;
 

@@ -82,7 +82,9 @@ const CASES: Record<string, Record<string, string>> = {
     "<P> <P>&nbsp;<p><b></b><br><P>a<p></p><ul><li> </ul>": "p(a)",
     "a<p></p>b": "abr()b",
   },
-  "links lead to Tasks, Tasksets, the glossary and Items": {
+  "links lead to Tasks, Tasksets, the glossary, tables, trees and Items": {
+    "<a href=table.C/tab>1</a><a href=tree.T>2</a>":
+      "a[table.C/tab](1)a[tree.T](2)",
     "<A HREF=task.a.AddTask>\n<B>1</B></A> -- 2":
       "a[task.a.AddTask](b(1)) -- 2",
     "<a href='metatask.M'>1<a href = \" glossary.G \">2":

@@ -137,6 +137,18 @@ test("`plugin check` names the file and line of each kind of fault", async () =>
     ],
     [category, "= Notes", "= ${nowhere}", "nowhere"],
     [
+      category,
+      "= Text",
+      "= <a href=table.NoteCategory>Text</a>",
+      "did you mean NotesCategory",
+    ],
+    [
+      "PackageP.properties",
+      "= Notes",
+      "= <a href=tree.Oak>Notes</a>",
+      "no tree Oak",
+    ],
+    [
       "task/AddNotesTaskP.properties",
       "= writeNote",
       "= writeNotes",
