@@ -18,7 +18,7 @@ export function namesIn(
   plugin: string,
   { folder, paths }: { folder: string; paths: Iterable<string> },
 ): string[] {
-  const file = new RegExp(`^${folder}/(?!PackageP)(\\w+)P\\.properties$`);
+  const file = new RegExp(`^${folder}/(?!PackageP\\.)(\\w+)P\\.properties$`);
   return [...paths].flatMap((path) => file.exec(path)?.[1] ?? []).map((name) =>
     `${plugin}.${folder}.${name}`
   );
