@@ -9,6 +9,7 @@ export { BundleLibrary } from "./bundle_library.ts";
 export { decodeText } from "./decode_text.ts";
 export { dumpResources } from "./dump.ts";
 export type { Entry } from "./entry.ts";
+export { localeSuffixes } from "./locale_suffix.ts";
 export {
   formatMessage,
   formatMessageParts,

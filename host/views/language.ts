@@ -1,4 +1,5 @@
 import type { Problem } from "../../plugins/sdk/problem.ts";
+import { localeSuffixes } from "../../resources/mod.ts";
 import { HOST_PACKAGE, type ResourceSets } from "../registry/resource_sets.ts";
 import { toWire, type WireProblem } from "../wire/values.ts";
 
@@ -8,29 +9,23 @@ export function localesOf({ library }: ResourceSets): string[] {
   return [...new Set([DEFAULT_LOCALE, ...library.locales()])];
 }
 
-/** The best locale for an `Accept-Language` list: each wish as it is, then without its region. */
+/** The best locale for an `Accept-Language` list: each wish as it is, then as the resource files fall back. */
 export function chooseLocale(
   available: readonly string[],
   wishes: string,
 ): string {
-  const ranked = wishes.toLowerCase().split(",")
-    .map((wish) => wish.split(/;\s*q=/).map((part) => part.trim()))
+  const ranked = wishes.split(",")
+    .map((wish) => wish.split(/;\s*q=/i).map((part) => part.trim()))
     .map(([tag = "", quality = "1"]) => ({ tag, quality: Number(quality) }))
     .filter(({ quality }) => quality > 0)
     .sort((a, b) => b.quality - a.quality);
-  for (const { tag } of ranked) {
-    for (
-      let parts = tag.split("-");
-      parts.length > 0;
-      parts = parts.slice(0, -1)
-    ) {
-      const locale = available.find((candidate) =>
-        candidate.toLowerCase() === parts.join("-")
-      );
-      if (locale) return locale;
-    }
-  }
-  return DEFAULT_LOCALE;
+  const candidates = ranked.flatMap(({ tag }) => [
+    tag,
+    ...localeSuffixes(tag).toReversed().map((suffix) =>
+      suffix.slice(1).replaceAll("_", "-")
+    ),
+  ]);
+  return candidates.find((tag) => available.includes(tag)) ?? DEFAULT_LOCALE;
 }
 
 /** A Problem for the wire, in the person's language if its sentence has a translation. */

@@ -17,3 +17,12 @@ test("a language is chosen by preference, then without its region, then English"
     ["es", "en", "pt-BR", "en", "en", "en", "en", "en"],
   );
 });
+
+test("Chinese is chosen by the script of its region, unless that region has files of its own", () => {
+  const scripts = ["en", "zh", "zh-Hant"];
+  assert.deepEqual(
+    ["zh-TW", "zh-CN"].map((wish) => chooseLocale(scripts, wish)),
+    ["zh-Hant", "zh"],
+  );
+  assert.equal(chooseLocale([...scripts, "zh-TW"], "zh-TW"), "zh-TW");
+});
