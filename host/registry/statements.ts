@@ -1,6 +1,10 @@
 // What a manifest asks for, as sentences that an administrator can judge.
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
-import type { Param, Template } from "../../plugins/sdk/manifest_command.ts";
+import type {
+  Command,
+  Param,
+  Template,
+} from "../../plugins/sdk/manifest_command.ts";
 import { type Danger, dangerOf, isOpenEnded, seesSecrets } from "./danger.ts";
 import type { Standing } from "./survey.ts";
 
@@ -26,28 +30,26 @@ function describeParam(
   return `{${name}}: ${[type, ...bounds].join(", ")}`;
 }
 
+/** Every key that bears on who may run a program, as whom, or with what. */
+const FACTS = [
+  "stdin",
+  "runAs",
+  "asViewer",
+  "self",
+  "confirmWith",
+  "item",
+  "privilege",
+  "underRoot",
+] as const;
+
 function describeRun(
-  template: Template & { self?: boolean; item?: string },
+  template: Template & Partial<Command> & { asViewer?: boolean },
 ): Pick<Statement, "subject" | "detail"> {
-  const {
-    program,
-    args,
-    stdin,
-    params,
-    underRoot,
-    runAs,
-    self,
-    item,
-    privilege,
-  } = template;
-  const facts = Object.entries({
-    stdin,
-    runAs,
-    self,
-    item,
-    privilege,
-    underRoot,
-  }).filter(([, value]) => value)
+  const { program, args, params, self } = template;
+  // With `self` the sentence says "anyone", and so does not tell who may act on others' accounts.
+  const facts = [...FACTS, ...self ? ["allow" as const] : []]
+    .map((key) => [key, template[key]] as const)
+    .filter(([, value]) => value)
     .filter(([, value]) => !Array.isArray(value) || value.length > 0)
     .map(([key, value]) => `${key} ${JSON.stringify(value)}`);
   return {
