@@ -1,12 +1,10 @@
 // These commands work on the state itself, so they need no server. One that is running is told.
 import { join, resolve } from "node:path";
 import { userInfo } from "node:os";
-import type { ResourceStack } from "../../resources/mod.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { Audit } from "../broker/state/audit.ts";
 import { NUDGE_FILE, openState, type State } from "../broker/state/state.ts";
 import { findLocalServer } from "../launch/local_server.ts";
-import { readDefaultBundles } from "../launch/default_bundles.ts";
 import {
   bundledPluginFolders,
   defaultStateFolder,
@@ -14,7 +12,6 @@ import {
 } from "../launch/paths.ts";
 import { Approvals } from "../registry/approvals.ts";
 import { listed } from "../registry/listing.ts";
-import { HOST_PACKAGE, ResourceSets } from "../registry/resource_sets.ts";
 import {
   offerOf,
   readTrusted,
@@ -24,7 +21,8 @@ import {
 } from "../registry/survey.ts";
 import { defineCommand, type ValuesOf } from "./command.ts";
 import { authoringCommands } from "./plugin_authoring.ts";
-import { ask, isInteractive, plain, print, printJson } from "./terminal.ts";
+import { describePlugin } from "./plugin_description.ts";
+import { ask, isInteractive, print, printJson } from "./terminal.ts";
 
 const FLAGS = {
   state: { value: "DIR", help: "The server's state folder" },
@@ -96,46 +94,6 @@ function change(
   Deno.writeTextFileSync(join(state.folder, NUDGE_FILE), id, { mode: 0o600 });
 }
 
-function words(): ResourceStack {
-  return new ResourceSets(
-    readDefaultBundles(),
-  ).of(HOST_PACKAGE, "en");
-}
-
-function describe(
-  standing: Standing,
-  { full, resources }: { full: boolean; resources: ResourceStack },
-): string {
-  const { name, state, origin, version, offeredVersion, reason, permissions } =
-    listed(standing);
-  const grants = permissions.flatMap((
-    { key, subject, detail, danger, isNew },
-  ) => [
-    `  ${isNew ? `${resources.getString("Permission.new")}: ` : ""}${
-      resources.format(`Permission.${key}`, subject)
-    }`,
-    ...detail ? [`      ${detail}`] : [],
-    ...danger
-      ? [
-        `    ! ${resources.getString("Permission.root")}. ${
-          resources.getString(`Danger.${danger}`)
-        }`,
-      ]
-      : [],
-  ]);
-  return [
-    `${[name, version ?? offeredVersion].filter(Boolean).join(" ")}: ${
-      origin === "bundled" && !reason ? "approved (bundled)" : state
-    }`,
-    ...reason ? [`  ${reason}`] : [],
-    ...!full || state === "broken"
-      ? []
-      : grants.length > 0
-      ? grants
-      : [`  ${resources.getString("Permission.nothing")}`],
-  ].map(plain).join("\n");
-}
-
 export const commands = {
   "plugin list": defineCommand({
     summary:
@@ -148,11 +106,9 @@ export const commands = {
         ? [standingNamed(installation.standings, name)]
         : installation.standings;
       if (flags.json) return printJson({ plugins: standings.map(listed) });
-      const resources = words();
       for (const standing of standings) {
         print(
-          describe(standing, {
-            resources,
+          describePlugin(standing, {
             full: !!name || standing.origin !== "bundled",
           }),
         );
@@ -172,7 +128,7 @@ export const commands = {
         return print(`${name} is already approved.`);
       }
       const copy = offerOf(standing);
-      print(describe(standing, { full: true, resources: words() }));
+      print(describePlugin(standing, { full: true }));
       if (!flags.yes && !isInteractive()) {
         throw new Problem(
           "invalid",
