@@ -12,7 +12,7 @@ import { TaskInput } from "../tasks/task_request.ts";
 import { TaskResources } from "../tasks/task_resources.ts";
 import { previewUndo, startUndo } from "../tasks/undo.ts";
 import type { Context } from "../views/view.ts";
-import type { Run } from "../wire/run.ts";
+import { type Run, withoutHashes } from "../wire/run.ts";
 import { type ApiClass, defineAction } from "./action.ts";
 
 const RunName = z.object({ run: z.string().describe("A run's id.") });
@@ -107,7 +107,8 @@ export const tasks: ApiClass = {
     summary: "Gives the log's entry for a run.",
     input: RunName,
     handle: ({ run }, { catalog, scope }) =>
-      catalog.broker.call("getRun", { token: scope.viewer.token, id: run }),
+      catalog.broker.call("getRun", { token: scope.viewer.token, id: run })
+        .then(withoutHashes),
   }),
   cancel: defineAction({
     summary: "Stops a run, and reverses its finished steps.",

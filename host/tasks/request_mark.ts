@@ -1,5 +1,6 @@
 // Tells a retry from another request that reuses its requestId, without storing what was asked.
 import { createHash, createHmac, randomUUID } from "node:crypto";
+import { Problem } from "../../plugins/sdk/problem.ts";
 import { own } from "../wire/own.ts";
 import type { RequestMark } from "../wire/run.ts";
 import type { TaskInput } from "./task_request.ts";
@@ -9,7 +10,9 @@ import type { TaskResources } from "./task_resources.ts";
 const KEY = randomUUID();
 const KEY_NAME = randomUUID().slice(0, 8);
 
-function inKeyOrder(_: string, value: unknown): unknown {
+/** A replacer that gives equal requests equal JSON. */
+function canonical(_: string, value: unknown): unknown {
+  if (typeof value === "bigint") return `${value}`;
   return value && typeof value === "object" && !Array.isArray(value)
     ? Object.fromEntries(
       Object.entries(value).sort(([a], [b]) => a < b ? -1 : 1),
@@ -33,12 +36,12 @@ export async function markOf(
   );
   const asked = [operands, Object.fromEntries(plain)];
   return {
-    plain: createHash("sha256").update(JSON.stringify(asked, inKeyOrder))
+    plain: createHash("sha256").update(JSON.stringify(asked, canonical))
       .digest("base64"),
     secrets: Object.fromEntries(secret.map(([name, value]) => [
       `${KEY_NAME} ${name}`,
       createHmac("sha256", KEY).update(
-        JSON.stringify([asked, value], inKeyOrder),
+        JSON.stringify([asked, value], canonical),
       )
         .digest("base64"),
     ])),
@@ -55,4 +58,9 @@ export function isSameRequest(
     Object.entries(again.secrets).every(([name, hash]) =>
       (own(first.secrets, name) ?? hash) === hash
     );
+}
+
+export function reusedRequestId(requestId: string | undefined): Problem {
+  const sentence = `The requestId ${requestId} was used for another request`;
+  return new Problem("conflict", sentence, { field: "requestId" });
 }

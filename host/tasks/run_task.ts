@@ -8,7 +8,7 @@ import type { Checked } from "../wire/sandbox_calls.ts";
 import { fromWire, toWire } from "../wire/values.ts";
 import type { ShownPreview } from "../wire/views.ts";
 import { remember } from "./personal.ts";
-import { isSameRequest, markOf } from "./request_mark.ts";
+import { isSameRequest, markOf, reusedRequestId } from "./request_mark.ts";
 import { itemsOf, type SubjectItems } from "./subject.ts";
 import { type TaskInput, TaskRequest } from "./task_request.ts";
 import { captionsOf, TaskResources } from "./task_resources.ts";
@@ -138,11 +138,7 @@ export async function startTask(
     if (
       run.task === task.name && !run.undoes && isSameRequest(run.mark, mark)
     ) return run;
-    throw new Problem(
-      "conflict",
-      `The requestId ${requestId} was used for another request`,
-      { field: "requestId" },
-    );
+    throw reusedRequestId(requestId);
   };
 
   let plan: Plan;

@@ -3,9 +3,15 @@ import { humanize } from "../registry/names.ts";
 import { CategoryResources } from "../views/category_resources.ts";
 import type { Context } from "../views/view.ts";
 import { own } from "../wire/own.ts";
-import type { CommandCall, Preview, Run } from "../wire/run.ts";
+import {
+  type CommandCall,
+  notUndoable,
+  type Preview,
+  type Run,
+} from "../wire/run.ts";
 import { toWire } from "../wire/values.ts";
 import type { ShownPreview } from "../wire/views.ts";
+import { reusedRequestId } from "./request_mark.ts";
 import {
   type Confirmation,
   earlierRun,
@@ -72,11 +78,7 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
     return { task, preview, steps, now };
   }
   // Nobody saw how the run left its Items, as when the front died during it.
-  if (!run.fingerprint) {
-    throw new Problem("conflict", "This run cannot be undone", {
-      phrase: ["notUndoable"],
-    });
-  }
+  if (!run.fingerprint) throw notUndoable();
   const names = subject.selectors.join(", ");
   const what = whatChanged(run, now, context);
   throw new Problem(
@@ -112,12 +114,7 @@ export async function startUndo(
   const verdict = await examine(run, context).catch(Problem.from);
   const earlier = await earlierRun(input, context);
   if (earlier?.undoes === id) return earlier;
-  if (earlier) {
-    throw new Problem(
-      "conflict",
-      `The requestId ${requestId} was used for another request`,
-    );
-  }
+  if (earlier) throw reusedRequestId(requestId);
   if (verdict instanceof Problem) {
     const subject = run.subject && { ...run.subject, note: undefined };
     await broker.call("refuse", {

@@ -1,5 +1,6 @@
 // Plans, and the record of running one.
 import { z } from "zod";
+import { Problem } from "../../plugins/sdk/problem.ts";
 import { Params, WireProblem } from "./values.ts";
 
 export const CommandCall = z.object({ command: z.string(), params: Params });
@@ -105,3 +106,16 @@ export const Run = z.object({
   confirmed: z.boolean().optional(),
 });
 export type Run = z.infer<typeof Run>;
+
+/** A run as clients get it. Its hashes would let them test guesses at Attributes that they may not see. */
+export function withoutHashes(
+  { mark: _mark, fingerprint: _fingerprint, traces: _traces, ...run }: Run,
+): Run {
+  return run;
+}
+
+export function notUndoable(): Problem {
+  return new Problem("conflict", "This run cannot be undone", {
+    phrase: ["notUndoable"],
+  });
+}

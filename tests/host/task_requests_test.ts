@@ -34,6 +34,37 @@ test("a requestId is for one request: other data, secrets or operands get 409", 
     });
   await lock("once");
   await assert.rejects(lock("badger"), reused);
+  await assert.rejects(admin.tasks("undo", { run, requestId: "two" }), reused);
+});
+
+test("a request with a requestId may hold a 64-bit integer", async () => {
+  const { admin } = await practice();
+  const { args } = await admin.raw(
+    `{"id": "big", "namespace": "sysadm", "name": "tasks", "args": {"action": "run",
+      "task": "DefineGroupTask", "data": {"name": "big", "gid": ${
+      2n ** 62n
+    }}, "requestId": "big"}}`,
+    "big",
+  );
+  assert.deepEqual([args.code, args.field], [400, "gid"]);
+});
+
+test("a run's record has none of the hashes by which Attributes and data could be guessed", async () => {
+  const { admin } = await practice();
+  const { run } = await admin.tasks("run", {
+    task: "LockUserAccountTask",
+    operands: ["yak"],
+    requestId: "hashed",
+  });
+  const view = await admin.view("run", { id: run });
+  for (const record of [await admin.tasks("status", { run })]) {
+    assert.equal(record.outcome, "succeeded");
+    assert.deepEqual(
+      ["mark", "fingerprint", "traces"].filter((key) => key in record),
+      [],
+    );
+  }
+  assert.equal(view.canUndo, true);
 });
 
 test("a GET of a protocol class is told to use PUT, and pages are still served", async () => {

@@ -1,6 +1,6 @@
 // What the log itself says against an undo.
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { Run } from "../../wire/run.ts";
+import { notUndoable, type Run } from "../../wire/run.ts";
 import type { Audit } from "../state/audit.ts";
 
 /** Whether anything that a run did, or is about to do, is still in force. */
@@ -12,11 +12,7 @@ function stands({ steps, undoneBy }: Run, audit: Audit): boolean {
 }
 
 export function requireUndoable(run: Run | undefined, audit: Audit): void {
-  if (run?.outcome !== "succeeded" || !run.undoable) {
-    throw new Problem("conflict", "This run cannot be undone", {
-      phrase: ["notUndoable"],
-    });
-  }
+  if (run?.outcome !== "succeeded" || !run.undoable) throw notUndoable();
   // An undo that failed may be tried again.
   const outcome = run.undoneBy && audit.get(run.undoneBy)?.outcome;
   if (outcome === "running" || outcome === "succeeded") {
