@@ -84,7 +84,6 @@ export async function inspectCode(copy: PluginCopy): Promise<Code> {
   const bundles = readDefaultBundles();
   const description = await peer.call("init", {
     name,
-    serverName: "",
     bundles,
     files: encodeFiles(copy.files, /\.properties$/),
     privilegedQueries: [],

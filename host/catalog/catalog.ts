@@ -38,15 +38,16 @@ export class Catalog {
   /** Emits when plugins have come, gone or been replaced, which may change any view. */
   readonly pluginsChanged: Signal = new Signal();
   /** What the front knows of the machine. */
-  readonly machine: Pick<
-    Boot,
-    | "serverName"
-    | "unprivileged"
-    | "root"
-    | "practice"
-    | "product"
-    | "allowDispatcher"
-  >;
+  readonly machine:
+    & Pick<
+      Boot,
+      | "unprivileged"
+      | "root"
+      | "practice"
+      | "product"
+      | "allowDispatcher"
+    >
+    & { readonly serverName: string };
   readonly #registryChanged = new Signal();
   readonly #callers = new Map<
     number,
@@ -208,7 +209,9 @@ export class Catalog {
     this.#callers.set(id, { scope, plugin });
     scope.dependOn(plugin.sandbox.recovered);
     try {
-      return await call({ scope: id, locale, user: { name, isAdministrator } });
+      const { serverName } = this.machine;
+      const user = { name, isAdministrator };
+      return await call({ scope: id, locale, serverName, user });
     } finally {
       this.#callers.delete(id);
     }
@@ -254,9 +257,6 @@ export class Catalog {
     this.resources.mount(manifest.name, files);
     const init = {
       name: manifest.name,
-      get serverName() {
-        return Deno.hostname();
-      },
       bundles: keep(boot.bundles, SANDBOX_BUNDLE),
       files: keep(files, /\.properties$/),
       privilegedQueries: Object.entries(manifest.permissions.queries)

@@ -105,7 +105,7 @@ export async function launch(settings: Settings): Promise<void> {
       unprivileged: uid === 0 ? undefined : starter,
       assets: encodeFiles(readFolder(join(built, "assets"))),
       bundles: readDefaultBundles(),
-      ...{ publicUrl, root, product, practice, allowDispatcher, serverName },
+      ...{ publicUrl, root, product, practice, allowDispatcher },
     },
     onListening(bound, { signIn, plugins }) {
       for (const { manifest } of plugins.all) {

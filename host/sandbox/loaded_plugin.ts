@@ -51,7 +51,6 @@ export class LoadedPlugin {
   readonly name: string;
   readonly definition: Plugin;
   readonly #module: Module;
-  readonly #init: Init;
   readonly #reach: Reach;
   readonly #resources: ResourceSets;
 
@@ -65,7 +64,6 @@ export class LoadedPlugin {
     this.name = init.name;
     this.definition = module.default;
     this.#module = module;
-    this.#init = init;
     this.#reach = reach;
     this.#resources = new ResourceSets(init.bundles);
     this.#resources.mount(init.name, init.files);
@@ -133,7 +131,7 @@ export class LoadedPlugin {
   }
 
   contextFor(
-    { scope, user, locale }: Caller,
+    { scope, user, locale, serverName }: Caller,
     resourcesOf: string,
   ): UserContext {
     const resources = this.resources(resourcesOf, locale);
@@ -141,7 +139,7 @@ export class LoadedPlugin {
       ...this.#reach.system(scope),
       user,
       resources,
-      serverName: this.#init.serverName,
+      serverName,
     };
   }
 }

@@ -18,14 +18,16 @@ export class Site {
   readonly #certificate?: X509Certificate;
 
   constructor(
-    { publicUrl, serverName, listeners, tls }: Pick<
+    { publicUrl, listeners, tls }: Pick<
       Boot,
-      "publicUrl" | "serverName" | "listeners" | "tls"
+      "publicUrl" | "listeners" | "tls"
     >,
   ) {
     this.#publicUrl = publicUrl ? new URL(publicUrl) : undefined;
     this.base = this.#publicUrl?.pathname ?? "/";
     this.#certificate = tls && new X509Certificate(tls.cert);
+    // Whoever renames the machine is still using its old name.
+    const serverName = Deno.hostname();
     const names = [
       "localhost",
       serverName,

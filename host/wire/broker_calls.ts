@@ -44,7 +44,6 @@ export const Boot = z.object({
   tls: z.object({ cert: z.string(), key: z.string() }).optional(),
   publicUrl: z.string().optional(),
   product: z.string().optional(),
-  serverName: z.string(),
   /** The user whom the server runs as, unless that is root. */
   unprivileged: z.string().optional(),
   root: z.string().optional(),

@@ -25,6 +25,7 @@ export type Products = z.infer<typeof Products>;
 const Caller = z.object({
   scope: z.int(),
   locale: z.string(),
+  serverName: z.string(),
   user: z.object({ name: z.string(), isAdministrator: z.boolean() }),
 });
 export type Caller = z.infer<typeof Caller>;
@@ -130,7 +131,6 @@ export type PagedCall = z.infer<typeof PagedCall>;
 
 const Init = z.object({
   name: z.string(),
-  serverName: z.string(),
   bundles: FileSet,
   files: FileSet,
   privilegedQueries: z.array(z.string()),

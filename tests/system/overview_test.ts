@@ -67,6 +67,8 @@ test("the host name is set, checked and undone", async () => {
     printf 'GET /session HTTP/1.0\\r\\nHost: web-1.example.org\\r\\n\\r\\n' >&3; cat <&3`,
   );
   assert.match(shell, /"serverName":"Web-1.example.org"/);
+  // The plugin's sandbox has been running since before the change.
+  assert.match((await box.root.form("SetHostNameTask")).title, /on Web-1/);
   await box.root.undo(run);
   assert.equal(await names(), "container\ncontainer");
 }, NEEDS);
