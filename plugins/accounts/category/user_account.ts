@@ -48,7 +48,7 @@ const dateOf = (day: number | undefined): string | undefined =>
 
 /** The comment as a name: `adduser` pads it with commas for fields that nobody fills. */
 export function fullNameOf({ comment }: PasswdEntry): string {
-  return comment.replace(/,+$/, "");
+  return comment.endsWith(",") ? comment.replace(/,+$/, "") : comment;
 }
 
 function itemOf(user: PasswdEntry, accounts: Accounts): Item {
@@ -56,7 +56,11 @@ function itemOf(user: PasswdEntry, accounts: Accounts): Item {
   const inFile = accounts.users.has(name);
   const shadow = inFile ? accounts.shadowOf(user) : undefined;
   const primaryGroup = accounts.primaryGroupOf(user);
-  const isAdministrator = accounts.isAdministrator(user);
+  const others = accounts.groupsOf(user).filter((name) =>
+    name !== primaryGroup
+  );
+  const groups = [primaryGroup, ...others];
+  const isAdministrator = accounts.isAdministrator(user, groups);
   const isPerson = !inFile || uid === 0 || accounts.isOrdinary("UID", uid);
   const password = shadow?.password;
   // One literal with no spread in it: this runs for every account at every change.
@@ -86,10 +90,9 @@ function itemOf(user: PasswdEntry, accounts: Accounts): Item {
     warnDays: shadow?.warnDays,
     inactiveDays: shadow?.inactiveDays,
   };
-  const groups = new Set([primaryGroup, ...accounts.groupsOf(user)]);
   return {
     selector: name,
-    attrs: Object.assign(attrs, writeSequence(GROUPS, [...groups])),
+    attrs: Object.assign(attrs, writeSequence(GROUPS, groups)),
   };
 }
 

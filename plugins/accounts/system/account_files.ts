@@ -1,4 +1,5 @@
 // Readers for the account files. They accept what the C library accepts, and invent nothing.
+import { colonFile, type Parse } from "./colon_file.ts";
 
 export interface PasswdEntry {
   readonly name: string;
@@ -42,74 +43,47 @@ export interface ShadowEntry {
 const MAX_ID = 2 ** 32 - 1;
 
 function idOf(field = ""): number | undefined {
-  return /^\s*\+?\d+$/.test(field) && Number(field) <= MAX_ID
-    ? Number(field)
-    : undefined;
+  const id = field !== "" && /^\s*\+?\d+$/.test(field) ? +field : Infinity;
+  return id <= MAX_ID ? id : undefined;
 }
 
-/** The entries by name. As for the system, the first of two namesakes is the one that counts. */
-function entriesOf<Entry>(
-  text: string,
-  read: (fields: string[]) => Entry | undefined,
-): Map<string, Entry> {
-  const entries = new Map<string, Entry>();
-  for (const line of text.split("\n")) {
-    const fields = line.replace(/^[ \t\v\f\r]+|\r$/g, "").split(":");
-    const [name = ""] = fields;
-    // Comments, and the + and - lines of NIS, are no accounts.
-    if (name === "" || "#+-".includes(name.charAt(0)) || entries.has(name)) {
-      continue;
-    }
-    const entry = read(fields);
-    if (entry) entries.set(name, entry);
-  }
-  return entries;
-}
-
-export function parsePasswd(text: string): Map<string, PasswdEntry> {
-  return entriesOf(
-    text,
-    (
-      [
-        name = "",
-        password = "",
-        user,
-        group,
-        comment = "",
-        home = "",
-        ...shell
-      ],
-    ) => {
-      const [uid, gid] = [idOf(user), idOf(group)];
-      if (uid === undefined || gid === undefined) return undefined;
-      return {
-        name,
-        password,
-        uid,
-        gid,
-        comment,
-        home,
-        shell: shell.join(":"),
-      };
-    },
-  );
-}
-
-export function parseGroup(text: string): Map<string, GroupEntry> {
-  return entriesOf(text, ([name = "", , id, list = ""]) => {
-    const gid = idOf(id);
-    const members = new Set(
-      list.split(",").map((member) => member.trim()).filter(Boolean),
-    );
-    return gid === undefined ? undefined : { name, gid, members: [...members] };
+// The readers index their fields: destructuring would take most of their time.
+export const passwdParser = (): Parse<PasswdEntry> =>
+  colonFile((fields) => {
+    const uid = idOf(fields[2]);
+    const gid = idOf(fields[3]);
+    if (uid === undefined || gid === undefined) return undefined;
+    return {
+      name: fields[0],
+      password: fields[1] ?? "",
+      uid,
+      gid,
+      comment: fields[4] ?? "",
+      home: fields[5] ?? "",
+      shell: fields.length > 7 ? fields.slice(6).join(":") : fields[6] ?? "",
+    };
   });
+
+const NOBODY: readonly string[] = [];
+
+function membersOf(list = ""): readonly string[] {
+  if (list === "") return NOBODY;
+  return [
+    ...new Set(list.split(",").map((name) => name.trim()).filter(Boolean)),
+  ];
 }
+
+export const groupParser = (): Parse<GroupEntry> =>
+  colonFile((fields) => {
+    const gid = idOf(fields[2]);
+    if (gid === undefined) return undefined;
+    return { name: fields[0], gid, members: membersOf(fields[3]) };
+  });
 
 /** The salt is chosen anew with each password, and says nothing about it. */
 function saltOf(field: string): string {
-  const hash = field.replace(/^!+/, "");
-  const [bcrypt] = /^\$2[a-z]?\$\d+\$.{22}/.exec(hash) ?? [];
-  return bcrypt ??
+  const hash = field.startsWith("!") ? field.replace(/^!+/, "") : field;
+  return /^\$2[a-z]?\$\d+\$.{22}/.exec(hash)?.[0] ??
     hash.slice(0, hash.startsWith("$") ? hash.lastIndexOf("$") : 2);
 }
 
@@ -131,22 +105,19 @@ export function passwordStateOf(field: string): PasswordState {
   };
 }
 
-export function parseShadow(text: string): Map<string, ShadowEntry> {
-  return entriesOf(text, ([name = "", password, ...numbers]) => {
-    if (password === undefined) return undefined;
-    const [lastChange, minDays, maxDays, warnDays, inactiveDays, expires] =
-      numbers.map((n) => idOf(n));
-    const days = {
-      lastChange,
-      minDays,
-      maxDays,
-      warnDays,
-      inactiveDays,
-      expires,
-    };
-    return { name, password: passwordStateOf(password), ...days };
-  });
-}
+export const shadowParser = (): Parse<ShadowEntry> =>
+  colonFile((fields) =>
+    fields[1] === undefined ? undefined : {
+      name: fields[0],
+      password: passwordStateOf(fields[1]),
+      lastChange: idOf(fields[2]),
+      minDays: idOf(fields[3]),
+      maxDays: idOf(fields[4]),
+      warnDays: idOf(fields[5]),
+      inactiveDays: idOf(fields[6]),
+      expires: idOf(fields[7]),
+    }
+  );
 
 /** The settings of `login.defs` or of `default/useradd`. The last of two wins. */
 export function parseSettings(text: string): Map<string, string> {

@@ -1,14 +1,18 @@
 import { assert, fc, test } from "@tickbird/testing";
 import {
+  groupParser,
   numberSetting,
-  parseGroup,
-  parsePasswd,
   parseSettings,
-  parseShadow,
+  passwdParser,
   passwordStateOf,
+  shadowParser,
 } from "./account_files.ts";
 import { parseAuthorizedKeys } from "./authorized_keys.ts";
 import { calendarDate, dayOf, isoDateOf } from "./days.ts";
+
+const parsePasswd = passwdParser();
+const parseGroup = groupParser();
+const parseShadow = shadowParser();
 
 const text = fc.string({
   unit: fc.constantFrom("a", "é", " ", ",", "#", "/", "李"),
@@ -51,6 +55,24 @@ test("every valid entry is read among any junk, and none is invented", async () 
         [...parsePasswd(file).values()],
         pairs.map(([e]) => ({ ...e, password: "x" })),
       );
+    }),
+  );
+});
+
+test("a file reads the same whatever was read before it", async () => {
+  const line = fc.constantFrom(
+    ...JUNK,
+    "a:x:1:1:::",
+    "a:x:2:2:::",
+    "b:x:3:3:::",
+    " c:x:4:4:::\r",
+  );
+  const file = fc.array(line).map((lines) => lines.join("\n"));
+  await fc.assert(
+    fc.property(file, file, (earlier, file) => {
+      const afresh = [...passwdParser()(file)];
+      parsePasswd(earlier);
+      assert.deepEqual([...parsePasswd(file)], afresh);
     }),
   );
 });

@@ -1,14 +1,14 @@
 import { Problem, type System } from "@tickbird/sdk";
 import {
   type GroupEntry,
+  groupParser,
   numberSetting,
-  parseGroup,
-  parsePasswd,
   parseSettings,
-  parseShadow,
   type PasswdEntry,
+  passwdParser,
   passwordStateOf,
   type ShadowEntry,
+  shadowParser,
 } from "./account_files.ts";
 
 export const ACCOUNT_FILES = [
@@ -22,14 +22,20 @@ const ADMIN_GROUPS = ["sudo", "wheel", "admin"];
 /** An account that expired on this day is locked: the one state that also stops SSH keys. */
 export const LOCK_DAY = 1;
 
+const parsePasswd = passwdParser();
+const parseGroup = groupParser();
+const parseShadow = shadowParser();
+
 /** The local accounts at one moment. */
 export class Accounts {
   readonly users: ReadonlyMap<string, PasswdEntry>;
   readonly groups: ReadonlyMap<string, GroupEntry>;
   readonly settings: ReadonlyMap<string, string>;
   readonly #shadow: ReadonlyMap<string, ShadowEntry>;
-  readonly #groupsByGid: ReadonlyMap<number, GroupEntry[]>;
-  readonly #usersByGid: ReadonlyMap<number, PasswdEntry[]>;
+  readonly #groupByGid = new Map<number, GroupEntry>();
+  readonly #adminGids: readonly number[];
+  readonly #ordinary: Record<"UID" | "GID", { min: number; max: number }>;
+  #usersByGid?: ReadonlyMap<number, PasswdEntry[]>;
   readonly #memberships = new Map<string, GroupEntry[]>();
 
   constructor(
@@ -39,9 +45,16 @@ export class Accounts {
     this.groups = parseGroup(group);
     this.settings = parseSettings(loginDefs);
     this.#shadow = parseShadow(shadow);
-    this.#groupsByGid = Map.groupBy(this.groups.values(), ({ gid }) => gid);
-    this.#usersByGid = Map.groupBy(this.users.values(), ({ gid }) => gid);
+    this.#adminGids = ADMIN_GROUPS.flatMap((name) =>
+      this.groups.get(name)?.gid ?? []
+    );
+    const rangeOf = (kind: string): { min: number; max: number } => ({
+      min: numberSetting(this.settings.get(`${kind}_MIN`), 1000),
+      max: numberSetting(this.settings.get(`${kind}_MAX`), 60000),
+    });
+    this.#ordinary = { UID: rangeOf("UID"), GID: rangeOf("GID") };
     for (const entry of this.groups.values()) {
+      this.#groupByGid.getOrInsert(entry.gid, entry);
       for (const member of entry.members) {
         this.#memberships.getOrInsert(member, []).push(entry);
       }
@@ -58,7 +71,7 @@ export class Accounts {
   findGroup(nameOrGid: string): GroupEntry | undefined {
     return this.groups.get(nameOrGid) ??
       (/^\d+$/.test(nameOrGid)
-        ? this.#groupsByGid.get(Number(nameOrGid))?.[0]
+        ? this.#groupByGid.get(Number(nameOrGid))
         : undefined);
   }
 
@@ -79,7 +92,7 @@ export class Accounts {
 
   /** The primary group's name or, if it has none, its number. */
   primaryGroupOf({ gid }: PasswdEntry): string {
-    return this.#groupsByGid.get(gid)?.[0]?.name ?? `${gid}`;
+    return this.#groupByGid.get(gid)?.name ?? `${gid}`;
   }
 
   /** The groups that list the user as a member. */
@@ -88,13 +101,14 @@ export class Accounts {
   }
 
   primaryUsersOf({ gid }: GroupEntry): string[] {
+    this.#usersByGid ??= Map.groupBy(this.users.values(), (user) => user.gid);
     return this.#usersByGid.get(gid)?.map(({ name }) => name) ?? [];
   }
 
   isAdminGroup(nameOrGid: string): boolean {
     const gid = this.findGroup(nameOrGid)?.gid;
     return gid !== undefined &&
-      ADMIN_GROUPS.some((name) => this.groups.get(name)?.gid === gid);
+      this.#adminGids.includes(gid);
   }
 
   isAdministrator(
@@ -106,8 +120,7 @@ export class Accounts {
 
   /** Whether an id is in the range that this site gives to people. */
   isOrdinary(kind: "UID" | "GID", id: number): boolean {
-    const min = numberSetting(this.settings.get(`${kind}_MIN`), 1000);
-    const max = numberSetting(this.settings.get(`${kind}_MAX`), 60000);
+    const { min, max } = this.#ordinary[kind];
     // Ids far above the range are given by hand or by a directory, to people.
     return id >= min && (id <= max || (id > 65535 && id < 2 ** 32 - 2));
   }

@@ -2,9 +2,9 @@
 import { type Params, Problem, type System } from "@tickbird/sdk";
 import {
   type GroupEntry,
-  parseGroup,
-  parsePasswd,
+  groupParser,
   type PasswdEntry,
+  passwdParser,
 } from "./account_files.ts";
 
 /** A query's output, or none where it cannot be asked: under `--root`, or about an impossible name. */
@@ -29,7 +29,7 @@ export async function lookUpUser(
   system: System,
   name: string,
 ): Promise<PasswdEntry | undefined> {
-  return parsePasswd(await outputOf(system, "lookUpUser", { name })).values()
+  return passwdParser()(await outputOf(system, "lookUpUser", { name })).values()
     .next().value;
 }
 
@@ -37,7 +37,7 @@ export async function lookUpGroup(
   system: System,
   name: string,
 ): Promise<GroupEntry | undefined> {
-  return parseGroup(await outputOf(system, "lookUpGroup", { name })).values()
+  return groupParser()(await outputOf(system, "lookUpGroup", { name })).values()
     .next().value;
 }
 
