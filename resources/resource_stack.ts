@@ -1,7 +1,7 @@
 import type { Bundle } from "./bundle.ts";
 import type { BundleLibrary } from "./bundle_library.ts";
-import { type Entry, entryText } from "./entry.ts";
-import { hasMacros, MacroExpander } from "./macros.ts";
+import type { Entry } from "./entry.ts";
+import { type Keys, Layers, listOf } from "./layers.ts";
 import { formatMessage } from "./message_format.ts";
 import { quote, ResourceError } from "./resource_error.ts";
 import {
@@ -15,9 +15,6 @@ import {
   pointsToPixels,
   type ValueType,
 } from "./value_types.ts";
-
-/** A key, or several to try in order, each against the whole stack. */
-export type Keys = string | readonly string[];
 
 /** An icon as a resource names it: a class name or a path, and a size in CSS pixels. */
 export interface Icon {
@@ -50,17 +47,14 @@ export class ResourceStack {
 
   readonly locale: string;
   readonly #library: BundleLibrary;
-  /** In search order. Replaced and never changed, so clones can share it. */
-  #bundles: readonly Bundle[];
-  /** Faults are kept too: a runaway macro is too dear to meet again in every table cell. */
-  #expanded = new Map<Entry, string | ResourceError>();
+  #layers: Layers;
 
   /** Starts with only `tickbird.SysadmUtilP`, if the library has it. */
   constructor(library: BundleLibrary, locale: string = "en") {
     this.locale = locale;
     this.#library = library;
     const base = library.bundle(BASE_BUNDLE, locale);
-    this.#bundles = base ? [base] : [];
+    this.#layers = new Layers(base ? [base] : []);
   }
 
   /** A qualified name without its package. */
@@ -93,19 +87,19 @@ export class ResourceStack {
     if (!bundle) {
       throw new ResourceError(`bundle ${nameOrBundle} does not exist`);
     }
-    this.#restack([
+    this.#layers = new Layers([
       bundle,
-      ...this.#bundles.filter(({ name }) => name !== bundle.name),
+      ...this.#layers.bundles.filter(({ name }) => name !== bundle.name),
     ]);
   }
 
   /** Puts the bundles of `other` on top, in their order. Those already here stay where they are. */
   pushStack(other: ResourceStack | null | undefined): void {
     if (!other) return;
-    const present = new Set(this.#bundles.map(({ name }) => name));
-    this.#restack([
-      ...other.#bundles.filter(({ name }) => !present.has(name)),
-      ...this.#bundles,
+    const present = new Set(this.#layers.bundles.map(({ name }) => name));
+    this.#layers = new Layers([
+      ...other.#layers.bundles.filter(({ name }) => !present.has(name)),
+      ...this.#layers.bundles,
     ]);
   }
 
@@ -123,23 +117,23 @@ export class ResourceStack {
   /** A copy; pushing on either leaves the other as it was. */
   clone(): ResourceStack {
     const copy = new ResourceStack(this.#library, this.locale);
-    copy.#bundles = this.#bundles;
+    copy.#layers = this.#layers;
     return copy;
   }
 
   /** The names of the bundles, in search order. */
   toString(): string {
-    return this.#bundles.map(({ name }) => name).join(", ");
+    return this.#layers.bundles.map(({ name }) => name).join(", ");
   }
 
   /** Whether any bundle defines any of the keys. */
   has(keys: Keys): boolean {
-    return this.#first(keys) !== undefined;
+    return this.#layers.first(keys) !== undefined;
   }
 
   /** Every key once, those of higher bundles first. */
   keys(): string[] {
-    const entries = this.#bundles.flatMap((bundle) => bundle.entries());
+    const entries = this.#layers.bundles.flatMap((bundle) => bundle.entries());
     return [...new Set(entries.map(({ key }) => key))];
   }
 
@@ -150,24 +144,26 @@ export class ResourceStack {
       return formatMessage(pattern, args, this.locale);
     } catch (error) {
       if (!(error instanceof ResourceError)) throw error;
-      throw new ResourceError(error.reason, this.#first(keys));
+      throw new ResourceError(error.reason, this.#layers.first(keys));
     }
   }
 
   /** The value as the bundle holds it; macros are resolved if it is a string. */
   getObject(keys: Keys, fallback?: unknown): unknown;
   getObject(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
+    const entry = this.#layers.first(keys);
     if (!entry) return this.#missing(keys, fallback);
-    return typeof entry.value === "string" ? this.#text(entry) : entry.value;
+    return typeof entry.value === "string"
+      ? this.#layers.text(entry)
+      : entry.value;
   }
 
   /** The text, with macros resolved and trailing blanks kept. */
   getString(keys: Keys): string;
   getString<D>(keys: Keys, fallback: D): string | D;
   getString(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
-    return entry ? this.#text(entry) : this.#missing(keys, fallback);
+    const entry = this.#layers.first(keys);
+    return entry ? this.#layers.text(entry) : this.#missing(keys, fallback);
   }
 
   /**
@@ -177,8 +173,8 @@ export class ResourceStack {
   getStringArray(keys: Keys): string[];
   getStringArray<D>(keys: Keys, fallback: D): string[] | D;
   getStringArray(keys: Keys, ...fallback: unknown[]): unknown {
-    const entries = this.#array(keys);
-    return entries?.map((entry) => this.#text(entry)) ??
+    const entries = this.#layers.array(keys);
+    return entries?.map((entry) => this.#layers.text(entry)) ??
       this.#missing(firstElements(keys), fallback);
   }
 
@@ -186,34 +182,28 @@ export class ResourceStack {
   getInt(keys: Keys): number;
   getInt<D>(keys: Keys, fallback: D): number | D;
   getInt(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
-    return entry ? this.#decode(entry, INTEGER) : this.#missing(keys, fallback);
+    return this.#get(INTEGER, keys, fallback);
   }
 
   /** A finite decimal number. */
   getFloat(keys: Keys): number;
   getFloat<D>(keys: Keys, fallback: D): number | D;
   getFloat(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
-    return entry ? this.#decode(entry, FLOAT) : this.#missing(keys, fallback);
+    return this.#get(FLOAT, keys, fallback);
   }
 
   /** True for `true` in any case, and false for any other text. */
   getBoolean(keys: Keys): boolean;
   getBoolean<D>(keys: Keys, fallback: D): boolean | D;
   getBoolean(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
-    return entry ? this.#decode(entry, BOOLEAN) : this.#missing(keys, fallback);
+    return this.#get(BOOLEAN, keys, fallback);
   }
 
   /** Whole points, converted to CSS pixels. A numeric default is in points too. */
   getPixels(keys: Keys): number;
   getPixels<D>(keys: Keys, fallback: D): number | D;
   getPixels(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
-    const points = entry
-      ? this.#decode(entry, INTEGER)
-      : this.#missing(keys, fallback);
+    const points = this.#get(INTEGER, keys, fallback);
     return typeof points === "number" ? pointsToPixels(points) : points;
   }
 
@@ -221,23 +211,21 @@ export class ResourceStack {
   getColor(keys: Keys): string;
   getColor<D>(keys: Keys, fallback: D): string | D;
   getColor(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
-    return entry ? this.#decode(entry, COLOR) : this.#missing(keys, fallback);
+    return this.#get(COLOR, keys, fallback);
   }
 
   /** A font in the syntax of Java's `Font.decode`. */
   getFont(keys: Keys): Font;
   getFont<D>(keys: Keys, fallback: D): Font | D;
   getFont(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
-    return entry ? this.#decode(entry, FONT) : this.#missing(keys, fallback);
+    return this.#get(FONT, keys, fallback);
   }
 
   /** An icon's name, and the size given beside the key that was found. */
   getIcon(keys: Keys): Icon;
   getIcon<D>(keys: Keys, fallback: D): Icon | D;
   getIcon(keys: Keys, ...fallback: unknown[]): unknown {
-    const entry = this.#first(keys);
+    const entry = this.#layers.first(keys);
     if (!entry) return this.#missing(keys, fallback);
     const icon: Icon = { name: this.#decode(entry, NAME) };
     const width = this.getPixels(
@@ -257,38 +245,14 @@ export class ResourceStack {
   getTaskLoaders(keys: Keys): TaskLoader[];
   getTaskLoaders<D>(keys: Keys, fallback: D): TaskLoader[] | D;
   getTaskLoaders(keys: Keys, ...fallback: unknown[]): unknown {
-    const entries = this.#array(keys);
+    const entries = this.#layers.array(keys);
     return entries?.map((entry) => this.#taskLoader(entry)) ??
       this.#missing(firstElements(keys), fallback);
   }
 
-  #restack(bundles: readonly Bundle[]): void {
-    this.#bundles = bundles;
-    this.#expanded.clear();
-  }
-
-  #first(keys: Keys): Entry | undefined {
-    if (typeof keys === "string") return findEntry(this.#bundles, keys);
-    for (const key of keys) {
-      const entry = findEntry(this.#bundles, key);
-      if (entry) return entry;
-    }
-    return undefined;
-  }
-
-  #array(keys: Keys): Entry[] | undefined {
-    for (const key of listOf(keys)) {
-      const owner = this.#bundles.findIndex((bundle) => bundle.get(`${key}0`));
-      if (owner < 0) continue;
-      const visible = this.#bundles.slice(0, owner + 1);
-      const entries: Entry[] = [];
-      while (true) {
-        const entry = findEntry(visible, `${key}${entries.length}`);
-        if (!entry) return entries;
-        entries.push(entry);
-      }
-    }
-    return undefined;
+  #get(type: ValueType<unknown>, keys: Keys, fallback: unknown[]): unknown {
+    const entry = this.#layers.first(keys);
+    return entry ? this.#decode(entry, type) : this.#missing(keys, fallback);
   }
 
   #missing(keys: Keys, fallback: readonly unknown[]): unknown {
@@ -301,28 +265,8 @@ export class ResourceStack {
     throw new ResourceError(`not defined${nor} in ${searched}`, { key });
   }
 
-  #text(entry: Entry): string {
-    const text = entryText(entry);
-    if (!hasMacros(text)) return text;
-    let outcome = this.#expanded.get(entry);
-    if (outcome === undefined) {
-      try {
-        outcome = new MacroExpander((name) => this.#first(name)).expand(
-          text,
-          entry,
-        );
-      } catch (error) {
-        if (!(error instanceof ResourceError)) throw error;
-        outcome = error;
-      }
-      this.#expanded.set(entry, outcome);
-    }
-    if (outcome instanceof ResourceError) throw outcome;
-    return outcome;
-  }
-
   #decode<T>(entry: Entry, type: ValueType<T>): T {
-    const text = this.#text(entry).trim();
+    const text = this.#layers.text(entry).trim();
     const value = type.decode(text);
     if (value !== undefined) return value;
     throw new ResourceError(`${quote(text)} is not ${type.expected}`, entry);
@@ -343,18 +287,6 @@ export class ResourceStack {
     resources.pushBundle(bundle);
     return { name, resources };
   }
-}
-
-function findEntry(bundles: readonly Bundle[], key: string): Entry | undefined {
-  for (const bundle of bundles) {
-    const entry = bundle.get(key);
-    if (entry) return entry;
-  }
-  return undefined;
-}
-
-function listOf(keys: Keys): readonly string[] {
-  return typeof keys === "string" ? [keys] : keys;
 }
 
 function firstElements(keys: Keys): string[] {

@@ -12,13 +12,8 @@ import {
 } from "../launch/paths.ts";
 import { Approvals } from "../registry/approvals.ts";
 import { listed } from "../registry/listing.ts";
-import {
-  offerOf,
-  readTrusted,
-  type Standing,
-  standingNamed,
-  survey,
-} from "../registry/survey.ts";
+import { offerOf, type Standing, standingNamed } from "../registry/standing.ts";
+import { readTrusted, survey } from "../registry/survey.ts";
 import { defineCommand, type ValuesOf } from "./command.ts";
 import { authoringCommands } from "./plugin_authoring.ts";
 import { describePlugin } from "./plugin_description.ts";

@@ -3,8 +3,8 @@ import type { ResourceStack } from "../../resources/mod.ts";
 import { readDefaultBundles } from "../launch/default_bundles.ts";
 import { listed } from "../registry/listing.ts";
 import { HOST_PACKAGE, ResourceSets } from "../registry/resource_sets.ts";
+import type { Standing } from "../registry/standing.ts";
 import type { Statement } from "../registry/statements.ts";
-import type { Standing } from "../registry/survey.ts";
 import { plain } from "./terminal.ts";
 
 let defaults: ResourceStack | undefined;

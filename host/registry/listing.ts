@@ -1,5 +1,5 @@
+import type { Standing } from "./standing.ts";
 import { type Statement, statementsFor } from "./statements.ts";
-import type { Standing } from "./survey.ts";
 
 /** A Standing without the plugin's files. */
 export interface Listed extends Omit<Standing, "approved" | "offered"> {

@@ -81,10 +81,11 @@ export function readFolder(folder: string): Files {
       }
       if (isDirectory) visit(`${path}/`);
       else if (!isFile) throw notPlain(join(folder, path));
-      else {bytes += files.getOrInsert(
-          path,
-          readPlainFile(join(real, path), MAX_BYTES - bytes),
-        ).length;}
+      else {
+        const content = readPlainFile(join(real, path), MAX_BYTES - bytes);
+        files.set(path, content);
+        bytes += content.length;
+      }
     }
   };
   visit("");

@@ -6,7 +6,7 @@ import type {
   Template,
 } from "../../plugins/sdk/manifest_command.ts";
 import { type Danger, dangerOf, isOpenEnded, seesSecrets } from "./danger.ts";
-import type { Standing } from "./survey.ts";
+import type { Standing } from "./standing.ts";
 
 /** The sentence is the resource `Permission.<key>`, and its warning `Danger.<danger>`. */
 export interface Statement {

@@ -6,21 +6,9 @@ import {
   pluginFoldersIn,
   readPlugin,
 } from "./discover.ts";
-import { namesIn, shortNameOf } from "./names.ts";
+import { namesIn } from "./names.ts";
+import { runningIn, type Standing } from "./standing.ts";
 import { registryEntries } from "./task_folders.ts";
-
-/** How one plugin, or one thing that was meant to be part of one, stands. */
-export interface Standing {
-  readonly name: string;
-  readonly state: "pending" | "approved" | "broken";
-  readonly origin: "bundled" | "dev" | "registry";
-  readonly source: string;
-  readonly reason?: string;
-  /** The copy that runs. */
-  readonly approved?: PluginCopy;
-  /** What is in its folder, if that awaits approval. */
-  readonly offered?: PluginCopy;
-}
 
 export interface Sources {
   /** By folder: plugins that need no approval. */
@@ -41,182 +29,139 @@ export function readTrusted(
   );
 }
 
-export function runningIn(standings: readonly Standing[]): PluginCopy[] {
-  return standings.flatMap(({ approved }) => approved ?? []);
-}
+type Place = Pick<Standing, "origin" | "source">;
 
-/** Sets what is in the registries against what is approved. Whoever came first keeps a name. */
-export function survey({ trusted, approved, registries }: Sources): Standing[] {
-  const standings = new Map<string, Standing>();
-  const running = (): PluginCopy[] => runningIn([...standings.values()]);
-  const broken = (
-    wanted: string,
-    facts: Pick<Standing, "origin" | "source" | "reason">,
-  ): void => {
-    const name =
-      [wanted, basename(facts.source), facts.source].find((name) =>
-        !standings.has(name)
-      ) ?? `${facts.source}/`;
-    standings.set(name, { ...facts, name, state: "broken" });
-  };
-  const admit = (
-    copy: PluginCopy | Problem,
-    { name, ...place }: Pick<Standing, "name" | "origin" | "source">,
-  ): void => {
-    if (copy instanceof Problem) {
-      return broken(name, { ...place, reason: copy.message });
-    }
-    const clash = clashOf(copy, running());
-    if (clash) {
-      return broken(copy.manifest.name, { ...place, reason: clash.message });
-    }
-    standings.set(copy.manifest.name, {
-      ...place,
-      name: copy.manifest.name,
-      state: "approved",
-      approved: copy,
-    });
-  };
+/** The standings so far, by name. Whoever came first keeps a name. */
+class Roll {
+  readonly #byName = new Map<string, Standing>();
+  /** The names of the plugins whose folder has been met. */
+  readonly #present = new Set<string>();
 
-  for (const [source, { origin, copy }] of trusted) {
-    admit(copy, { name: basename(source), origin, source });
-  }
-  for (const [name, copy] of approved) {
-    admit(copy, {
-      name,
-      origin: "registry",
-      source: copy instanceof Problem ? name : copy.source,
-    });
+  get standings(): Standing[] {
+    return [...this.#byName.values()];
   }
 
-  const dropped = registries.flatMap(pluginFoldersIn).filter((source) =>
-    !trusted.has(source)
-  );
-  const approvedAt = (source: string): Standing | undefined =>
-    standings.values().find((standing) =>
+  /** Those that run, and then those that await approval. */
+  get copies(): PluginCopy[] {
+    const { standings } = this;
+    return [
+      ...runningIn(standings),
+      ...standings.flatMap(({ offered }) => offered ?? []),
+    ];
+  }
+
+  approvedAt(source: string): Standing | undefined {
+    return this.standings.find((standing) =>
       standing.source === source && standing.approved
     );
-  const present = new Set<string>();
-  // The folder that was approved comes before any namesake.
-  for (
-    const source of dropped.toSorted((a, b) =>
-      Number(!approvedAt(a)) - Number(!approvedAt(b))
-    )
-  ) {
+  }
+
+  /** It is listed under the first of its names that is free. */
+  addBroken(wanted: string, facts: Place & { reason: string }): void {
+    const { source } = facts;
+    const name =
+      [wanted, basename(source), source].find((name) =>
+        !this.#byName.has(name)
+      ) ?? `${source}/`;
+    this.#put({ ...facts, name, state: "broken" });
+  }
+
+  /** Adds a plugin that may run. `label` names one that has no readable manifest. */
+  addApproved(
+    copy: PluginCopy | Problem,
+    { label, ...place }: Place & { label: string },
+  ): void {
+    if (copy instanceof Problem) {
+      return this.addBroken(label, { ...place, reason: copy.message });
+    }
+    const { name } = copy.manifest;
+    const clash = clashOf(copy, runningIn(this.standings));
+    if (clash) this.addBroken(name, { ...place, reason: clash.message });
+    else this.#put({ ...place, name, state: "approved", approved: copy });
+  }
+
+  /** Adds a folder of a registry: a new plugin, an approved one, or its update. */
+  addFolder(source: string): void {
     const copy = readPlugin(source);
     const place = { origin: "registry", source } as const;
     if (copy instanceof Problem) {
-      const earlier = approvedAt(source);
-      if (!earlier) {
-        broken(basename(source), { ...place, reason: copy.message });
-      } else {standings.set(earlier.name, {
-          ...earlier,
-          reason: `Its update is broken: ${copy.message}`,
-        });}
-      present.add(earlier?.name ?? "");
-      continue;
+      const earlier = this.approvedAt(source);
+      if (earlier) this.#refuseUpdate(earlier, copy);
+      else this.addBroken(basename(source), { ...place, reason: copy.message });
+      return;
     }
     const { name } = copy.manifest;
-    const earlier = standings.get(name);
-    const replaces = earlier?.origin === "registry" && !present.has(name)
+    const earlier = this.#byName.get(name);
+    const approved = earlier?.origin === "registry" && !this.#present.has(name)
       ? earlier.approved
       : undefined;
-    const others = [
-      ...running(),
-      ...standings.values().flatMap(({ offered }) => offered ? [offered] : []),
-    ];
-    const clash = clashOf(copy, others.filter((other) => other !== replaces));
-    if (clash && replaces) {
-      standings.set(name, {
-        ...earlier as Standing,
-        reason: `Its update is broken: ${clash.message}`,
-      });
-    } else if (clash) broken(name, { ...place, reason: clash.message });
-    else if (!replaces) {
-      standings.set(name, { ...place, name, state: "pending", offered: copy });
-    } else if (replaces.hash !== copy.hash) {
+    this.#present.add(name);
+    const clash = clashOf(
+      copy,
+      this.copies.filter((other) => other !== approved),
+    );
+    if (!earlier || !approved) {
+      if (clash) this.addBroken(name, { ...place, reason: clash.message });
+      else this.#put({ ...place, name, state: "pending", offered: copy });
+    } else if (clash) this.#refuseUpdate(earlier, clash);
+    else if (approved.hash !== copy.hash) {
       const reason =
         "An update awaits approval; the approved version runs meanwhile";
-      standings.set(name, {
-        ...place,
-        name,
-        state: "approved",
-        approved: replaces,
-        offered: copy,
-        reason,
-      });
+      this.#put({ ...earlier, source, offered: copy, reason });
     }
-    present.add(name);
-  }
-  for (const standing of standings.values()) {
-    if (
-      standing.origin !== "registry" || !standing.approved ||
-      present.has(standing.name)
-    ) continue;
-    standings.set(standing.name, {
-      ...standing,
-      reason: "Its folder is gone; the approved copy runs until it is revoked",
-    });
   }
 
-  const copies = [
-    ...running(),
-    ...standings.values().flatMap(({ offered }) => offered ? [offered] : []),
-  ];
+  /** Once every folder has been added. */
+  noteMissingFolders(): void {
+    const reason =
+      "Its folder is gone; the approved copy runs until it is revoked";
+    for (const standing of this.standings) {
+      const { name, origin, approved } = standing;
+      if (origin === "registry" && approved && !this.#present.has(name)) {
+        this.#put({ ...standing, reason });
+      }
+    }
+  }
+
+  #refuseUpdate(standing: Standing, { message }: Problem): void {
+    this.#present.add(standing.name);
+    this.#put({ ...standing, reason: `Its update is broken: ${message}` });
+  }
+
+  #put(standing: Standing): void {
+    this.#byName.set(standing.name, standing);
+  }
+}
+
+/** Sets what is in the registries against what is approved. */
+export function survey({ trusted, approved, registries }: Sources): Standing[] {
+  const roll = new Roll();
+  for (const [source, { origin, copy }] of trusted) {
+    roll.addApproved(copy, { label: basename(source), origin, source });
+  }
+  for (const [label, copy] of approved) {
+    const source = copy instanceof Problem ? label : copy.source;
+    roll.addApproved(copy, { label, origin: "registry", source });
+  }
+
+  // The folder that was approved comes before any namesake.
+  const rank = (source: string): number => roll.approvedAt(source) ? 0 : 1;
+  const dropped = registries.flatMap(pluginFoldersIn).filter((source) =>
+    !trusted.has(source)
+  ).sort((a, b) => rank(a) - rank(b));
+  for (const source of dropped) roll.addFolder(source);
+  roll.noteMissingFolders();
+
   const tasks = new Set(
-    copies.flatMap(({ manifest, files }) =>
+    roll.copies.flatMap(({ manifest, files }) =>
       namesIn(manifest.name, { folder: "task", paths: files.keys() })
     ),
   );
-  for (const { entry, task, file } of registryEntries(registries, running())) {
-    if (!tasks.has(task)) {
-      broken(entry, {
-        origin: "registry",
-        source: file,
-        reason: `${file}: there is no Task ${task}`,
-      });
-    }
+  const entries = registryEntries(registries, runningIn(roll.standings));
+  for (const { entry, task, file } of entries) {
+    if (tasks.has(task)) continue;
+    const reason = `${file}: there is no Task ${task}`;
+    roll.addBroken(entry, { origin: "registry", source: file, reason });
   }
-  return [...standings.values()];
-}
-
-/** By name or, where only one has it, by folder or short name. */
-export function standingNamed(
-  standings: readonly Standing[],
-  wanted: string,
-): Standing {
-  const [exact] = standings.filter(({ name }) => name === wanted);
-  const loose = standings.filter(({ name, source }) =>
-    shortNameOf(name) === wanted || basename(source) === wanted
-  );
-  const found = exact ?? (loose.length === 1 ? loose[0] : undefined);
-  if (!found) {
-    throw new Problem(
-      "notFound",
-      `There is no one plugin named ${wanted}; see tickbird plugin list`,
-    );
-  }
-  return found;
-}
-
-/** What awaits approval under a name. With a `hash`, only that very content. */
-export function offerOf(
-  { name, offered, state, reason }: Standing,
-  hash?: string,
-): PluginCopy {
-  if (!offered) {
-    throw new Problem(
-      "conflict",
-      state === "broken"
-        ? `${name} cannot be approved: ${reason}`
-        : `Nothing of ${name} awaits approval`,
-    );
-  }
-  if (hash !== undefined && hash !== offered.hash) {
-    throw new Problem(
-      "conflict",
-      `${name} has changed since it was shown; look at it again`,
-    );
-  }
-  return offered;
+  return roll.standings;
 }

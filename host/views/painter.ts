@@ -14,7 +14,8 @@ import {
   treePath,
 } from "./paths.ts";
 import { fillersOf } from "./slots.ts";
-import { formatRichText, parseRichText, type RichText } from "./rich_text.ts";
+import { formatRichText, parseRichText } from "../rich_text/parse.ts";
+import type { RichText } from "../rich_text/tree.ts";
 
 /** Glossary entries may refer to one another in a circle. */
 const MAX_GLOSSARY_DEPTH = 2;

@@ -6,13 +6,11 @@ import { type Listed, listed } from "../../registry/listing.ts";
 import { encodeFiles } from "../../registry/read_folder.ts";
 import {
   offerOf,
-  readTrusted,
   runningIn,
-  type Sources,
   type Standing,
   standingNamed,
-  survey,
-} from "../../registry/survey.ts";
+} from "../../registry/standing.ts";
+import { readTrusted, type Sources, survey } from "../../registry/survey.ts";
 import { registryEntries, taskFolders } from "../../registry/task_folders.ts";
 import type { PluginFiles, TaskFolders } from "../../wire/broker_calls.ts";
 import { log } from "../log.ts";

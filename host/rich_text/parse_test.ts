@@ -1,11 +1,6 @@
 import { assert, fc, test } from "@tickbird/testing";
-import {
-  formatRichText,
-  parseRichText,
-  plainText,
-  type RichElement,
-  type RichText,
-} from "./rich_text.ts";
+import { formatRichText, parseRichText } from "./parse.ts";
+import { plainText, type RichElement, type RichText } from "./tree.ts";
 
 /** Writes a tree as `tag(children)`, and a link as `a[href](children)`. */
 function outline(rich: RichText): string {
