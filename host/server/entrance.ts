@@ -8,6 +8,8 @@ import type { SessionCookie } from "./session_cookie.ts";
 import type { Arrival, Site } from "./site.ts";
 
 const RELAYED = /^(origin|via|forwarded|x-forwarded-.*|x-real-ip)$/;
+/** PC-BSD's client sends this as its `Origin`. A browser's is always a URL or `null`. */
+const QT_CLIENT = "sysadm-client";
 
 /** What HTTP and WebSocket handlers share. */
 export interface Entrance {
@@ -29,9 +31,13 @@ export function visitOf(
   request: IncomingMessage,
   { front, site, seats }: Entrance,
 ): Visit {
+  const headers = { ...request.headers };
+  const isQtClient = headers.origin === QT_CLIENT;
+  if (isQtClient) delete headers.origin;
   const arrival: Arrival = {
     tls: !!(request.socket as TLSSocket).encrypted,
-    header: (name) => request.headers[name]?.toString(),
+    isQtClient,
+    header: (name) => headers[name]?.toString(),
   };
   const url = URL.parse(request.url ?? "", "http://server") ??
     new URL("http://server");
@@ -43,7 +49,7 @@ export function visitOf(
     localAddress = "",
     localPort = 0,
   } = request.socket;
-  const isDirect = !Object.keys(request.headers).some((name) =>
+  const isDirect = !Object.keys(headers).some((name) =>
     RELAYED.test(name)
   );
   const peer = { address: remoteAddress, port: remotePort };

@@ -6,6 +6,8 @@ import type { Boot } from "../wire/broker_calls.ts";
 /** What the checks need to know of a request. */
 export interface Arrival {
   readonly tls: boolean;
+  /** It calls itself PC-BSD's client, as no web page can. It then has no `Origin`. */
+  readonly isQtClient: boolean;
   readonly header: (name: string) => string | undefined;
 }
 
@@ -49,7 +51,9 @@ export class Site {
   }
 
   /** Refuses names that are not ours, which is how DNS rebinding arrives, and other sites' pages. */
-  check({ tls, header }: Arrival): void {
+  check({ tls, isQtClient, header }: Arrival): void {
+    // Both attacks need a browser, and this client could not show why it was refused.
+    if (isQtClient) return;
     const host = header("host") ?? "";
     const url = URL.parse(`${tls ? "https" : "http"}://${host}`);
     const name = url?.hostname.replace(/^\[|\]$|\.$/g, "") ?? "";
