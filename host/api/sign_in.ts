@@ -94,10 +94,11 @@ export const openActions: Readonly<Record<string, Action<OpenContext>>> = {
   identify: defineOpenAction({
     summary: "Says what this server is.",
     input: z.unknown(),
-    handle: (_, { catalog }) => ({
-      type: "server",
-      hostname: catalog.machine.serverName,
-    }),
+    async handle(_, { catalog, connection }) {
+      // Some releases of PC-BSD's client send nothing else to keep their token alive.
+      await connection.viewer().catch(() => {});
+      return { type: "server", hostname: catalog.machine.serverName };
+    },
   }),
   link: defineOpenAction({
     summary:

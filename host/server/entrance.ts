@@ -49,9 +49,7 @@ export function visitOf(
     localAddress = "",
     localPort = 0,
   } = request.socket;
-  const isDirect = !Object.keys(headers).some((name) =>
-    RELAYED.test(name)
-  );
+  const isDirect = !Object.keys(headers).some((name) => RELAYED.test(name));
   const peer = { address: remoteAddress, port: remotePort };
   return {
     ...arrival,

@@ -8,6 +8,8 @@ import {
 } from "@tickbird/sdk";
 import { readHost } from "./category/host.ts";
 import { readAgain, readCounters } from "./category/sample.ts";
+import { kernelSettings } from "./system/kernel_settings.ts";
+import { pciDevices } from "./system/pci_devices.ts";
 import { busyPercent } from "./system/rates.ts";
 import { cpuTemperatures } from "./system/sensors.ts";
 import { splitFiles } from "./system/text_files.ts";
@@ -122,6 +124,16 @@ export const systemManager: Readonly<Record<string, Action>> = {
         degrees.map((value, index) => [`cpu${index}`, `${value.toFixed(1)}C`]),
       );
     },
+  }),
+  ...reading("sysctllist", {
+    summary: "Lists the kernel's settings that any user can read.",
+    read: async ({ query }) =>
+      kernelSettings(splitFiles((await query("kernelSettings")).stdout)),
+  }),
+  ...reading("deviceinfo", {
+    summary: "Lists the PCI devices, by address.",
+    read: async ({ query }) =>
+      pciDevices(splitFiles((await query("devices")).stdout)),
   }),
   reboot: power("reboot", "Reboots the machine."),
   halt: power("halt", "Shuts the machine down."),

@@ -38,6 +38,7 @@ test("replies and errors have the SysAdm envelope on both routes", async () => {
     code: 401,
     message: "Unauthorized",
     reason: "Sign in first",
+    error: "Sign in first",
   };
   const { text: __, ...error } = await socket.raw(
     '{"id":7,"namespace":"sysadm","name":"users","args":{"action":"usershow"}}',

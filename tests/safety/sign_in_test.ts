@@ -127,6 +127,7 @@ test("every failure gets the same answer, and none gets in", async () => {
     code: 401,
     message: "Unauthorized",
     reason: "The user name or password is wrong",
+    error: "The user name or password is wrong",
   };
   assert.deepEqual(answers, attempts.map(() => expected));
 }, needs("root", "curl"));

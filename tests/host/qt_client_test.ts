@@ -1,0 +1,97 @@
+// What PC-BSD's Qt client sends, and the parts of each reply that it reads.
+import { assert, shared, test } from "@tickbird/testing";
+import { passwordOf, startMachine } from "../support/machine.ts";
+import { needs } from "../support/needs.ts";
+
+const ORIGIN = { origin: "sysadm-client" };
+const sharedMachine = shared(startMachine);
+const onMachine = (name, body, ...programs) =>
+  test(
+    name,
+    async () => body(await sharedMachine()),
+    needs("root", ...programs),
+  );
+
+async function connect(machine, username) {
+  const socket = await machine.socket({ headers: ORIGIN });
+  assert.equal((await socket.call("rpc/identify", "")).type, "server");
+  if (username) {
+    await socket.call("rpc/auth", { username, password: passwordOf(username) });
+  }
+  return socket;
+}
+
+onMachine(
+  "it signs in, and the control panel finds its pages",
+  async (machine) => {
+    const socket = await connect(machine, "ada");
+    await socket.call("events/subscribe", "system-state");
+    const classes = await socket.call("rpc/query", "simple-query");
+    for (
+      const name of [
+        "rpc/settings",
+        "sysadm/services",
+        "sysadm/systemmanager",
+        "sysadm/users",
+      ]
+    ) {
+      assert.equal(classes[name], "read/write", name);
+    }
+  },
+);
+
+onMachine(
+  "its Origin is a program's: any host name and the localhost rule, but no cookie",
+  async (machine) => {
+    const asLim = (headers) =>
+      machine.sh(
+        `setpriv --reuid=lim --regid=lim --clear-groups curl -sS -u lim: -X PUT -d '""' ` +
+          `-o /dev/null -w '%{http_code}' ${
+            headers.map((line) => `-H '${line}'`).join(" ")
+          } ${machine.url}rpc/query`,
+      );
+    const [origin, host] = ["Origin: sysadm-client", "Host: box.example.org"];
+    assert.equal(await asLim([origin, host]), "200");
+    assert.equal(await asLim([host]), "403");
+    assert.equal(await asLim(["Origin: http://sysadm-client"]), "403");
+    assert.equal(await asLim([origin, "X-Forwarded-For: 192.0.2.1"]), "401");
+
+    const response = await fetch(await machine.link(), { redirect: "manual" });
+    await response.body?.cancel();
+    const [cookie] = response.headers.get("set-cookie").split(";");
+    const socket = await machine.socket({ headers: { ...ORIGIN, cookie } });
+    await assert.rejects(socket.call("rpc/query", ""), { code: 401 });
+  },
+  "curl",
+);
+
+onMachine(
+  "a refusal's reason is where the Users page looks for it",
+  async (machine) => {
+    const socket = await connect(machine, "ada");
+    await assert.rejects(
+      socket.users("useradd", { name: "lim", password: "a password" }),
+      { error: /already a user lim/ },
+    );
+  },
+);
+
+onMachine(
+  "the System Controls and Devices pages are filled, with nothing secret",
+  async (machine) => {
+    const socket = await connect(machine, "lim");
+    const read = async (action) =>
+      (await socket.call("sysadm/systemmanager", { action }))[action];
+    const settings = await read("sysctllist");
+    assert.equal(
+      settings["vm.swappiness"],
+      await machine.sh("cat /proc/sys/vm/swappiness"),
+    );
+    assert.ok(!("net.ipv4.tcp_fastopen_key" in settings));
+    assert.deepEqual(
+      Object.keys(await read("deviceinfo")).sort(),
+      (await machine.attempt("ls /sys/bus/pci/devices")).stdout.match(/\S+/g)
+        ?.sort() ?? [],
+    );
+  },
+);
