@@ -36,6 +36,8 @@ export class Socket {
   readonly #seat: Seat;
   readonly #inbox: Inbox;
   readonly #outbox: Outbox;
+  /** These clients sign in again only on a new socket. */
+  readonly #endsWithSession: boolean;
   /** A request sent right behind a sign-in must see its result. */
   #signIn: Promise<unknown> = Promise.resolve();
   /** Resolves once the seat names whoever is signed in. */
@@ -51,6 +53,7 @@ export class Socket {
     const token = header("origin") ? entrance.cookie.read(visit) : undefined;
     this.#socket = socket;
     this.#entrance = entrance;
+    this.#endsWithSession = !!token || visit.isQtClient;
     this.#connection = new Connection({
       ...{ address, locale, token, socket: visit.socket },
       broker: entrance.front.catalog.broker,
@@ -82,7 +85,7 @@ export class Socket {
   async review(): Promise<void> {
     const ended = await this.#connection.review();
     if (ended) this.#seat.user = undefined;
-    if (ended && this.#connection.client.browser) {
+    if (ended && this.#endsWithSession) {
       this.#socket.close(1000, "signed out");
     }
   }

@@ -1,5 +1,7 @@
 // What PC-BSD's Qt client sends, and the parts of each reply that it reads.
-import { assert, shared, test } from "@tickbird/testing";
+import { Buffer } from "node:buffer";
+import { generateKeyPairSync, privateEncrypt } from "node:crypto";
+import { assert, shared, test, until } from "@tickbird/testing";
 import { passwordOf, startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 
@@ -93,5 +95,40 @@ onMachine(
       (await machine.attempt("ls /sys/bus/pci/devices")).stdout.match(/\S+/g)
         ?.sort() ?? [],
     );
+  },
+);
+
+onMachine(
+  "it comes back by key, and is cut off when the keys page revokes that",
+  async (machine) => {
+    const { publicKey, privateKey } = generateKeyPairSync("rsa", {
+      modulusLength: 2048,
+    });
+    const pub_key = btoa(publicKey.export({ type: "spki", format: "pem" }));
+    const first = await connect(machine, "ada");
+    const settings = (action, args) =>
+      first.call("rpc/settings", { action, ...args });
+    await settings("register_ssl_cert", {
+      pub_key,
+      nickname: "Laptop",
+      email: "",
+    });
+
+    const later = await connect(machine);
+    const { test_string } = await later.call("rpc/auth_ssl", "");
+    const encrypted_string = privateEncrypt(
+      privateKey,
+      Buffer.from(test_string),
+    ).toString("base64");
+    await later.call("rpc/auth_ssl", { encrypted_string });
+
+    // The page takes a key's label from this line of the text.
+    assert.match(
+      (await settings("list_ssl_certs")).ada[pub_key],
+      /^Nickname: Laptop\n/,
+    );
+    await settings("revoke_ssl_cert", { user: "ada", pub_key });
+    await until(() => later.closed);
+    assert.deepEqual(await settings("list_ssl_certs"), {});
   },
 );
