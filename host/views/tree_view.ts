@@ -38,6 +38,18 @@ async function itemsUnder(
   );
 }
 
+/** A comparison that fails costs the order, not the Items. */
+async function inOrder(
+  items: readonly Item[],
+  { comparator }: Level,
+): Promise<{ items: readonly Item[]; fault?: string }> {
+  try {
+    return { items: comparator ? await sortWith(comparator, items) : items };
+  } catch (error) {
+    return { items, fault: Problem.from(error).message };
+  }
+}
+
 /** The nodes that are showing, top to bottom. */
 async function flatten(
   { levels, root, toggled }: {
@@ -53,17 +65,11 @@ async function flatten(
     parent?: number,
   ): Promise<void> {
     const depth = ancestors.length;
-    const { comparator } = levels[depth] as Level;
-    let items = await itemsUnder(ancestors, { ...context, levels });
+    let found = await itemsUnder(ancestors, { ...context, levels });
     if (depth === 0 && root !== undefined) {
-      items = items.filter(({ selector }) => selector === root);
+      found = found.filter(({ selector }) => selector === root);
     }
-    let fault: string | undefined;
-    try {
-      if (comparator) items = await sortWith(comparator, items);
-    } catch (error) {
-      fault = Problem.from(error).message;
-    }
+    const { items, fault } = await inOrder(found, levels[depth] as Level);
     // A lone root starts open, and everything else closed.
     const startsOpen = depth === 0 && items.length === 1;
     for (const [index, item] of items.entries()) {
@@ -99,9 +105,11 @@ async function nested(
   { levels, ...shape }: Nesting & { levels: readonly Level[] },
   { catalog, scope }: Context,
 ): Promise<TreeNode[]> {
-  const { category, comparator } = levels[0] as Level;
-  const { items } = await catalog.content(scope, category);
-  return nest(comparator ? await sortWith(comparator, items) : items, shape);
+  const level = levels[0] as Level;
+  const content = await catalog.content(scope, level.category);
+  const { items, fault } = await inOrder(content.items, level);
+  const nodes = nest(items, shape);
+  return fault ? nodes.map((node) => ({ ...node, fault })) : nodes;
 }
 
 export const treeView = defineView({

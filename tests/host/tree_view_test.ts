@@ -65,6 +65,13 @@ const startTrees = () =>
         MyTree.\${P}.PartCategory.ERROR.blink = true
         MyTree.\${P}.PartCategory.UP.blink = false
         MyTree.\${P}.PartCategory.itemCompare = test.data.Highest`,
+      "tree/UnsortedP.properties": `
+        Unsorted.tree0 = flat
+        Unsorted.tree1 = nested
+        Unsorted.flat.level0 = PartCategory
+        Unsorted.nested.level0 = PartCategory
+        Unsorted.nested.parentAttr = kind
+        Unsorted.PartCategory.itemComparator = test.data.Absent`,
       "tree/StyledP.properties": `
         Styled.tree0 = only
         Styled.only.level0 = PartCategory
@@ -142,6 +149,14 @@ test("a level without an Association, or a tree with another root, says so", asy
     reason: /MyTree.stray.level0: every tree must start with/,
   });
   await assert.rejects(tree({ tree: "none" }), { code: 404 });
+});
+
+test("a comparison that fails costs either kind of tree only its order", async () => {
+  for (const kind of ["flat", "nested"]) {
+    const model = await tree({ name: "Unsorted", tree: kind });
+    assert.equal(outline(model), "1r1 1r2 1r3");
+    assert.match(model.rows[0].fault, /lacks the export Absent/);
+  }
 });
 
 test("the appearance keys are honoured, and unset ones are left to the theme", async () => {
