@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { build, PREBUILT } from "../host/launch/build.ts";
 import { inProduct } from "../host/launch/paths.ts";
+import { scratchFolder } from "../host/launch/scratch.ts";
 import { addLibraries, notices } from "./libraries.ts";
 import { output } from "./output.ts";
 
@@ -42,29 +43,25 @@ export async function buildDeb(
   { folder, version, compress }: DebOptions,
 ): Promise<string> {
   const architecture = await output(["dpkg", "--print-architecture"]);
-  const scratch = Deno.makeTempDirSync({ prefix: "tickbird-package-" });
-  try {
-    const tree = join(scratch, "tree");
-    await fillTree(tree, tarball);
-    await output(["chmod", "-R", "u=rwX,go=rX", tree]);
-    const size = parseInt(await output(["du", "-sk", tree]));
-    const control = join(tree, "DEBIAN/control");
-    Deno.writeTextFileSync(
-      control,
-      Deno.readTextFileSync(control).replace("%VERSION%", version)
-        .replace("%ARCHITECTURE%", architecture).replace("%SIZE%", `${size}`),
-    );
-    const deb = join(folder, `tickbird_${version}_${architecture}.deb`);
-    await output([
-      "dpkg-deb",
-      "--root-owner-group",
-      `-Z${compress}`,
-      "--build",
-      tree,
-      deb,
-    ]);
-    return deb;
-  } finally {
-    Deno.removeSync(scratch, { recursive: true });
-  }
+  using scratch = scratchFolder("package");
+  const tree = join(scratch.path, "tree");
+  await fillTree(tree, tarball);
+  await output(["chmod", "-R", "u=rwX,go=rX", tree]);
+  const size = parseInt(await output(["du", "-sk", tree]));
+  const control = join(tree, "DEBIAN/control");
+  Deno.writeTextFileSync(
+    control,
+    Deno.readTextFileSync(control).replace("%VERSION%", version)
+      .replace("%ARCHITECTURE%", architecture).replace("%SIZE%", `${size}`),
+  );
+  const deb = join(folder, `tickbird_${version}_${architecture}.deb`);
+  await output([
+    "dpkg-deb",
+    "--root-owner-group",
+    `-Z${compress}`,
+    "--build",
+    tree,
+    deb,
+  ]);
+  return deb;
 }

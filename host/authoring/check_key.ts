@@ -3,6 +3,7 @@ import type { BundleLibrary, ResourceStack } from "../../resources/mod.ts";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { shortNameOf } from "../registry/names.ts";
 import { pictureOf } from "../views/icons.ts";
+import { wordsOf } from "../views/words.ts";
 import { own } from "../wire/own.ts";
 import { privilegesOf } from "./check_manifest.ts";
 import { meant } from "./finding.ts";
@@ -105,9 +106,7 @@ function checkView(
   if (!FACET_WORDS.includes(word) || rest.length === 0) {
     return misspelt(word, rules.words);
   }
-  const listed = resources.getStringArray(`${prefix}.${rules.list}`, []).map((
-    name,
-  ) => name.trim());
+  const listed = wordsOf(resources, `${prefix}.${rules.list}`);
   const name =
     listed.find((facet) => `${rest.join(".")}.`.startsWith(`${facet}.`)) ??
       rest[0] ?? "";

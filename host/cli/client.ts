@@ -7,6 +7,7 @@ import {
   type ProblemCode,
   STATUS_OF,
 } from "../../plugins/sdk/problem.ts";
+import { hostOf } from "../wire/address.ts";
 import { decodeJson, encodeJson } from "../wire/json.ts";
 import { TOKEN_IDLE_SECONDS } from "../wire/limits.ts";
 
@@ -32,17 +33,17 @@ function toProblem(
 
 /** Opens TLS to a server that is trusted for its certificate's fingerprint alone. */
 function pinnedSocket(
-  { hostname, port }: URL,
+  url: URL,
   fingerprint: string,
 ): Promise<TLSSocket> {
-  const host = hostname.replace(/^\[|\]$/g, "");
+  const host = hostOf(url);
   const digits = (text = ""): string => text.replaceAll(":", "").toLowerCase();
   return new Promise((resolve, reject) => {
     const servername = isIP(host) ? undefined : host;
     const socket = connectTls({
       host,
       servername,
-      port: Number(port || 443),
+      port: Number(url.port || 443),
       rejectUnauthorized: false,
     }, () => {
       const actual = socket.getPeerCertificate().fingerprint256;

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { Problem } from "../../plugins/sdk/problem.ts";
+import { Problem, type ProblemCode } from "../../plugins/sdk/problem.ts";
+import { columns } from "./terminal.ts";
 
 export interface Flag {
   /** What its value is called in the help. A flag without one is a switch. */
@@ -46,18 +47,17 @@ export function folderOf(name: string, path: string): string {
   throw new Problem("invalid", `${name}: there is no folder ${path}`);
 }
 
-export function columns(
-  rows: readonly (readonly string[])[],
-  indent = "",
-): string {
-  const widths: number[] = [];
-  for (const row of rows) {
-    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, cell.length));
+/** The bytes of a file that a flag or argument names. */
+export function readNamedFile(
+  path: string,
+  code: ProblemCode = "invalid",
+): Uint8Array {
+  try {
+    return Deno.readFileSync(path);
+  } catch (error) {
+    const reason = Problem.from(error).message.replace(/ \(os error.*/s, "");
+    throw new Problem(code, `Cannot read ${path}: ${reason}`);
   }
-  return rows.map((row) =>
-    (indent + row.map((cell, i) => cell.padEnd(widths[i] ?? 0)).join("  "))
-      .trimEnd()
-  ).join("\n");
 }
 
 export function helpFor(

@@ -2,9 +2,10 @@ import { Problem, type ProblemCode } from "../../plugins/sdk/problem.ts";
 import { log } from "../broker/log.ts";
 import { productVersion } from "../launch/paths.ts";
 import { isRunByTask } from "../launch/stop_signal.ts";
-import { columns, type Commands, helpFor, invoke } from "./command.ts";
+import { type Commands, helpFor, invoke } from "./command.ts";
 import { completionCommands } from "./completion.ts";
 import { configured } from "./configuration.ts";
+import { columns } from "./terminal.ts";
 
 /** Loaded when named: `serve` becomes the broker, which should hold no other command's code. */
 const GROUPS: Readonly<Record<string, () => Promise<{ commands: Commands }>>> =
@@ -18,7 +19,7 @@ const GROUPS: Readonly<Record<string, () => Promise<{ commands: Commands }>>> =
     plugin: async () => ({
       commands: {
         ...(await import("./plugin.ts")).commands,
-        ...(await import("./plugin_testing.ts")).commands,
+        ...(await import("./plugin_authoring.ts")).commands,
       },
     }),
     resources: () => import("./resources.ts"),
@@ -70,7 +71,8 @@ async function run(words: string[]): Promise<void> {
   const [first = "--help"] = words;
   const wantsHelp = (word: string): boolean =>
     word === "--help" || word === "-h";
-  if (wantsHelp(first) || first === "help") {
+  if (first === "help") return run([...words.slice(1), "--help"]);
+  if (wantsHelp(first)) {
     return console.log(overview(await everyCommand()));
   }
   if (first === "--version") return console.log(`tickbird ${productVersion()}`);

@@ -4,7 +4,12 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import { decodeText } from "../../resources/decode_text.ts";
 import { parseKeepLog } from "../broker/state/retention.ts";
 import { parseListen, parsePublicUrl } from "../launch/listen_address.ts";
-import { type Command, type Flags, folderOf } from "./command.ts";
+import {
+  type Command,
+  type Flags,
+  folderOf,
+  readNamedFile,
+} from "./command.ts";
 import { SERVE_FLAGS } from "./serve_flags.ts";
 
 const KEYS: Flags = SERVE_FLAGS;
@@ -81,18 +86,6 @@ export function parseConfiguration(
   return values;
 }
 
-function read(file: string): string {
-  try {
-    return decodeText(Deno.readFileSync(file));
-  } catch (error) {
-    const reason = Problem.from(error).message.replace(/ \(os error.*/s, "");
-    throw new Problem(
-      "invalid",
-      `Cannot read the configuration file ${file}: ${reason}`,
-    );
-  }
-}
-
 /** Gives `--config` to a command that works on a server's state. A flag beats the file. */
 export function configured(command: Command): Command {
   if (!command.flags.state || command.ignoresConfiguration) return command;
@@ -109,7 +102,10 @@ export function configured(command: Command): Command {
         !(key in given)
       );
       const values = file
-        ? parseConfiguration(read(file), { file: resolve(file), wanted })
+        ? parseConfiguration(decodeText(readNamedFile(file)), {
+          file: resolve(file),
+          wanted,
+        })
         : {};
       return command.run({ ...values, ...given } as typeof given, args);
     },

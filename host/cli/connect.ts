@@ -3,6 +3,7 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import { isLoopback } from "../launch/listen_address.ts";
 import { findLocalServer } from "../launch/local_server.ts";
 import { defaultStateFolder } from "../launch/paths.ts";
+import { hostOf } from "../wire/address.ts";
 import { Client } from "./client.ts";
 import type { ValuesOf } from "./command.ts";
 import { ask } from "./terminal.ts";
@@ -39,7 +40,7 @@ function checkedUrl(text: string): string {
   }
   if (
     url.protocol === "http:" &&
-    !isLoopback(url.hostname.replace(/^\[|\]$/g, ""))
+    !isLoopback(hostOf(url))
   ) {
     throw new Problem(
       "invalid",

@@ -7,10 +7,11 @@ import { checkWalls } from "../doctor/walls.ts";
 import { build } from "../launch/build.ts";
 import type { Settings } from "../launch/launch.ts";
 import { frontAccount, missingTools } from "../launch/preflight.ts";
+import { scratchFolder } from "../launch/scratch.ts";
 import { Stage } from "../launch/stage.ts";
-import { columns, defineCommand } from "./command.ts";
+import { defineCommand } from "./command.ts";
 import { SERVE_FLAGS, settingsFrom } from "./serve_flags.ts";
-import { plain, print, printJson } from "./terminal.ts";
+import { columns, plain, print, printJson } from "./terminal.ts";
 
 function checkFrontUser(name: string): Promise<Diagnosis[]> {
   return frontAccount(name).then(
@@ -31,13 +32,9 @@ async function examine(
   };
   // The other checks run those tools.
   if (missingTools().length > 0) return plainChecks;
-  using held = new DisposableStack();
   // Not the state folder, whose stage may be a running server's.
-  const scratch = held.adopt(
-    Deno.makeTempDirSync(),
-    (path) => Deno.removeSync(path, { recursive: true }),
-  );
-  const stage = held.use(await Stage.create(await build(), scratch));
+  using scratch = scratchFolder("doctor");
+  using stage = await Stage.create(await build(), scratch.path);
   return {
     ...plainChecks,
     PAM: await checkPam(stage),

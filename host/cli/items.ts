@@ -3,9 +3,9 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Changes, WireProblem } from "../wire/values.ts";
 import type { TableModel } from "../wire/views.ts";
 import type { Client } from "./client.ts";
-import { columns, defineCommand } from "./command.ts";
+import { defineCommand } from "./command.ts";
 import { CLIENT_FLAGS, connect } from "./connect.ts";
-import { plain, print, printJson } from "./terminal.ts";
+import { columns, plain, print, printJson } from "./terminal.ts";
 import { textOf } from "../views/drawn_text.ts";
 
 const PAGE_ROWS = 500;
@@ -14,10 +14,9 @@ async function printCategories(client: Client, json?: boolean): Promise<void> {
   const reply = await client.call<
     { categories: { name: string; label: string }[] }
   >("sysadm/items", { action: "categories" });
-  if (json) printJson(reply);
-  else {print(
-      columns(reply.categories.map(({ name, label }) => [name, plain(label)])),
-    );}
+  if (json) return printJson(reply);
+  const rows = reply.categories.map(({ name, label }) => [name, plain(label)]);
+  print(columns(rows));
 }
 
 /** The same columns as in the browser. */
@@ -93,22 +92,12 @@ export const commands = {
       }
       const limit = flags.limit === undefined ? undefined : Number(flags.limit);
       using client = await connect(flags);
-      if (!category) await printCategories(client, json);
-      else if (json) {
-        printJson(
-          await client.call("sysadm/items", {
-            action: "list",
-            category,
-            filter,
-            sort,
-            limit,
-          }),
-        );
-      } else {await printTable(
-          client,
-          { category, filter, sort },
-          limit ?? Infinity,
-        );}
+      if (!category) return await printCategories(client, json);
+      const query = { category, filter, sort };
+      if (!json) return await printTable(client, query, limit ?? Infinity);
+      printJson(
+        await client.call("sysadm/items", { action: "list", ...query, limit }),
+      );
     },
   }),
   "items show": defineCommand({
@@ -122,10 +111,8 @@ export const commands = {
         category,
         selector,
       });
-      if (flags.json) printJson(item);
-      else {print(columns(
-          Object.entries(item.attrs).map((pair) => pair.map(plain)),
-        ));}
+      if (flags.json) return printJson(item);
+      print(columns(Object.entries(item.attrs).map((pair) => pair.map(plain))));
     },
   }),
   "items watch": defineCommand({

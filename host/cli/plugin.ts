@@ -14,8 +14,8 @@ import { Approvals } from "../registry/approvals.ts";
 import { listed } from "../registry/listing.ts";
 import { offerOf, type Standing, standingNamed } from "../registry/standing.ts";
 import { readTrusted, survey } from "../registry/survey.ts";
+import { toWire, type WireProblem } from "../wire/values.ts";
 import { defineCommand, type ValuesOf } from "./command.ts";
-import { authoringCommands } from "./plugin_authoring.ts";
 import { describePlugin } from "./plugin_description.ts";
 import { ask, isInteractive, print, printJson } from "./terminal.ts";
 
@@ -59,7 +59,10 @@ function openInstallation(flags: ValuesOf<typeof FLAGS>): Installation {
   };
 }
 
-/** Logs a change as a run of the built-in command that does the same, and then makes it. */
+/**
+ * Logs a change as a run of the built-in command that does the same, and then makes it. The Task
+ * cannot be used, since there may be no server.
+ */
 function change(
   { state }: Installation,
   { title, argv, make }: { title: string; argv: string[]; make(): void },
@@ -80,13 +83,22 @@ function change(
     outcome: "running",
     steps: [{ ...step, state: "running" }],
   });
-  make();
-  audit.update(id, {
-    outcome: "succeeded",
-    finished: new Date().toISOString(),
-    steps: { 0: { ...step, state: "done" } },
-  });
-  Deno.writeTextFileSync(join(state.folder, NUDGE_FILE), id, { mode: 0o600 });
+  const end = (problem?: WireProblem): void => {
+    audit.report(id, {
+      outcome: problem ? "failed" : "succeeded",
+      problem,
+      finished: new Date().toISOString(),
+      steps: { 0: { ...step, state: problem ? "failed" : "done" } },
+    });
+    Deno.writeTextFileSync(join(state.folder, NUDGE_FILE), id, { mode: 0o600 });
+  };
+  try {
+    make();
+  } catch (error) {
+    end(toWire(error));
+    throw error;
+  }
+  end();
 }
 
 export const commands = {
@@ -162,5 +174,4 @@ export const commands = {
       print(`${name} is revoked.`);
     },
   }),
-  ...authoringCommands,
 };

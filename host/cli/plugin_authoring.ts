@@ -12,7 +12,7 @@ const UNUSED = {
   registry: { value: "DIR", help: "Not used here" },
 } as const;
 
-export const authoringCommands = {
+export const commands = {
   "plugin new": defineCommand({
     summary: "Writes a working plugin, named after its folder.",
     takes: "DIR",
@@ -50,5 +50,23 @@ export const authoringCommands = {
     takes: "DIR",
     flags: UNUSED,
     run: (_, [folder = ""]) => writeEditorFiles(folderOf("DIR", folder)),
+  }),
+  "plugin test": defineCommand({
+    summary: "Runs a plugin's tests with Tickbird's own runtime.",
+    takes: "DIR",
+    flags: UNUSED,
+    notes: "Tests are not sandboxed: they can do whatever you can.",
+    async run(_, [folder = ""]) {
+      const cwd = folderOf("DIR", folder);
+      writeEditorFiles(cwd);
+      const { success } = await new Deno.Command(Deno.execPath(), {
+        args: ["test", "--allow-all"],
+        cwd,
+        env: { TICKBIRD_CONFIG: "" },
+      }).spawn().status;
+      if (!success) {
+        throw new Problem("failed", `The tests of ${folder} failed`);
+      }
+    },
   }),
 };

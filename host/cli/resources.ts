@@ -1,6 +1,6 @@
 import { dumpResources, ResourceError } from "../../resources/mod.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { defineCommand } from "./command.ts";
+import { defineCommand, readNamedFile } from "./command.ts";
 import { printJson } from "./terminal.ts";
 
 export const commands = {
@@ -10,15 +10,12 @@ export const commands = {
     takes: "FILE",
     flags: { raw: { help: "Leave macros as they are written" } },
     run({ raw = false }, [file = ""]) {
+      const bytes = readNamedFile(file, "notFound");
       try {
-        printJson(dumpResources(Deno.readFileSync(file), file, { raw }));
+        printJson(dumpResources(bytes, file, { raw }));
       } catch (error) {
-        if (error instanceof ResourceError) {
-          throw new Problem("invalid", error.message);
-        }
-        throw error instanceof Deno.errors.NotFound
-          ? new Problem("notFound", `There is no file ${file}`)
-          : error;
+        if (!(error instanceof ResourceError)) throw error;
+        throw new Problem("invalid", error.message);
       }
     },
   }),

@@ -3,6 +3,7 @@ import { launch } from "../launch/launch.ts";
 import { bundledPluginFolders, inProduct } from "../launch/paths.ts";
 import { fillPracticeMachine } from "../launch/practice.ts";
 import { checkMachine } from "../launch/preflight.ts";
+import { scratchFolder } from "../launch/scratch.ts";
 import { pluginFoldersIn } from "../registry/discover.ts";
 import { defineCommand } from "./command.ts";
 import { DEMO_FLAGS, SERVE_FLAGS, settingsFrom } from "./serve_flags.ts";
@@ -24,22 +25,16 @@ export const commands = {
     async run(flags) {
       checkMachine();
       const settings = settingsFrom(flags);
-      const scratch = Deno.realPathSync(
-        Deno.makeTempDirSync({ prefix: "tickbird-demo-" }),
-      );
-      try {
-        Deno.chmodSync(scratch, 0o711);
-        const root = join(scratch, "machine");
-        const dev = [
-          ...pluginFoldersIn(inProduct("examples")),
-          ...settings.dev,
-        ];
-        await fillPracticeMachine(root, [...bundledPluginFolders(), ...dev]);
-        const state = flags.state ? settings.state : join(scratch, "state");
-        await launch({ ...settings, root, dev, state, practice: true });
-      } finally {
-        Deno.removeSync(scratch, { recursive: true });
-      }
+      using scratch = scratchFolder("demo");
+      Deno.chmodSync(scratch.path, 0o711);
+      const root = join(scratch.path, "machine");
+      const dev = [
+        ...pluginFoldersIn(inProduct("examples")),
+        ...settings.dev,
+      ];
+      await fillPracticeMachine(root, [...bundledPluginFolders(), ...dev]);
+      const state = flags.state ? settings.state : join(scratch.path, "state");
+      await launch({ ...settings, root, dev, state, practice: true });
     },
   }),
 };

@@ -1,8 +1,6 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { fromWire } from "../wire/values.ts";
-import type { ShownPreview } from "../wire/views.ts";
 import type { Client } from "./client.ts";
-import { columns, defineCommand } from "./command.ts";
+import { defineCommand } from "./command.ts";
 import { CLIENT_FLAGS, connect } from "./connect.ts";
 import {
   complete,
@@ -10,8 +8,8 @@ import {
   parseAssignments,
   type TaskDescription,
 } from "./task_data.ts";
-import { follow } from "./task_progress.ts";
-import { ask, plain, print, printJson } from "./terminal.ts";
+import { perform } from "./task_perform.ts";
+import { ask, columns, plain, print, printJson } from "./terminal.ts";
 
 const TASKS = "sysadm/tasks";
 
@@ -27,13 +25,6 @@ const RUN_FLAGS = {
   },
   ...CLIENT_FLAGS,
 } as const;
-
-interface RunOptions {
-  readonly preview?: boolean;
-  readonly json?: boolean;
-  readonly digest?: string;
-  readonly "request-id"?: string;
-}
 
 async function describe(
   client: Client,
@@ -61,76 +52,6 @@ function typeOf(field: FieldSchema): string {
 function unlessSet({ prefilled, default: value }: FieldSchema): string {
   if (prefilled) return "prefilled unless set";
   return value === undefined ? "" : `${`${value}` || "none"} unless set`;
-}
-
-function printPreview(
-  { captions, undoable, digest, warning }: ShownPreview,
-  undoing: boolean,
-): void {
-  for (const { description, line } of captions) {
-    print(`# ${plain(description)}\n${line}`);
-  }
-  if (captions.length === 0) print("# Nothing differs, so nothing would run.");
-  else if (!undoing) print(`# This ${undoable ? "can" : "cannot"} be undone.`);
-  if (warning) print(`# Warning: ${plain(warning)}`);
-  print(`# Digest: ${digest}`);
-}
-
-/** Previews or starts a run or an undo, and reports how it ended. */
-async function perform(
-  client: Client,
-  { undoing, args }: { undoing: boolean; args: object },
-  options: RunOptions,
-): Promise<void> {
-  const { preview, json = false, digest, "request-id": requestId } = options;
-  if (preview) {
-    const shown = await client.call<ShownPreview>(TASKS, {
-      action: undoing ? "preview_undo" : "preview",
-      ...args,
-    });
-    return json ? printJson(shown) : printPreview(shown, undoing);
-  }
-  const start = {
-    action: undoing ? "undo" : "run",
-    ...args,
-    digest,
-    requestId,
-    wait: false,
-  };
-  const { run, message, captions } = await follow(client, {
-    ...await client.call<{ run: string }>(TASKS, start),
-    quiet: json,
-  });
-  const succeeded = run.outcome === "succeeded";
-  const warning = run.confirmed === false
-    ? "The expected change has not been seen yet."
-    : run.subject?.note;
-  if (json) {
-    printJson({
-      result: succeeded ? "success" : run.outcome,
-      run: run.id,
-      warning,
-      steps: run.steps,
-    });
-  } else if (succeeded) {
-    print(
-      [message, warning, `Run ${run.id}`].filter(Boolean).map(plain).join("\n"),
-    );
-  } else {print(
-      columns(
-        run.steps.map((
-          { state },
-          index,
-        ) => [state, plain(captions[index]?.line)]),
-      ),
-    );}
-  if (!succeeded) {
-    throw fromWire({
-      code: "failed",
-      reason: `The run was ${run.outcome}`,
-      ...run.problem,
-    });
-  }
 }
 
 export const commands = {

@@ -5,6 +5,7 @@ import { own } from "../wire/own.ts";
 import { fromWire } from "../wire/values.ts";
 import type { FormModel } from "../wire/views.ts";
 import type { Client } from "./client.ts";
+import { readNamedFile } from "./command.ts";
 import { ask, isInteractive, plain } from "./terminal.ts";
 
 /** The parts of a field's JSON Schema that the command line uses. */
@@ -39,15 +40,7 @@ export interface TaskCall {
 }
 
 function valueOf(text: string, kind: string | undefined): string {
-  if (kind !== "file") return text;
-  try {
-    return Deno.readFileSync(text).toBase64();
-  } catch (error) {
-    throw new Problem(
-      "invalid",
-      `Cannot read ${text}: ${Problem.from(error).message}`,
-    );
-  }
+  return kind === "file" ? readNamedFile(text).toBase64() : text;
 }
 
 /** Reads `FIELD=VALUE` words. A file field takes a path. */

@@ -25,6 +25,21 @@ export function printJson(
   writeLineToStdout(encodeJson(value, indent));
 }
 
+/** Rows of cells, padded so that they line up. */
+export function columns(
+  rows: readonly (readonly string[])[],
+  indent = "",
+): string {
+  const widths: number[] = [];
+  for (const row of rows) {
+    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, cell.length));
+  }
+  return rows.map((row) =>
+    (indent + row.map((cell, i) => cell.padEnd(widths[i] ?? 0)).join("  "))
+      .trimEnd()
+  ).join("\n");
+}
+
 export function isInteractive(): boolean {
   return Deno.stdin.isTerminal();
 }

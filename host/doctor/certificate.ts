@@ -8,6 +8,7 @@ import {
   selfSignedFiles,
 } from "../launch/certificate.ts";
 import type { Settings } from "../launch/launch.ts";
+import { hostOf } from "../wire/address.ts";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.ts";
 
 function lacksName(
@@ -15,7 +16,7 @@ function lacksName(
   publicUrl?: string,
 ): string | false {
   if (!publicUrl) return false;
-  const host = new URL(publicUrl).hostname.replace(/^\[|\]$/g, "");
+  const host = hostOf(publicUrl);
   return !(isIP(host) ? parsed.checkIP(host) : parsed.checkHost(host)) && host;
 }
 

@@ -6,6 +6,7 @@ import { accountByUid } from "../broker/rights/name_service.ts";
 import { keepLogFor } from "../broker/state/retention.ts";
 import { openState } from "../broker/state/state.ts";
 import { encodeFiles, readFolder } from "../registry/read_folder.ts";
+import { hostOf } from "../wire/address.ts";
 import type { Listener } from "../wire/broker_calls.ts";
 import { build } from "./build.ts";
 import {
@@ -50,7 +51,7 @@ async function certificateFor(
     "localhost",
     ...Deno.networkInterfaces().map(({ address }) => address),
     ...listeners.map(({ host }) => host).filter((host) => !isWildcard(host)),
-    ...publicUrl ? [new URL(publicUrl).hostname.replace(/^\[|\]$/g, "")] : [],
+    ...publicUrl ? [hostOf(publicUrl)] : [],
   ]);
 }
 

@@ -4,6 +4,7 @@ import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import type { Scope } from "../catalog/scope.ts";
 import { HOST_PACKAGE } from "../registry/resource_sets.ts";
 import { Painter } from "../views/painter.ts";
+import { wordsOf } from "../views/words.ts";
 import type { Picture } from "../wire/drawn.ts";
 import type { ResultOf } from "../wire/peer.ts";
 import type { sandboxCalls } from "../wire/sandbox_calls.ts";
@@ -45,9 +46,7 @@ export class Product extends Painter {
   }
 
   words(key: string): string[] {
-    return this.resources.getStringArray(`TaskManager.${key}`, []).map((word) =>
-      word.trim()
-    );
+    return wordsOf(this.resources, `TaskManager.${key}`);
   }
 
   /** A `home` entry is the class page that a plugin offers, and is left out if none does. */

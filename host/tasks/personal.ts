@@ -8,8 +8,8 @@ import type { Products } from "../wire/sandbox_calls.ts";
 const MAX_SESSIONS = 2000;
 
 export interface SessionData {
-  /** Product attributes. A plugin is given only its own. */
-  readonly products: Map<InstalledPlugin, Products>;
+  /** Product attributes. A plugin is given only its own, and they go when it is replaced. */
+  readonly products: WeakMap<InstalledPlugin, Products>;
   /** What went wrong in InitPlugins. */
   readonly faults: string[];
 }
@@ -44,7 +44,7 @@ export class Personal {
   }
 
   async #initialize(viewer: Viewer): Promise<SessionData> {
-    const data: SessionData = { products: new Map(), faults: [] };
+    const data: SessionData = { products: new WeakMap(), faults: [] };
     const product = new Product(this.#catalog, viewer.locale);
     using scope = new Scope(viewer);
     for (const className of product.words("initPlugins")) {

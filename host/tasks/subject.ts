@@ -35,16 +35,23 @@ export function hasHappened(
   });
 }
 
+/** Those of an Item's Attributes whose change forbids an undo. */
+function watched(
+  { attrs }: Item,
+  { attrs: wanted }: Subject,
+): [string, unknown][] {
+  return Object.entries(attrs).filter(([name, value]) =>
+    value !== undefined && (wanted?.includes(name) ?? true)
+  );
+}
+
 /** A hash, so that the state holds no copy of the system's own data. */
 export function fingerprintOf(
-  { attrs: wanted }: Subject,
+  subject: Subject,
   items: SubjectItems,
 ): string {
   const values = items.map((item) =>
-    item && Object.entries(item.attrs)
-      .filter(([name, value]) =>
-        value !== undefined && (wanted?.includes(name) ?? true)
-      )
+    item && watched(item, subject)
       .sort(([a], [b]) => a < b ? -1 : 1)
   );
   return createHash("sha256").update(encodeJson(values)).digest("hex");
@@ -54,14 +61,11 @@ const MAX_TRACES = 100;
 
 /** A short hash for each Attribute; a Sequence counts as one. It names a change, and proves nothing. */
 export function tracesOf(
-  { attrs: wanted }: Subject,
+  subject: Subject,
   items: SubjectItems,
 ): Record<string, string> {
   const values = items.flatMap((item, index) =>
-    Object.entries(item?.attrs ?? {})
-      .filter(([name, value]) =>
-        value !== undefined && (wanted?.includes(name) ?? true)
-      )
+    (item ? watched(item, subject) : [])
       .map(([name, value]) => ({
         name,
         text: encodeJson([index, name, value]),

@@ -1,4 +1,4 @@
-import { Problem } from "../../plugins/sdk/problem.ts";
+import type { Problem } from "../../plugins/sdk/problem.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import type { Named } from "../catalog/directory.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
@@ -7,9 +7,15 @@ import { humanize, shortNameOf } from "../registry/names.ts";
 import { translate } from "../views/language.ts";
 import { Painter } from "../views/painter.ts";
 import { taskPath } from "../views/paths.ts";
+import { wordsOf } from "../views/words.ts";
 import { MAX_OPERANDS } from "../wire/limits.ts";
 import { own } from "../wire/own.ts";
-import { holds, type Rights, SOME_ITEM } from "../wire/rights.ts";
+import {
+  holds,
+  lacksPrivilege,
+  type Rights,
+  SOME_ITEM,
+} from "../wire/rights.ts";
 import type { ShownCommand } from "../wire/run.ts";
 import { shellLine } from "./shell_line.ts";
 import type { Caption, TaskLink } from "../wire/views.ts";
@@ -38,9 +44,7 @@ export class TaskResources extends Painter {
   }
 
   list(key: "privList" | "publicData" | "nextTask"): string[] {
-    return this.resources.getStringArray(`Task.${key}`, []).map((word) =>
-      word.trim()
-    );
+    return wordsOf(this.resources, `Task.${key}`);
   }
 
   get label(): string {
@@ -71,12 +75,7 @@ export class TaskResources extends Painter {
         !holds(rights, privilege, { manifest, item })
       );
       if (item === undefined) continue;
-      const name = `${manifest.name}.${privilege}`;
-      const target = item === SOME_ITEM ? "" : ` for ${item}`;
-      const sentence = `${rights.name} lacks the privilege ${name}${target}`;
-      return new Problem("forbidden", sentence, {
-        phrase: ["lacksPrivilege", name],
-      });
+      return lacksPrivilege(rights, privilege, { manifest, item });
     }
     return undefined;
   }

@@ -4,6 +4,7 @@ import { humanize } from "../registry/names.ts";
 import type { Link } from "../wire/views.ts";
 import { Painter } from "./painter.ts";
 import { tablePath } from "./paths.ts";
+import { wordsOf } from "./words.ts";
 
 /** One Category's resources, in one language. */
 export class CategoryResources extends Painter {
@@ -29,9 +30,7 @@ export class CategoryResources extends Painter {
   }
 
   words(suffix: string): string[] {
-    return this.resources.getStringArray(this.keys(suffix), []).map((word) =>
-      word.trim()
-    );
+    return wordsOf(this.resources, `${this.category.name}.${suffix}`);
   }
 
   get singular(): string {

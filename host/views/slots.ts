@@ -1,5 +1,6 @@
 import type { Catalog } from "../catalog/catalog.ts";
 import { fromPackage, pluginsInOrder } from "./package_resources.ts";
+import { wordsOf } from "./words.ts";
 
 /** Each is a watch of its own, and a connection has only so many. */
 const MAX_PER_PLUGIN = 8;
@@ -9,9 +10,9 @@ export function fillersOf(catalog: Catalog, slot: string): string[] {
   return pluginsInOrder(catalog).flatMap((plugin) => {
     const named = fromPackage(
       { catalog, plugin },
-      (resources) => resources.getStringArray(`Plugin.slot.${slot}`, []),
+      (resources) => wordsOf(resources, `Plugin.slot.${slot}`),
     ) ?? [];
-    return [...new Set(named.map((name) => name.trim()))]
+    return [...new Set(named)]
       .filter((name) => plugin.owns(name)).slice(0, MAX_PER_PLUGIN);
   });
 }

@@ -91,6 +91,19 @@ export function holds(
     );
 }
 
+export function lacksPrivilege(
+  rights: Rights,
+  privilege: string,
+  { manifest, item }: Question,
+): Problem {
+  const name = `${manifest.name}.${privilege}`;
+  const target = item && item !== SOME_ITEM ? ` for ${item}` : "";
+  const sentence = `${rights.name} lacks the privilege ${name}${target}`;
+  return new Problem("forbidden", sentence, {
+    phrase: ["lacksPrivilege", name],
+  });
+}
+
 export function needsRoot(): Problem {
   const sentence =
     "This change needs root. Start Tickbird with sudo, or practise in the demo";

@@ -50,10 +50,12 @@ test("help lists every command, and each has its own", async () => {
       "resources dump",
     ]
   ) assert.ok(names.includes(name), name);
-  assert.match(
-    (await run([...TICKBIRD, "task", "run", "--help"])).stdout,
-    /^Usage: tickbird task run TASK[^]*--preview[^]*standard input/,
-  );
+  for (const line of ["task run --help", "help task run"]) {
+    assert.match(
+      (await run([...TICKBIRD, ...line.split(" ")])).stdout,
+      /^Usage: tickbird task run TASK[^]*--preview[^]*standard input/,
+    );
+  }
   for (
     const words of [["nope"], ["task"], ["task", "show"], [
       "items",
@@ -91,6 +93,7 @@ test("resources dump prints one object, and names the file, line and key of a fa
   const { code, stderr } = await dump("B.properties");
   assert.deepEqual([code, /B.properties:2: key "b"/.test(stderr)], [2, true]);
   assert.equal((await dump("C.properties")).code, 4);
+  assert.match((await dump(".")).stderr, /Cannot read \.: Is a directory\n$/);
 });
 
 test("tasks and Items are listed and shown, as text and as JSON", async () => {

@@ -1,6 +1,8 @@
 // What an administrator does with third-party plugins.
 import { join } from "node:path";
 import { assert, shared, test, until } from "@tickbird/testing";
+import { Audit } from "../../host/broker/state/audit.ts";
+import { openState } from "../../host/broker/state/state.ts";
 import {
   run,
   scratchFolder,
@@ -290,6 +292,23 @@ test("an approval needs no server, and outlasts an edit of the folder and a rest
     flags: ["--registry", registry],
   });
   assert.deepEqual(await wordsOf(await server.starter(), "test.kept"), ["one"]);
+});
+
+test("an approval that cannot be stored is logged as failed", async () => {
+  using scratch = scratchFolder();
+  const [registry, folder] = ["registry", "state"].map((name) =>
+    join(scratch.path, name)
+  );
+  writePlugin(registry, wordPlugin("test.unlucky"));
+  using state = openState(folder);
+  state.database.exec(
+    "CREATE TRIGGER full BEFORE INSERT ON approvals BEGIN SELECT raise(ABORT, 'no room'); END",
+  );
+  const line =
+    `plugin approve unlucky --yes --state ${folder} --registry ${registry}`;
+  assert.equal((await run([...TICKBIRD, ...line.split(" ")])).code, 1);
+  const [{ outcome, problem }] = new Audit(state.database).changedSince(0, 1);
+  assert.deepEqual([outcome, problem?.reason], ["failed", "no room"]);
 });
 
 test("what a server stores after the command line has opened its state survives a kill", async () => {

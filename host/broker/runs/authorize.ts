@@ -2,10 +2,10 @@ import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import type { Command } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { isBuiltIn } from "../../wire/built_in.ts";
-import { privilegeOf, rightToRun } from "../../wire/rights.ts";
+import { lacksPrivilege, privilegeOf, rightToRun } from "../../wire/rights.ts";
 import type { CommandCall } from "../../wire/run.ts";
 import type { BuiltIns } from "../programs/built_ins.ts";
-import type { Grants } from "../rights/grants.ts";
+import type { AccountKind, Grants } from "../rights/grants.ts";
 import { lookUp } from "../rights/name_service.ts";
 import { partsOf } from "../programs/param_value.ts";
 import {
@@ -24,6 +24,15 @@ export interface Authority {
   readonly undoing?: boolean;
 }
 
+type Look = (kind: AccountKind, name: string) => Promise<void>;
+
+/** A plan names the same account many times, and each look costs a process. */
+function oncePerAccount(look: Look): Look {
+  const looks = new Map<string, Promise<void>>();
+  return (kind, name) =>
+    looks.getOrInsertComputed(`${kind} ${name}`, () => look(kind, name));
+}
+
 /** Decides, for one plan, whether a person may make each call. The values are already checked. */
 export function authorizer(
   { actor: { rights, showedPassword }, manifest, grants, root, undoing }:
@@ -31,50 +40,30 @@ export function authorizer(
 ): (command: Command, call: CommandCall) => Promise<void> {
   let guarded: Promise<ProtectedAccounts> | undefined;
 
-  async function guard(type: "user" | "group", name: string): Promise<void> {
-    if (
-      !await (await (guarded ??= protectedAccounts(grants.all())))[type](name)
-    ) return;
-    const sentence = `Only an administrator may act on the ${type} ${name}`;
+  const guard = oncePerAccount(async (kind, name) => {
+    const isProtected = await (guarded ??= protectedAccounts(grants.all()));
+    if (!await isProtected[kind](name)) return;
+    const sentence = `Only an administrator may act on the ${kind} ${name}`;
     throw new Problem("forbidden", sentence, {
-      phrase: [`protected.${type}`, name],
+      phrase: [`protected.${kind}`, name],
     });
-  }
+  });
 
-  async function mustBeNew(
-    type: "user" | "group",
-    name: string,
-  ): Promise<void> {
+  const mustBeNew = oncePerAccount(async (kind, name) => {
     // The name service cannot see into another tree; there the tool's own refusal must do.
     if (undoing || root !== undefined) return;
-    if (
-      (await lookUp(type === "user" ? "passwd" : "group", name)).length === 0
-    ) return;
-    throw new Problem("conflict", `The ${type} ${name} already exists`);
-  }
-
-  // A plan names the same account many times, and each look costs a process.
-  const looks = new Map<string, Promise<void>>();
-  const once = (
-    look: typeof guard,
-    type: "user" | "group",
-    name: string,
-  ): Promise<void> =>
-    looks.getOrInsertComputed(
-      `${look === guard} ${type} ${name}`,
-      () => look(type, name),
-    );
+    const found = await lookUp(kind === "user" ? "passwd" : "group", name);
+    if (found.length === 0) return;
+    throw new Problem("conflict", `The ${kind} ${name} already exists`);
+  });
 
   return async (command, { command: name, params }) => {
     const [item] = partsOf(params[command.item ?? ""]);
     const right = rightToRun(rights, name, { manifest, item });
     if (!right) {
-      const privilege = `${manifest.name}.${privilegeOf(name, command)}`;
-      const sentence = `${rights.name} lacks the privilege ${privilege}${
-        item ? ` for ${item}` : ""
-      }`;
-      throw new Problem("forbidden", sentence, {
-        phrase: ["lacksPrivilege", privilege],
+      throw lacksPrivilege(rights, privilegeOf(name, command), {
+        manifest,
+        item,
       });
     }
     const limited = right !== "administrator";
@@ -105,8 +94,8 @@ export function authorizer(
         }
         if (param.type !== "user" && param.type !== "group") continue;
         const own = right === "self" && key === command.item;
-        if (limited && !own) await once(guard, param.type, value);
-        if (param.new) await once(mustBeNew, param.type, value);
+        if (limited && !own) await guard(param.type, value);
+        if (param.new) await mustBeNew(param.type, value);
       }
     }
   };

@@ -3,6 +3,7 @@ import { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { DISPATCHER } from "../../wire/built_in.ts";
 import { DAY_MS } from "../../wire/day.ts";
+import { parse } from "../../wire/parse.ts";
 import type { Run } from "../../wire/run.ts";
 import { PATH } from "../programs/execute.ts";
 import type { Runs } from "./runs.ts";
@@ -51,12 +52,12 @@ export function startJob(
   const declared = Object.fromEntries(
     commands.map((words, index) => [`step${index}`, commandFor(words)]),
   );
-  const manifest = Manifest.parse({
+  const manifest = parse(Manifest, {
     name: DISPATCHER,
     version: "1",
     api: 1,
     permissions: { commands: declared },
-  });
+  }, `The job ${job}`);
   const steps = commands.map(([, ...words], index) => ({
     command: `step${index}`,
     params: Object.fromEntries(
