@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { build, PREBUILT } from "../host/launch/build.ts";
 import { inProduct } from "../host/launch/paths.ts";
-import { scratchFolder } from "../host/launch/scratch.ts";
+import { temporaryFolder } from "../host/launch/temporary_folder.ts";
 import { addLibraries, notices } from "./libraries.ts";
 import { output } from "./output.ts";
 
@@ -43,7 +43,7 @@ export async function buildDeb(
   { folder, version, compress }: DebOptions,
 ): Promise<string> {
   const architecture = await output(["dpkg", "--print-architecture"]);
-  using scratch = scratchFolder("package");
+  using scratch = temporaryFolder("package");
   const tree = join(scratch.path, "tree");
   await fillTree(tree, tarball);
   await output(["chmod", "-R", "u=rwX,go=rX", tree]);

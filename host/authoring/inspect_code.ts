@@ -5,7 +5,7 @@ import { wallBuilder } from "../broker/plugins/walls.ts";
 import { Watchers } from "../broker/watchers.ts";
 import { build } from "../launch/build.ts";
 import { readDefaultBundles } from "../launch/default_bundles.ts";
-import { scratchFolder } from "../launch/scratch.ts";
+import { temporaryFolder } from "../launch/temporary_folder.ts";
 import { Stage } from "../launch/stage.ts";
 import type { PluginCopy } from "../registry/discover.ts";
 import { encodeFiles } from "../registry/read_folder.ts";
@@ -25,7 +25,7 @@ export interface Code extends Description {
 /** Loads a plugin in a real sandbox that is granted nothing, and asks it what it holds. */
 export async function inspectCode(copy: PluginCopy): Promise<Code> {
   await using held = new AsyncDisposableStack();
-  const { path: scratch } = held.use(scratchFolder("check"));
+  const { path: scratch } = held.use(temporaryFolder("check"));
   const stage = held.use(await Stage.create(await build(), scratch));
   const { name, classes } = copy.manifest;
   const manifest = {

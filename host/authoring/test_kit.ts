@@ -5,7 +5,7 @@ import type { Item } from "../../plugins/sdk/item.ts";
 import { findLocalServer } from "../launch/local_server.ts";
 import { inProduct } from "../launch/paths.ts";
 import { fillPracticeMachine } from "../launch/practice.ts";
-import { scratchFolder } from "../launch/scratch.ts";
+import { temporaryFolder } from "../launch/temporary_folder.ts";
 import { textOf } from "../views/drawn_text.ts";
 import { decodeJson, encodeJson } from "../wire/json.ts";
 import { readLines } from "../wire/lines.ts";
@@ -90,7 +90,7 @@ export async function startPlugin(folder: string | URL): Promise<TestMachine> {
     folder instanceof URL ? fileURLToPath(folder) : folder,
   );
   await using held = new AsyncDisposableStack();
-  const { path: scratch } = held.use(scratchFolder("test"));
+  const { path: scratch } = held.use(temporaryFolder("test"));
   const [root, state] = [join(scratch, "machine"), join(scratch, "state")];
   Deno.chmodSync(scratch, 0o711);
   await fillPracticeMachine(root, [plugin]);

@@ -7,7 +7,7 @@ import { checkWalls } from "../doctor/walls.ts";
 import { build } from "../launch/build.ts";
 import type { Settings } from "../launch/launch.ts";
 import { frontAccount, missingTools } from "../launch/preflight.ts";
-import { scratchFolder } from "../launch/scratch.ts";
+import { temporaryFolder } from "../launch/temporary_folder.ts";
 import { Stage } from "../launch/stage.ts";
 import { defineCommand } from "./command.ts";
 import { SERVE_FLAGS, settingsFrom } from "./serve_flags.ts";
@@ -33,7 +33,7 @@ async function examine(
   // The other checks run those tools.
   if (missingTools().length > 0) return plainChecks;
   // Not the state folder, whose stage may be a running server's.
-  using scratch = scratchFolder("doctor");
+  using scratch = temporaryFolder("doctor");
   using stage = await Stage.create(await build(), scratch.path);
   return {
     ...plainChecks,

@@ -3,7 +3,7 @@ import { launch } from "../launch/launch.ts";
 import { bundledPluginFolders, inProduct } from "../launch/paths.ts";
 import { fillPracticeMachine } from "../launch/practice.ts";
 import { checkMachine } from "../launch/preflight.ts";
-import { scratchFolder } from "../launch/scratch.ts";
+import { temporaryFolder } from "../launch/temporary_folder.ts";
 import { pluginFoldersIn } from "../registry/discover.ts";
 import { defineCommand } from "./command.ts";
 import { DEMO_FLAGS, SERVE_FLAGS, settingsFrom } from "./serve_flags.ts";
@@ -25,7 +25,7 @@ export const commands = {
     async run(flags) {
       checkMachine();
       const settings = settingsFrom(flags);
-      using scratch = scratchFolder("demo");
+      using scratch = temporaryFolder("demo");
       Deno.chmodSync(scratch.path, 0o711);
       const root = join(scratch.path, "machine");
       const dev = [

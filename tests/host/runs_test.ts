@@ -1,82 +1,12 @@
 // Preview, rollback, cancelling, undo and the audit log.
 import { existsSync } from "node:fs";
-import { assert, shared, test, until } from "@tickbird/testing";
-import { startMachine } from "../support/machine.ts";
-import { needs } from "../support/needs.ts";
+import { assert, shared, test } from "@tickbird/testing";
 import { EXAMPLE, startPractice } from "../support/server.ts";
-
-const name = { type: "text", pattern: "\\w+" };
-const aimed = (program, args, more) => ({
-  program,
-  args,
-  params: { name },
-  underRoot: [],
-  ...more,
-});
-
-const STEPS = {
-  manifest: {
-    name: "test.steps",
-    categories: { FileCategory: {} },
-    permissions: {
-      read: ["/srv/"],
-      commands: {
-        make: aimed("/bin/mkdir", ["{root}/srv/{name}"]),
-        remove: aimed("/bin/rmdir", ["{root}/srv/{name}"]),
-        fail: aimed("/bin/ls", ["/no/{name}"]),
-        gate: aimed("/bin/sh", [
-          "-c",
-          'echo waiting; until [ -e "$0" ]; do sleep 0.05; done; echo open',
-          "{root}/srv/{name}",
-        ], { cancellable: true }),
-        firm: aimed("/bin/sh", [
-          "-c",
-          'echo waiting; until [ -e "$0" ]; do sleep 0.05; done',
-          "{root}/srv/{name}",
-        ]),
-        hang: aimed("/bin/sleep", ["600"], { timeoutSeconds: 0.2 }),
-        repeat: {
-          program: "/bin/cat",
-          stdin: "said {name}\n",
-          params: { name: { type: "secret" } },
-          underRoot: [],
-        },
-      },
-    },
-  },
-  files: {
-    "task/PlanTaskP.properties": "Task.eventTimeout = 20",
-    "task/ImpatientTaskP.properties": "Task.eventTimeout = 0.1",
-  },
-  code: `
-    const call = (text) => ({ command: text.split(" ")[0], params: { name: text.split(" ")[1] } });
-    const planning = task({
-      data: z.object({ steps: z.array(z.string()), expect: z.string().optional() }),
-      ok: ({ data }) => data.steps.map((text) => text.split("/")).map(([step, undo]) => ({ ...call(step), undo: undo === "" ? [] : undo && [call(undo)] })),
-      result: ({ data }) => ({ category: "FileCategory", selectors: data.expect ? [data.expect] : [], event: "added" }),
-    });
-    export default definePlugin({
-      categories: { FileCategory: category({ watch: ["/srv/"], load: async ({ files }) => (await files.list("/srv")).map((selector) => ({ selector, attrs: {} })) }) },
-      tasks: { PlanTask: planning, ImpatientTask: planning },
-    });`,
-};
+import { start, statesOf, STEPS } from "./steps_plugin.ts";
 
 const practice = shared(() =>
   startPractice({ plugins: [STEPS, EXAMPLE], files: { "srv/keep": "" } })
 );
-
-/** Each step is `command name`, then `/inverse name`, or a bare `/` if it needs no inverse. */
-const start = (socket, steps, more) =>
-  socket.tasks("run", {
-    task: "PlanTask",
-    data: { steps },
-    wait: false,
-    ...more,
-  });
-const statesOf = ({ steps }) =>
-  steps.map(({ command, state, rollback }) =>
-    `${rollback ? "undo: " : ""}${command} ${state}`
-  );
 
 async function ended(socket, started) {
   const view = await socket.watch("run", { id: started.run });
@@ -398,70 +328,3 @@ test("Activity is live, and found by its commands", async () => {
     [run],
   );
 });
-
-test(
-  "a run that a crash cuts off is in the log as interrupted, and leaves no process",
-  async () => {
-    await using machine = await startMachine({ plugins: [STEPS] });
-    const started = await start(machine.root, [
-      "make a/remove a",
-      "gate never",
-      "make b",
-    ]);
-    await (await machine.root.watch("run", { id: started.run }))((model) =>
-      model?.run.steps[1].output
-    );
-    await machine.signal("KILL");
-    await until(async () => (await machine.processes()).length === 0);
-    const again = await (await machine.startAgain()).starter();
-    assert.deepEqual(statesOf(await again.tasks("status", started)), [
-      "make done",
-      "gate interrupted",
-      "make skipped",
-    ]);
-    assert.equal(
-      (await again.attrs("ActivityCategory", started.run)).outcome,
-      "interrupted",
-    );
-  },
-  needs("root"),
-);
-
-test(
-  "a server that is told to stop rolls its runs back first, and an undo outlives a restart",
-  async () => {
-    await using machine = await startMachine({ plugins: [STEPS] });
-    const earlier = await machine.root.run("PlanTask", {
-      steps: ["make kept/remove kept"],
-      expect: "kept",
-    });
-    const started = await start(machine.root, [
-      "make a/remove a",
-      "gate never",
-    ]);
-    await (await machine.root.watch("run", { id: started.run }))((model) =>
-      model?.run.steps[1].output
-    );
-    await machine.signal("INT");
-    await machine.exited;
-    await (await (await machine.startAgain()).starter()).undo(earlier);
-    assert.equal(await machine.sh("ls /srv"), "");
-  },
-  needs("root"),
-);
-
-test("nothing runs that cannot be logged first", async () => {
-  await using machine = await startMachine({ plugins: [STEPS] });
-  await machine.signal("TERM");
-  await machine.exited;
-  await machine.sh(
-    `mkdir /srv/disk; mount -t tmpfs -o size=1m none /srv/disk; ln -s /srv/disk/db ${machine.state}/next; mv ${machine.state}/{next,database/tickbird.db}`,
-  );
-  const root = await (await machine.startAgain()).starter();
-  await machine.sh("cat /dev/zero >/srv/disk/filler || true");
-  await assert.rejects(start(root, ["make unlogged"]), {
-    code: 503,
-    reason: /audit log is unwritable.*full/,
-  });
-  assert.equal(await machine.sh("ls /srv"), "disk");
-}, needs("root"));

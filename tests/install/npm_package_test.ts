@@ -4,14 +4,10 @@ import { assert, test } from "@tickbird/testing";
 import { inProduct } from "../../host/launch/paths.ts";
 import { fillPracticeMachine } from "../../host/launch/practice.ts";
 import { needs } from "../support/needs.ts";
-import { run, scratchFolder } from "../support/scratch.ts";
+import { scratchFolder, shellThrough } from "../support/scratch.ts";
 import { startServer } from "../support/server.ts";
 
-async function sh(script, options) {
-  const { code, stdout, stderr } = await run(["bash", "-ec", script], options);
-  assert.equal(code, 0, `${script}\n${stdout}\n${stderr}`);
-  return stdout.trim();
-}
+const { sh } = shellThrough();
 
 const INSTALL = "npm install -g --prefix prefix --prefer-offline --no-audit";
 const command = (folder) => join(folder, "prefix/bin/tickbird");

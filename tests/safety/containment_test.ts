@@ -52,10 +52,10 @@ const arena = shared(async () => {
     "canary.ts": `export default "${SECRET}";`,
   });
   Deno.chmodSync(outside, 0o777);
-  Deno.env.set("TICKBIRD_CANARY", SECRET);
   const server = held.use(
     await startPractice({
       files: { "data/open": "open", "private/canary": SECRET },
+      env: { TICKBIRD_CANARY: SECRET },
     }),
   );
   Deno.symlinkSync("../private/canary", `${server.root}/data/link`);
@@ -79,8 +79,6 @@ const arena = shared(async () => {
       files: {
         "task/PlanTaskP.properties":
           "Task.shortName = Plan\nTask.privList0 = touch",
-        "worker.ts":
-          `import canary from "file://${outside}/canary.ts"; postMessage(canary);`,
       },
     }),
   );
@@ -93,11 +91,8 @@ const arena = shared(async () => {
     async refuses(reason, codes, short) {
       for (const code of codes) {
         const reply = await tries(code, short);
-        assert.match(
-          reply.error ?? `it gave ${JSON.stringify(reply.value)}`,
-          reason,
-          code,
-        );
+        assert.ok(reply.error, `${code} gave ${JSON.stringify(reply.value)}`);
+        assert.match(reply.error, reason, code);
       }
     },
     [Symbol.asyncDispose]: () => held.disposeAsync(),
@@ -253,7 +248,7 @@ test("a plugin reaches the hosts that it declared, but no other, and never Tickb
     get(`127.0.0.1:${allowed.port}/?to=http://127.0.0.1:${other.port}`),
   ], "caller");
   await server.refuses(
-    /./,
+    DENIED,
     aliases.flatMap((
       alias,
     ) => [

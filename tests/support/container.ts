@@ -5,8 +5,7 @@ import { build } from "../../host/launch/build.ts";
 import { inProduct } from "../../host/launch/paths.ts";
 import { makeBootable, ROOT_ID } from "./container_boot.ts";
 import { passwordOf } from "./machine.ts";
-import { assert } from "./runner.ts";
-import { run, scratchFolder } from "./scratch.ts";
+import { run, scratchFolder, shellThrough } from "./scratch.ts";
 import { pluginFlags, startServer } from "./server.ts";
 
 /** Carries a port of this machine's loopback to a socket file, which the container passes on. */
@@ -80,16 +79,7 @@ export async function startContainer(
 
   let booted;
   const through = () => [...booted.through, "env", "-i", ...variables];
-  const attempt = (script, options) =>
-    run([...through(), "bash", "-c", script], options);
-  async function sh(script, options) {
-    const { code, stdout, stderr } = await attempt(
-      `set -e\n${script}`,
-      options,
-    );
-    assert.equal(code, 0, `${script}\n${stdout}\n${stderr}`);
-    return stdout.trimEnd();
-  }
+  const { sh, attempt } = shellThrough(through);
   async function boot() {
     booted = await disk.boot(binds);
     await attempt("systemctl is-system-running --wait");

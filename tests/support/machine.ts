@@ -1,6 +1,6 @@
 // A private view of this machine: real tools and real PAM, on copies of /etc and /home that vanish.
 // It has its own process ids too, so ending a user's processes cannot reach a real user's.
-import { run, scratchFolder } from "./scratch.ts";
+import { run, scratchFolder, shellThrough } from "./scratch.ts";
 import { pluginFlags, startServer } from "./server.ts";
 import { assert } from "./runner.ts";
 
@@ -68,16 +68,7 @@ export async function startNamespace({ network = false } = {}) {
     .trim();
   const through = ["nsenter", `--target=${init}`, ...spaces, "--"];
 
-  const attempt = (script, options) =>
-    run([...through, "bash", "-c", script], options);
-  async function sh(script, options) {
-    const { code, stdout, stderr } = await attempt(
-      `set -e\n${script}`,
-      options,
-    );
-    assert.equal(code, 0, `${script}\n${stderr}`);
-    return stdout.trimEnd();
-  }
+  const { sh, attempt } = shellThrough(() => through);
   return {
     folder: scratch.path,
     through,

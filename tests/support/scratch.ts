@@ -1,15 +1,12 @@
 import { dirname, join } from "node:path";
+import { temporaryFolder } from "../../host/launch/temporary_folder.ts";
+import { assert } from "./runner.ts";
 
 /** A temporary folder that other users can pass through. */
 export function scratchFolder() {
-  const path = Deno.realPathSync(
-    Deno.makeTempDirSync({ prefix: "tickbird-test-" }),
-  );
-  Deno.chmodSync(path, 0o755);
-  return {
-    path,
-    [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
-  };
+  const folder = temporaryFolder("test");
+  Deno.chmodSync(folder.path, 0o755);
+  return folder;
 }
 
 export function writeFiles(folder, files) {
@@ -47,4 +44,19 @@ export async function run([program, ...args], { input = "", ...options } = {}) {
     stdout: new TextDecoder().decode(stdout),
     stderr: new TextDecoder().decode(stderr),
   };
+}
+
+/** Runs bash after the words that `through` gives. `sh` fails at any error, and gives the output. */
+export function shellThrough(through = () => []) {
+  const attempt = (script, options) =>
+    run([...through(), "bash", "-c", script], options);
+  async function sh(script, options) {
+    const { code, stdout, stderr } = await attempt(
+      `set -e\n${script}`,
+      options,
+    );
+    assert.equal(code, 0, `${script}\n${stdout}\n${stderr}`);
+    return stdout.trimEnd();
+  }
+  return { sh, attempt };
 }

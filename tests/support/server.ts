@@ -117,7 +117,7 @@ export function pluginFlags(folder, plugins = []) {
 
 /** A server on a practice machine, which needs no root. `files` are added to the machine. */
 export async function startPractice(
-  { plugins, files = {}, flags = [], registry = {} } = {},
+  { plugins, files = {}, flags = [], registry = {}, env } = {},
 ) {
   await using held = new AsyncDisposableStack();
   const { path: folder } = held.use(scratchFolder());
@@ -137,7 +137,7 @@ export async function startPractice(
     ...pluginFlags(folder, plugins),
     ...flags,
   ];
-  const server = held.use(await startServer({ folder, flags: all }));
+  const server = held.use(await startServer({ folder, flags: all, env }));
   const admin = flags.includes("--tls") ? undefined : await server.starter();
   const kept = held.move();
   return {

@@ -158,7 +158,10 @@ test(
       ({ code }) => code === 404 || code === 500,
     );
     assert.equal(await check(), 1);
-    await assert.rejects(box.root.undo(reniced));
+    await assert.rejects(
+      box.root.undo(reniced),
+      ({ code }) => code === 409 || code === 500,
+    );
     assert.equal(await ps(box, "ni", pid), "5");
   },
   ROOT,

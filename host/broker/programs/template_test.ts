@@ -32,11 +32,10 @@ test("no value becomes an option, a second argument or a placeholder", async () 
         () => fill(template, { a, b }),
         /would be read as an option/,
       );
-    } else {assert.deepEqual(fill(template, { a, b }).argv, [
-        "/bin/tool",
-        `--name=${a}`,
-        a + b,
-      ]);}
+    } else {
+      const { argv } = fill(template, { a, b });
+      assert.deepEqual(argv, ["/bin/tool", `--name=${a}`, a + b]);
+    }
   }));
   assert.throws(
     () => fill({ args: ["--{a}"], params: { a: ANY } }, { a: "force" }),

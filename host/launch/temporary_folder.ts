@@ -1,5 +1,7 @@
 /** A temporary folder by its real path, which goes with all that it holds when it is disposed. */
-export function scratchFolder(purpose: string): Disposable & { path: string } {
+export function temporaryFolder(
+  purpose: string,
+): Disposable & { path: string } {
   const prefix = `tickbird-${purpose}-`;
   const path = Deno.realPathSync(Deno.makeTempDirSync({ prefix }));
   return {

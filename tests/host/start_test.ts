@@ -1,0 +1,161 @@
+// What a server makes of its flags, its certificate and the tools that it finds.
+import { X509Certificate } from "node:crypto";
+import { assert, test, until } from "@tickbird/testing";
+import { startNamespace } from "../support/machine.ts";
+import { needs } from "../support/needs.ts";
+import { run, scratchFolder } from "../support/scratch.ts";
+import { startPractice, startServer } from "../support/server.ts";
+
+const failsInOneLine = (attempt, pattern) =>
+  assert.rejects(
+    attempt,
+    ({ code, stderr }) =>
+      code > 0 && stderr.trim().split("\n").length === 1 &&
+      pattern.test(stderr),
+  );
+
+test("the state is readable by its owner alone", async () => {
+  await using server = await startPractice({ flags: ["--tls"] });
+  const { stdout } = await run([
+    "find",
+    server.state,
+    // Without root the stage is here too. It holds only code, and the folder around it is private.
+    ..."-name tickbird-* -prune -o".split(" "),
+    "!",
+    "-type",
+    "l",
+    "-printf",
+    "%m %f\n",
+  ]);
+  assert.deepEqual(
+    stdout.trim().split("\n").filter((line) =>
+      !/^[67]00 /.test(line) && !/ runtime$/.test(line)
+    ),
+    [],
+  );
+  assert.match(stdout, /key\.pem/);
+});
+
+test("a port in use, or a bad flag, gets one clear line", async () => {
+  using folder = scratchFolder();
+  using taken = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const start = (...flags) => startServer({ folder: folder.path, flags });
+  await failsInOneLine(
+    start("--listen", `127.0.0.1:${taken.addr.port}`),
+    /the port is in use.*--listen/,
+  );
+  await failsInOneLine(
+    start("--root", "/no/such"),
+    /--root: there is no folder/,
+  );
+  await failsInOneLine(
+    start("--cert", "a.pem"),
+    /--cert and --key go together/,
+  );
+  await failsInOneLine(
+    start("--product", "no.such"),
+    /--product: no.such has no TaskManagerP/,
+  );
+  await failsInOneLine(start("--lisen", "x"), /--lisen.*serve --help/);
+});
+
+test("a missing tool gets one clear line", async () => {
+  await using space = await startNamespace();
+  const hide = (path) =>
+    space.sh(
+      `d=$(dirname $(readlink -f ${path})); l=$(mktemp -d -p /srv); mkdir $l/u $l/w; mount -t overlay o -o lowerdir=$d,upperdir=$l/u,workdir=$l/w $d; rm ${path}`,
+    );
+  await hide("/usr/sbin/useradd");
+  {
+    await using server = await startServer(space);
+    assert.equal(
+      server.output.stderr,
+      "tickbird: parts of tickbird.accounts will not work without /usr/sbin/useradd\n",
+    );
+    const attempt = (await server.starter()).users("useradd", {
+      name: "ann",
+      password: "x",
+    });
+    await assert.rejects(attempt, {
+      code: 503,
+      reason: "/usr/sbin/useradd is not installed",
+    });
+  }
+  await hide("/usr/bin/setpriv");
+  await failsInOneLine(
+    startServer(space),
+    /setpriv is missing; install the package util-linux/,
+  );
+}, needs("root"));
+
+test(
+  "any other address gets TLS, with a certificate that is kept and whose fingerprint is printed",
+  async () => {
+    await using space = await startNamespace({ network: true });
+    const printed = [];
+    for (let start = 0; start < 2; start++) {
+      await using server = await startServer({
+        ...space,
+        flags: ["--listen", "0.0.0.0:443"],
+      });
+      printed.push(
+        /fingerprint \(SHA-256\): (\S+)/.exec(
+          await until(() =>
+            /fingerprint/.test(server.output.stdout) && server.output.stdout
+          ),
+        )[1],
+      );
+      const served = await space.sh(
+        "openssl s_client -connect 127.0.0.1:443 2>/dev/null | openssl x509",
+      );
+      assert.equal(new X509Certificate(served).fingerprint256, printed[start]);
+      assert.match(
+        await space.sh(
+          `curl -sS --cacert ${server.state}/certificate.pem -X PUT https://127.0.0.1/rpc/identify`,
+        ),
+        /"type":"server"/,
+      );
+      assert.notEqual(
+        (await space.attempt("curl -sS http://127.0.0.1:443/")).code,
+        0,
+      );
+    }
+    assert.equal(printed[0], printed[1]);
+  },
+  needs("root", "curl", "openssl", "ip"),
+);
+
+test("--cert and --key are served, and must be a pair", async () => {
+  using folder = scratchFolder();
+  const file = (name) => `${folder.path}/${name}`;
+  for (const name of ["a", "b"]) {
+    await run([
+      "openssl",
+      "req",
+      "-x509",
+      "-newkey",
+      "rsa:2048",
+      "-nodes",
+      "-subj",
+      "/CN=console.example",
+      "-keyout",
+      file(`${name}.key`),
+      "-out",
+      file(`${name}.pem`),
+    ]);
+  }
+  const start = (key) =>
+    startServer({
+      folder: folder.path,
+      flags: ["--cert", file("a.pem"), "--key", file(key)],
+    });
+  await failsInOneLine(start("b.key"), /not a pair/);
+  await using server = await start("a.key");
+  const { stdout } = await run([
+    "openssl",
+    "s_client",
+    "-connect",
+    new URL(server.url).host,
+  ]);
+  assert.match(stdout, /subject=CN ?= ?console.example/);
+}, needs("openssl"));
