@@ -5,7 +5,7 @@ import { temporaryFolder } from "../host/launch/temporary_folder.ts";
 import { addLibraries, notices } from "./libraries.ts";
 import { output } from "./output.ts";
 
-export interface DebOptions {
+interface DebOptions {
   readonly folder: string;
   readonly version: string;
   /** One of dpkg-deb's compressors. */

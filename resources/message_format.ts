@@ -11,7 +11,7 @@ export interface FormattedArgument {
 }
 
 /** Text of the pattern itself, or an argument. */
-export type MessagePart = string | FormattedArgument;
+type MessagePart = string | FormattedArgument;
 
 type Field = (args: readonly unknown[], depth: number) => MessagePart[];
 

@@ -1,7 +1,7 @@
 import { type Origin, ResourceError } from "./resource_error.ts";
 
 /** A value, and the line (from 1) on which its key starts. */
-export interface Property {
+interface Property {
   value: string;
   line: number;
 }

@@ -24,7 +24,7 @@ export interface Icon {
 }
 
 /** A Task's qualified name and its resources. */
-export interface TaskLoader {
+interface TaskLoader {
   name: string;
   resources: ResourceStack;
 }

@@ -7,7 +7,7 @@ export interface OpenContext extends Front {
   readonly connection: Connection;
 }
 
-export type ApiContext = OpenContext & Context;
+type ApiContext = OpenContext & Context;
 
 export interface Action<
   Needs = ApiContext,

@@ -6,7 +6,7 @@ import type { Client, LocalSocket } from "../wire/broker_calls.ts";
 
 const MAX_SUBSCRIPTIONS = 64;
 
-export interface ConnectionOptions extends Client {
+interface ConnectionOptions extends Client {
   readonly broker: BrokerPeer;
   readonly locale: string;
   readonly token?: string;

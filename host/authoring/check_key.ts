@@ -19,7 +19,7 @@ import {
   VIEWS,
 } from "./key_rules.ts";
 
-export interface Surroundings {
+interface Surroundings {
   readonly manifest: Manifest;
   readonly library: BundleLibrary;
   /** Undefined if the code would not load. */

@@ -9,8 +9,7 @@ import type { SignIn } from "./sessions/sign_in.ts";
 /** A front that dies this often within a minute is not started again. */
 const MAX_RESTARTS = 10;
 
-export interface BrokerOptions
-  extends Omit<Materials, "root" | "allowDispatcher"> {
+interface BrokerOptions extends Omit<Materials, "root" | "allowDispatcher"> {
   readonly boot: Omit<Boot, "plugins" | "folders">;
   /** Shuts the server down. */
   readonly signal: AbortSignal;

@@ -6,7 +6,7 @@ import { watchEntries } from "./inotify.ts";
 const FLOOD = { burst: 500, perSecond: 100, unit: "changes" };
 const REST_MS = 200;
 
-export interface FolderOptions {
+interface FolderOptions {
   /** Whether to follow the folders within it too, but for hidden ones. */
   readonly recursive: boolean;
   /** Whether, under a flood, a change may go unseen if it is reversed within a moment. */

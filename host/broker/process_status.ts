@@ -1,4 +1,4 @@
-export interface ProcessStatus {
+interface ProcessStatus {
   readonly residentMb: number;
   /** The part of that which no file backs. */
   readonly ownMb: number;

@@ -8,7 +8,7 @@ import { entriesOf } from "./read_folder.ts";
 const ENTRY = /^(?<folder>[^/]+)\/\d{4}\.(?<task>[^/]+)$/;
 const OWN_REGISTRY = "registry/";
 
-export interface RegistryEntry {
+interface RegistryEntry {
   /** `<folder>/<file name>`. */
   readonly entry: string;
   readonly folder: string;

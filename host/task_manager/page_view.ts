@@ -17,19 +17,14 @@ const SEARCH_PANELS = [
 async function classPage(
   product: Product,
   { title, className }: { title: string; className: string },
-  { catalog, scope }: Context,
+  { scope }: Context,
 ): Promise<PageModel> {
   if (SEARCH_PANELS.includes(className)) return { type: "search", title };
-  const plugin = product.ownerOf(className);
   const node = await product.extension(scope, {
     className,
     method: "renderPage",
   });
-  const painter = new Painter(
-    catalog,
-    { name: className, plugin },
-    scope.viewer.locale,
-  );
+  const painter = product.painterFor(className);
   return { type: "content", title, content: painter.draw(node) };
 }
 
@@ -117,10 +112,6 @@ export async function pressButton(
     className,
     method: "runAction",
   });
-  const painter = new Painter(
-    catalog,
-    { name: className, plugin },
-    scope.viewer.locale,
-  );
+  const painter = product.painterFor(className);
   return { message, path: open && painter.pathOf(open) };
 }

@@ -92,6 +92,12 @@ export class Product extends Painter {
     return owner;
   }
 
+  /** Draws what a class returns, with the resources of the plugin that holds it. */
+  painterFor(className: string): Painter {
+    const owner = { name: className, plugin: this.ownerOf(className) };
+    return new Painter(this.catalog, owner, this.resources.locale);
+  }
+
   /** Calls a class of the product, in the sandbox of the plugin that holds it. */
   extension<Method extends ExtensionMethod>(
     scope: Scope,

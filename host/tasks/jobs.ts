@@ -3,7 +3,7 @@ import type { BrokerPeer } from "../catalog/sandbox_link.ts";
 import type { Run } from "../wire/run.ts";
 import { splitWords } from "./split_words.ts";
 
-export interface JobEvent {
+interface JobEvent {
   readonly state: "pending" | "running" | "finished";
   readonly process_id: string;
   readonly process_details: Record<string, unknown>;

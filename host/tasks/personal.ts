@@ -7,7 +7,7 @@ import type { Products } from "../wire/sandbox_calls.ts";
 
 const MAX_SESSIONS = 2000;
 
-export interface SessionData {
+interface SessionData {
   /** Product attributes. A plugin is given only its own, and they go when it is replaced. */
   readonly products: WeakMap<InstalledPlugin, Products>;
   /** What went wrong in InitPlugins. */

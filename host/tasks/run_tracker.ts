@@ -16,7 +16,7 @@ import {
 /** Gives the reason why a run whose commands all succeeded did not work, if its plugin finds one. */
 export type RunVerifier = () => Promise<WireProblem | undefined>;
 
-export interface Expectation {
+interface Expectation {
   readonly before: SubjectItems;
   readonly timeoutMs: number;
   readonly verify: RunVerifier;

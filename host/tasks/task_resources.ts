@@ -20,7 +20,7 @@ import type { ShownCommand } from "../wire/run.ts";
 import { shellLine } from "./shell_line.ts";
 import type { Caption, TaskLink } from "../wire/views.ts";
 
-export interface OperandRule {
+interface OperandRule {
   readonly category: LiveCategory;
   readonly min: number;
   readonly max: number;

@@ -31,7 +31,7 @@ function builtInSvg(name: string): string | undefined {
   return original ? builtInSvg(original) : `${SVG_START}${shapes}</svg>`;
 }
 
-export interface IconFile {
+interface IconFile {
   readonly body: Uint8Array<ArrayBuffer>;
   readonly type: string;
   readonly isBuiltIn: boolean;

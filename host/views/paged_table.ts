@@ -24,7 +24,7 @@ export const PageParams = PageQuery.extend({
   follow: z.boolean().default(false),
 });
 
-export interface PagedQuery extends PageWanted {
+interface PagedQuery extends PageWanted {
   readonly page?: z.infer<typeof PageParams>;
 }
 

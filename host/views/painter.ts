@@ -24,7 +24,7 @@ export function fault(error: unknown): Drawn {
   return { type: "fault", reason: Problem.from(error).message };
 }
 
-export interface Owner {
+interface Owner {
   /** The qualified name whose resources apply. */
   readonly name: string;
   /** Whose short names come first. */

@@ -47,7 +47,7 @@ interface Pending {
   reject(problem: Problem): void;
 }
 
-export interface PeerOptions<Theirs extends Calls, Ours extends Calls> {
+interface PeerOptions<Theirs extends Calls, Ours extends Calls> {
   readonly theirs: Theirs;
   readonly ours: Ours;
   readonly handlers: Handlers<Ours>;

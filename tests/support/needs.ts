@@ -1,7 +1,7 @@
 // Why a test cannot run here, if it cannot.
 import { existsSync } from "node:fs";
 
-export function findProgram(...names) {
+function findProgram(...names) {
   const folders = [
     ...Deno.env.get("PATH")?.split(":") ?? [],
     "/usr/sbin",

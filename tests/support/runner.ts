@@ -25,7 +25,7 @@ export function test(
 }
 
 /** Runs once after a file's last test. */
-export function afterAll(body: () => void | Promise<void>): void {
+function afterAll(body: () => void | Promise<void>): void {
   Deno.test.afterAll(body);
 }
 

@@ -150,8 +150,9 @@ test(
     await until(async () =>
       await box.sh(`
       echo ${pid - 1} >/proc/sys/kernel/ns_last_pid
-      nice -n 5 ${SLEEPER}`) === pid
+      ${SLEEPER}`) === pid
     );
+    await box.sh(`renice --priority 5 --pid ${pid}`);
     // The table may still show the old one. Then it is the first command that refuses.
     await assert.rejects(
       signal(box.root, "KILL", selector),

@@ -48,7 +48,7 @@ async function idsFor(
   return account;
 }
 
-export interface ProgramOptions extends Omit<FillOptions, "reveal"> {
+interface ProgramOptions extends Omit<FillOptions, "reveal"> {
   /** Whether it may be ended along with the broker. A change is left to finish instead. */
   readonly killable: boolean;
   /** Whom to run as, unless the template names a user. */

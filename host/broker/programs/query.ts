@@ -11,7 +11,7 @@ import { accountByName, gidsOfUser } from "../rights/name_service.ts";
 import type { LoadedPlugin } from "../plugins/plugins.ts";
 import { type Ids, programFor } from "./program.ts";
 
-export interface QueryRequest {
+interface QueryRequest {
   readonly name: string;
   readonly params: Params;
   /** The person whom the plugin is serving, if it is serving one. */

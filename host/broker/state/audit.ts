@@ -10,7 +10,7 @@ export type NewRun =
     Pick<Run, "subject" | "problem" | "steps" | "undoes" | "titles" | "mark">
   >;
 
-export interface Extras {
+interface Extras {
   /** The client's name for its request, by which a retry finds this run. */
   readonly requestId?: string;
   /** The calls that would undo the run. They hold no secret. */
