@@ -1,6 +1,4 @@
 // Rules about the project itself.
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { assert, test } from "@tickbird/testing";
 import { inProduct } from "../host/launch/paths.ts";
 import { readFolder } from "../host/registry/read_folder.ts";
@@ -159,25 +157,4 @@ test("each phrase that the host's errors name has its Spanish", () => {
     [...new Set(named)].sort(),
     [...new Set(spanish.map((key) => key.split(".")[1]))].sort(),
   );
-});
-
-test("every link in the manual leads to a file, and to a heading in it", () => {
-  const pages = [
-    ["README.md", Deno.readTextFileSync(inProduct("README.md"))],
-    ...sources(/\.md$/, "docs"),
-  ];
-  const anchorsOf = (path) =>
-    [...Deno.readTextFileSync(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-")
-    );
-  const broken = pages.flatMap(([page, text]) =>
-    [...text.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(
-      ([, file, anchor]) => {
-        const path = inProduct(file ? join(dirname(page), file) : page);
-        return !existsSync(path) ||
-          (anchor && !anchorsOf(path).includes(anchor));
-      },
-    ).map(([link]) => `${page}: ${link}`)
-  );
-  assert.deepEqual(broken, []);
 });

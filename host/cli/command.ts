@@ -96,7 +96,13 @@ export async function invoke(
   try {
     parsed = parseArgs({ args: words, options, allowPositionals: true });
   } catch (error) {
-    throw misuse(Problem.from(error).message.split(/\.\s/)[0] ?? "");
+    const [fault = ""] = Problem.from(error).message.split(/\.\s/);
+    const [, flag] = /'(--\S+)' argument is ambiguous/.exec(fault) ?? [];
+    throw misuse(
+      flag
+        ? `${flag} needs a value, and one that starts with a dash is written as ${flag}=-VALUE`
+        : fault,
+    );
   }
   const wanted = command.takes?.split(" ") ?? [];
   const { values, positionals } = parsed;

@@ -35,6 +35,17 @@ function started([program, ...args]) {
   };
 }
 
+test("a value that starts with a dash is told how to be written", async () => {
+  const { stderr } = await run([
+    ...TICKBIRD,
+    "items",
+    "list",
+    "--sort",
+    "-uid",
+  ]);
+  assert.match(stderr, /is written as --sort=-VALUE/);
+});
+
 test("help lists every command, and each has its own", async () => {
   const { stdout } = await run([...TICKBIRD, "--help"]);
   const names = [...stdout.matchAll(/^ {2}(\S+(?: \w+)?) {2}/gm)].map((
