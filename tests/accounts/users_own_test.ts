@@ -34,7 +34,6 @@ test(
       ["groupadd", { name: "x" }],
       ["groupmod", { name: "sudo", add_users: ["own"] }],
       ["groupdelete", { name: "dana" }],
-      ["personacrypt_listdevs", {}],
       ["usermod", { name: "ada", comment: "x" }],
       ["usermod", { name: "nosuch", comment: "x" }],
       ...[

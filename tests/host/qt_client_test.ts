@@ -6,7 +6,11 @@ import { passwordOf, startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 
 const ORIGIN = { origin: "sysadm-client" };
-const sharedMachine = shared(startMachine);
+const sharedMachine = shared(() =>
+  startMachine({
+    prepare: "sed -i '/^wheel:/d; /^operator:/d' /etc/group /etc/gshadow",
+  })
+);
 const onMachine = (name, body, ...programs) =>
   test(
     name,
@@ -130,5 +134,81 @@ onMachine(
     await settings("revoke_ssl_cert", { user: "ada", pub_key });
     await until(() => later.closed);
     assert.deepEqual(await settings("list_ssl_certs"), {});
+  },
+);
+
+const newUser = (name, more) => ({
+  name,
+  password: "a password",
+  home_dir: `/home/${name}`,
+  shell: "/bin/csh",
+  other_groups: ["wheel", "operator"],
+  ...more,
+});
+
+onMachine(
+  "a new user's FreeBSD defaults give way only where the machine lacks them",
+  async (machine) => {
+    const socket = await connect(machine, "ada");
+    const hasCsh = (await machine.attempt("test -e /bin/csh")).code === 0;
+    const { warning } = await socket.users("useradd", newUser("kim"));
+    assert.match(warning, /no group wheel.* sudo.*no group operator/);
+    assert.equal(warning.includes("/bin/csh"), !hasCsh);
+    assert.equal(await machine.sh("id -Gn kim"), "kim sudo");
+    assert.match(
+      (await machine.entry("passwd", "kim"))[6],
+      hasCsh ? /csh$/ : /bash$/,
+    );
+
+    await machine.grant("dana", "addUser");
+    const delegate = await connect(machine, "dana");
+    await assert.rejects(delegate.users("useradd", newUser("sly")), {
+      code: 403,
+      reason: /sudo/,
+    });
+    await assert.rejects(
+      socket.users("useradd", newUser("odd", { shell: "/bin/nosh" })),
+      { field: "shell" },
+    );
+
+    await machine.sh(
+      "groupadd wheel; groupadd operator; echo /bin/csh >>/etc/shells",
+    );
+    await until(async () => "operator" in await socket.users("groupshow"));
+    assert.deepEqual(await socket.users("useradd", newUser("wes")), {
+      result: "success",
+    });
+    assert.equal(await machine.sh("id -Gn wes"), "wes wheel operator");
+    assert.equal((await machine.entry("passwd", "wes"))[6], "/bin/csh");
+  },
+);
+
+onMachine(
+  "the home that stands for none is neither made nor moved to",
+  async (machine) => {
+    const socket = await connect(machine, "ada");
+    // Previews, because the top folder is this machine's real one.
+    const options = async (task, data, ...operands) =>
+      (await socket.tasks("preview", { task, data, operands })).steps[0].argv;
+    for (const home of ["/nonexistant", "/nonexistent"]) {
+      const data = { userName: "nomad", password: "a password", home };
+      assert.ok(
+        (await options("DefineUserAccountTask", data)).includes(
+          "--no-create-home",
+        ),
+      );
+      assert.deepEqual(
+        (await options("ModifyUserAccountTask", { home }, "lim")).slice(1),
+        [`--home=${home}`, "--", "lim"],
+      );
+    }
+  },
+);
+
+onMachine(
+  "limited access gets an empty list of disks, since an error would be shown as disks",
+  async (machine) => {
+    const socket = await connect(machine, "lim");
+    assert.deepEqual(await socket.users("personacrypt_listdevs"), {});
   },
 );

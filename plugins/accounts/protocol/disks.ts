@@ -27,12 +27,11 @@ export function removableDisks(json: string): Record<string, string> {
 }
 
 export const listDisks = action({
-  summary: "Lists removable disks. It needs full access.",
+  summary: "Lists removable disks. Limited access sees none.",
   input: z.object({}),
   async handle(_, { query, user }) {
-    if (!user.isAdministrator) {
-      throw new Problem("forbidden", "Listing disks needs full access");
-    }
+    // PC-BSD's client asks for everyone, and would list an error's fields as disks.
+    if (!user.isAdministrator) return {};
     const { exitCode, stdout, stderr } = await query("listDisks");
     if (exitCode !== 0 && stderr) {
       throw new Problem("unavailable", stderr.trim());

@@ -10,6 +10,8 @@ import {
 import { USERS } from "../category/user_account.ts";
 import { LOCK_DAY } from "../system/accounts.ts";
 import { DAY_SECONDS, dayOf, isoDateOf } from "../system/days.ts";
+import { pastExpiry } from "../task/expiry.ts";
+import { withoutBsdDefaults } from "./bsd_defaults.ts";
 import { Flag, Names, Optional, refuseOthers, Text, When } from "./values.ts";
 
 const Who = {
@@ -139,10 +141,16 @@ export const usershow = action({
 export const useradd = action({
   summary: "Creates an account with a home and a password.",
   input: z.looseObject({ ...Settings, name: Text, password: z.string() }),
-  handle: (args): TaskCall => ({
-    data: { ...taskData(args), userName: args.name },
-    fields: FIELDS,
-  }),
+  async handle(args, context): Promise<TaskCall> {
+    const { choices, notes } = await withoutBsdDefaults(args, context);
+    const warning = [...notes, pastExpiry(context, args.expire)].join(" ")
+      .trim();
+    return {
+      data: { ...taskData({ ...args, ...choices }), userName: args.name },
+      fields: FIELDS,
+      reply: notes.length > 0 ? { result: "success", warning } : undefined,
+    };
+  },
 });
 
 export const usermod = action({

@@ -18,7 +18,7 @@ export const ACCOUNT_FILES = [
   "/etc/login.defs",
 ] as const;
 
-const ADMIN_GROUPS = ["sudo", "wheel", "admin"];
+export const ADMIN_GROUPS = ["sudo", "wheel", "admin"];
 /** An account that expired on this day is locked: the one state that also stops SSH keys. */
 export const LOCK_DAY = 1;
 

@@ -17,6 +17,14 @@ export function isWithin(path: string, folder: string): boolean {
   return `${path}/`.startsWith(folder === "/" ? folder : `${folder}/`);
 }
 
+/**
+ * Whether a path stands for having no home. It must never be made, since system accounts share it.
+ * The misspelling is what PC-BSD's client sends for a blank field.
+ */
+export function meansNoHome(path: string): boolean {
+  return /^\/nonexist[ea]nt$/.test(path);
+}
+
 /** The site's settings for new accounts. */
 export async function siteDefaults(
   context: UserContext,

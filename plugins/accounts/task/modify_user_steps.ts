@@ -1,7 +1,12 @@
 import type { Params, PlanContext, Step, TaskContext } from "@tickbird/sdk";
 import { fullNameOf } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
-import { isWithin, reasonToLeaveHome, tidyPath } from "../system/home.ts";
+import {
+  isWithin,
+  meansNoHome,
+  reasonToLeaveHome,
+  tidyPath,
+} from "../system/home.ts";
 import { inspectPath } from "../system/look_up.ts";
 import { groupExists } from "./checks.ts";
 import { expirySteps, passwordExpirySteps } from "./expiry.ts";
@@ -18,6 +23,7 @@ export async function homeChange(
   const [old, home] = [tidyPath(user.home), tidyPath(data.home ?? user.home)];
   if (home === old) return {};
   const reason = await reasonToLeaveHome(context, user) ??
+    (meansNoHome(home) ? resources.format("Home.none", home) : undefined) ??
     (isWithin(home, old)
       ? resources.format("Home.inside", home, old)
       : undefined) ??

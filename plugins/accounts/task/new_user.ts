@@ -7,7 +7,7 @@ import {
   z,
 } from "@tickbird/sdk";
 import { accountsFor } from "../system/accounts.ts";
-import { siteDefaults, tidyPath } from "../system/home.ts";
+import { meansNoHome, siteDefaults, tidyPath } from "../system/home.ts";
 import { inspectPath } from "../system/look_up.ts";
 import { GROUPS } from "../category/group.ts";
 import { ageingUntil } from "./expiry.ts";
@@ -75,13 +75,14 @@ export async function stepsToDefine(
     passwordExpires,
   } = user;
   const accounts = await accountsFor(context);
-  const adopts = home !== undefined && !!await inspectPath(context, home);
+  const makesHome = home === undefined ||
+    !(meansNoHome(home) || await inspectPath(context, home));
   // Removing a user also removes a group of the same name, even one that was there before.
   const namesake = accounts.groups.get(name);
   const undo = [
     runPriv("removeNewUser", {
       name,
-      filesOption: adopts ? undefined : "--remove",
+      filesOption: makesHome ? "--remove" : undefined,
     }),
     ...namesake
       ? [runPriv("restoreGroup", { group: name, gid: namesake.gid })]
@@ -102,7 +103,7 @@ export async function stepsToDefine(
       group,
       shell,
       expires,
-      homeOption: adopts ? "--no-create-home" : "--create-home",
+      homeOption: makesHome ? "--create-home" : "--no-create-home",
       fullName: user.fullName || undefined,
       groups: groups.length > 0 ? groups : undefined,
     }, { undo }),
