@@ -13,12 +13,12 @@ import { TableQuery, tableRows } from "../views/table_rows.ts";
 import { tableView } from "../views/table_view.ts";
 import { treeView } from "../views/tree_view.ts";
 import type { Context, View } from "../views/view.ts";
-import { encodeJson } from "../wire/json.ts";
 import { MAX_OPERANDS } from "../wire/limits.ts";
 import { parse } from "../wire/parse.ts";
 import type { ViewEvent, ViewModels } from "../wire/views.ts";
 import { type ApiClass, defineAction } from "./action.ts";
 import { unwatch, WatchId } from "./items.ts";
+import { eventShortener } from "./view_events.ts";
 
 const VIEWS = {
   table: tableView,
@@ -64,7 +64,7 @@ export const views: ApiClass = {
     handle({ id, ...request }, context) {
       const { catalog: { resources }, connection } = context;
       const compute = prepare(request);
-      let sent = "";
+      const shorten = eventShortener();
       connection.subscribe(id, {
         compute(scope) {
           scope.dependOn(context.catalog.pluginsChanged);
@@ -80,10 +80,8 @@ export const views: ApiClass = {
               }),
             }
             : { id, model };
-          const json = encodeJson(event);
-          if (json === sent) return;
-          sent = json;
-          return connection.push("view", event);
+          const news = shorten(event);
+          return news && connection.push("view", news);
         },
       });
       return {};

@@ -7,7 +7,8 @@ import { Audit } from "./state/audit.ts";
 import { builtIns as makeBuiltIns } from "./programs/built_ins.ts";
 import type { FrontOptions, FrontProcess } from "./front_process.ts";
 import { Grants } from "./rights/grants.ts";
-import { Identities, IDENTITY_FILES } from "./rights/identities.ts";
+import { Identities } from "./rights/identities.ts";
+import { IDENTITY_FILES } from "./rights/identity_files.ts";
 import { Keys } from "./sessions/keys.ts";
 import { Plugins, type PluginSources } from "./plugins/plugins.ts";
 import { queryRunner } from "./programs/query.ts";
@@ -83,7 +84,11 @@ export function assemble(
   audit.markInterrupted();
 
   const identities = new Identities();
-  const sessions = new Sessions({ identities, grants });
+  const sessions = new Sessions({
+    identities,
+    grants,
+    onChange: rightsChanged,
+  });
   const signIn = new SignIn({
     sessions,
     identities,
@@ -118,7 +123,6 @@ export function assemble(
     identities,
     grants,
     keys,
-    onDone: rightsChanged,
   });
   const noteDepartures = departureWatch(grants);
   for (const path of [...IDENTITY_FILES, "tickbird:grants"]) {
@@ -156,7 +160,6 @@ export function assemble(
       runQuery,
       plugins,
       allowDispatcher,
-      onSignOut: rightsChanged,
     }),
   };
 }

@@ -23,12 +23,11 @@ interface Parts {
   readonly runQuery: RunQuery;
   readonly plugins: Plugins;
   readonly allowDispatcher: boolean;
-  readonly onSignOut: () => void;
 }
 
 /** Everything that the front can ask of the broker. */
 export function frontHandlers(parts: Parts): FrontHandlers {
-  const { audit, runs, sessions, signIn, runQuery, plugins, onSignOut } = parts;
+  const { audit, runs, sessions, signIn, runQuery, plugins } = parts;
   /** The front has the last word only on a run that succeeded, and only once. */
   const settle = (id: string, change: Partial<Omit<Run, "steps">>): void => {
     const run = audit.get(id);
@@ -48,10 +47,7 @@ export function frontHandlers(parts: Parts): FrontHandlers {
       const { sessionId, rights } = await sessions.actor(token, { renew });
       return { id: sessionId, rights };
     },
-    signOut: ({ token }) => {
-      sessions.close(token);
-      onSignOut();
-    },
+    signOut: ({ token }) => sessions.close(token),
 
     query: async ({ token, plugin, name, params }) => {
       const { rights } = await sessions.actor(token, { renew: false });

@@ -55,9 +55,11 @@ export class Trimmer implements Disposable {
     } catch {
       // It has just ended.
     }
+    const signalled = performance.now();
     this.#after(QUIET_MS + ownMb * QUIET_MS_PER_MB, () => {
-      this.#leanMb = statusOf(this.#pid).ownMb;
-      this.#consider();
+      // New work hides what the trimming left.
+      if (this.#lastWork > signalled) this.#consider();
+      else this.#leanMb = statusOf(this.#pid).ownMb;
     });
   }
 }

@@ -1,12 +1,13 @@
 import { existsSync } from "node:fs";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { PATH } from "../broker/programs/execute.ts";
+import { PATH } from "../broker/programs/own_session.ts";
 import { type Account, accountByName } from "../broker/rights/name_service.ts";
 
 /** The tools that the host itself runs, and the Debian package of each. */
 const TOOLS = {
   setpriv: "util-linux",
+  setsid: "util-linux",
   prlimit: "util-linux",
   getent: "libc-bin",
   id: "coreutils",

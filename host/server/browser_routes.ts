@@ -10,6 +10,7 @@ import { parse } from "../wire/parse.ts";
 import type { ShellModel } from "../wire/views.ts";
 import { readBody } from "./body.ts";
 import type { Entrance, Visit } from "./entrance.ts";
+import { headStart } from "./head_start.ts";
 import { json, type RouteEnv } from "./route_env.ts";
 
 const SHELL = `${HOST_PACKAGE}.Shell`;
@@ -63,6 +64,7 @@ export function browserRoutes(
   { front: { catalog }, site, cookie }: Entrance,
 ): Hono<RouteEnv> {
   const { broker } = catalog;
+  const prepareFor = headStart(catalog, site);
   return new Hono<RouteEnv>()
     .get("/session", async (context) => {
       const visit = context.get("visit");
@@ -79,11 +81,13 @@ export function browserRoutes(
         readJson(await readBody(context.req.raw)),
         "The sign-in",
       );
-      const { token } = await broker.call("signIn", {
+      const admitted = broker.call("signIn", {
         ...credentials,
         address: visit.address,
         browser: true,
       });
+      prepareFor(visit.header("referer"));
+      const { token } = await admitted;
       context.header("set-cookie", cookie.write(visit, token));
       return json(context, await shellModel(catalog, { ...visit, token }));
     })

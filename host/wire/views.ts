@@ -176,6 +176,7 @@ export interface ViewModels {
 
 export interface ViewEvent {
   readonly id: string;
+  /** Among its `rows`, a number stands for the row that had that place in this watch's last model. */
   readonly model?: unknown;
   readonly problem?: WireProblem;
 }

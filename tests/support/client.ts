@@ -1,4 +1,5 @@
 // A SysAdm client that shares no code with the server.
+import { eventCompleter } from "../../ui/state/whole_event.ts";
 import { until } from "./runner.ts";
 
 function unwrap({ name, args }) {
@@ -23,8 +24,15 @@ export class Socket {
       url.replace(/^http/, "ws"),
       options,
     );
+    const completers = new Map();
     raw.onmessage = ({ data }) => {
       const message = { ...JSON.parse(data), text: data };
+      if (message.name === "view") {
+        message.args = completers.getOrInsertComputed(
+          message.args.id,
+          eventCompleter,
+        )(message.args);
+      }
       if (message.namespace === "events" && message.id === "") {
         socket.events.push(message);
       } else socket.#pending.get(message.id)?.resolve(message);

@@ -4,6 +4,7 @@ import type { WireProblem } from "../../host/wire/values.ts";
 import type { ViewModels } from "../../host/wire/views.ts";
 import { call, socket, watchers } from "./link.ts";
 import { RequestError } from "./request_error.ts";
+import { eventCompleter } from "./whole_event.ts";
 
 export interface Seen<Model> {
   readonly model?: Model;
@@ -24,16 +25,16 @@ export function useView<Name extends keyof ViewModels>(
   const [seen, setSeen] = useState<Seen<ViewModels[Name]>>({});
 
   useEffect(() => {
-    watchers.set(
-      id,
-      ({ model, problem }) =>
-        setSeen((last) => ({
-          model: problem?.code === "unavailable"
-            ? last.model
-            : model as ViewModels[Name],
-          problem,
-        })),
-    );
+    const complete = eventCompleter();
+    watchers.set(id, (event) => {
+      const { model, problem } = complete(event);
+      setSeen((last) => ({
+        model: problem?.code === "unavailable"
+          ? last.model
+          : model as ViewModels[Name],
+        problem,
+      }));
+    });
     return () => {
       watchers.delete(id);
       // Without a connection there is nothing to end.

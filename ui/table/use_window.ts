@@ -3,7 +3,7 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Window } from "../../host/wire/views.ts";
 
 /** Rows are asked for in steps of this many, with at least one step to spare on each side. */
-const STEP = 30;
+const STEP = 15;
 const MAX_ROWS = 480;
 
 export interface Stretch {
@@ -11,7 +11,8 @@ export interface Stretch {
   readonly limit: number;
 }
 
-const FIRST_STRETCH: Stretch = { offset: 0, limit: 3 * STEP };
+/** About a screenful, which is drawn soonest. The rest is asked for once the height is known. */
+const FIRST_STRETCH: Stretch = { offset: 0, limit: 2 * STEP };
 
 export function useStretch(): [Stretch, (next: Stretch) => void] {
   const [stretch, setStretch] = useState(FIRST_STRETCH);
@@ -107,6 +108,11 @@ export function useWindow<Row>(options: WindowOptions<Row>): Scroller {
         End: Infinity,
       };
       const step = steps[key];
+      if (from < 0 && key.startsWith("Arrow") && step) {
+        // The keyboard starts where the eye is.
+        const first = Math.ceil((ref.current?.scrollTop ?? 0) / rowHeight);
+        from = first - step;
+      }
       return step === undefined || model.total === 0
         ? undefined
         : Math.max(0, Math.min(model.total - 1, from + step));

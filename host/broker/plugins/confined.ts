@@ -5,7 +5,7 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { LEAN_RUNTIME } from "../../launch/lean_runtime.ts";
 import type { Place, Runtime } from "../../launch/stage.ts";
 import { MAX_LINE_BYTES, readLines } from "../../wire/lines.ts";
-import { PATH } from "../programs/execute.ts";
+import { inOwnSession, PATH } from "../programs/own_session.ts";
 import { Trimmer } from "../trimmer.ts";
 
 const MAX_LOG_LINE_BYTES = 64 * 1024;
@@ -54,7 +54,7 @@ export class Confined {
       // The cache is new at each start of the server, so writing it would cost more than it saves.
       "--no-code-cache",
     ];
-    const [program = "", ...words] = [
+    const words = [
       ...before,
       "setpriv",
       ...become,
@@ -63,8 +63,7 @@ export class Confined {
       ...after,
     ];
     this.#child = spawn(
-      program,
-      [...words, runtime.program, "run", ...sealed, ...args],
+      ...inOwnSession([...words, runtime.program, "run", ...sealed, ...args]),
       {
         env: {
           ...env,
@@ -75,7 +74,6 @@ export class Confined {
           DENO_NO_UPDATE_CHECK: "1",
         },
         cwd: "/",
-        detached: true,
         stdio: [
           "pipe",
           "pipe",

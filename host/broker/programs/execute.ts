@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { inOwnSession, PATH } from "./own_session.ts";
 
-export const PATH = "/usr/sbin:/usr/bin:/sbin:/bin";
 const ENVIRONMENT = { PATH, LC_ALL: "C.UTF-8", TZ: "UTC" };
 const KILL_AFTER_MS = 5000;
 /** How long output may go on after the exit: a daemon that was started holds the pipes for ever. */
@@ -24,20 +24,19 @@ export function execute(
   program: Program,
   { signal, onOutput }: ExecuteOptions,
 ): Promise<number> {
-  const [path = "", ...args] = program.argv;
+  const [path = ""] = program.argv;
   return new Promise((resolve, reject) => {
-    // In a session of its own, Ctrl-C at the server's terminal cannot cut it off half-way.
-    const child = spawn(path, args, {
+    const child = spawn(...inOwnSession(program.argv), {
       env: ENVIRONMENT,
       cwd: "/",
-      detached: true,
     });
     let timer: ReturnType<typeof setTimeout> | undefined;
-    const killGroup = (name: Deno.Signal): void => {
+    const killGroup = (name: "SIGTERM" | "SIGKILL"): void => {
       try {
         if (child.pid) Deno.kill(-child.pid, name);
       } catch {
-        // It has just ended by itself.
+        // It has just ended by itself, or has no group of its own yet.
+        child.kill(name);
       }
     };
     const stop = (): void => {

@@ -11,7 +11,6 @@ interface Dependencies {
   readonly identities: Identities;
   readonly grants: Grants;
   readonly keys: Keys;
-  readonly onDone: () => void;
 }
 
 const FILES = { user: "/etc/passwd", group: "/etc/group" } as const;
@@ -73,13 +72,12 @@ export function departureWatch(grants: Grants): () => void {
  * nor a namesake gets them back.
  */
 export function accountReview(
-  { sessions, identities, grants, keys, onDone }: Dependencies,
+  { sessions, identities, grants, keys }: Dependencies,
 ): () => void {
   let state: "idle" | "running" | "again" = "idle";
 
   async function review(): Promise<void> {
     await sessions.review();
-    onDone();
     for (const key of keys.all()) {
       if (
         isWhole() && !isStill(key, await identities.get(key.user)) && isWhole()

@@ -7,14 +7,12 @@ import {
   gidsOfUser,
   lookUp,
 } from "./name_service.ts";
-import { versionOf } from "../watchers.ts";
+import {
+  mentionsOf,
+  readIdentityFiles,
+  versionOfIdentityFiles,
+} from "./identity_files.ts";
 
-/** A change to one of these may change anyone's rights. */
-export const IDENTITY_FILES = [
-  "/etc/passwd",
-  "/etc/group",
-  "/etc/shadow",
-] as const;
 /** How long a directory's answer is believed, since no file tells of its changes. */
 const FRESH_MS = 30_000;
 
@@ -55,24 +53,53 @@ async function identify(name: string): Promise<Identity | undefined> {
   };
 }
 
-/** Who each signed-in user is now. The files are checked on every use, so no answer is stale. */
+interface Known {
+  readonly identity: Promise<Identity | undefined>;
+  /** What the files said of the account, if they stood still while it was looked up. */
+  basis?: { readonly name: string; readonly mentions: string };
+}
+
+/**
+ * Who each signed-in user is now. The files are checked on every use, so no answer is stale, but a
+ * change to other people's lines costs no new look-up.
+ */
 export class Identities {
-  readonly #known = new Map<string, Promise<Identity | undefined>>();
+  readonly #known = new Map<string, Known>();
   #version = "";
   #since = 0;
 
   get(name: string): Promise<Identity | undefined> {
-    const version = IDENTITY_FILES.map(versionOf).join();
-    if (version !== this.#version || Date.now() - this.#since > FRESH_MS) {
+    if (Date.now() - this.#since > FRESH_MS) {
       this.#known.clear();
-      this.#version = version;
       this.#since = Date.now();
     }
-    let identity = this.#known.get(name);
-    if (!identity) {
-      this.#known.set(name, identity = identify(name));
-      identity.catch(() => this.#known.delete(name));
+    const version = versionOfIdentityFiles();
+    if (version !== this.#version && this.#known.size > 0) this.#dropChanged();
+    this.#version = version;
+    return this.#known.getOrInsertComputed(name, () => this.#lookUp(name))
+      .identity;
+  }
+
+  #dropChanged(): void {
+    const files = readIdentityFiles();
+    for (const [key, { basis }] of this.#known) {
+      if (!basis || basis.mentions !== mentionsOf(basis.name, files)) {
+        this.#known.delete(key);
+      }
     }
-    return identity;
+  }
+
+  #lookUp(key: string): Known {
+    const version = this.#version;
+    const known: Known = { identity: identify(key) };
+    known.identity.then((identity) => {
+      if (!identity) return;
+      const { name } = identity;
+      const mentions = mentionsOf(name, readIdentityFiles());
+      if (version === versionOfIdentityFiles()) {
+        known.basis = { name, mentions };
+      }
+    }, () => this.#known.delete(key));
+    return known;
   }
 }

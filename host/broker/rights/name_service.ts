@@ -1,4 +1,5 @@
 // The machine's users and groups as the C library sees them, directories included.
+import { Problem } from "../../../plugins/sdk/problem.ts";
 import { capture } from "../programs/execute.ts";
 
 export const ADMIN_GROUPS = ["sudo", "wheel", "admin"] as const;
@@ -10,14 +11,27 @@ export interface Account {
   readonly shell: string;
 }
 
+/** A failure must not pass for "no such account", which ends sessions, keys and grants for good. */
+async function ask(
+  argv: string[],
+  { ifAbsent }: { ifAbsent: number },
+): Promise<string> {
+  const { exitCode, stdout } = await capture({ argv });
+  if (exitCode === 0 || exitCode === ifAbsent) return stdout;
+  throw new Problem(
+    "unavailable",
+    `Cannot look up accounts: ${argv[0]} failed with ${exitCode}`,
+  );
+}
+
 /** The fields of each entry that one of `keys` names. A key of digits is taken as an id. */
 export async function lookUp(
   database: string,
   ...keys: string[]
 ): Promise<string[][]> {
   if (keys.length === 0) return [];
-  const { stdout } = await capture({
-    argv: ["getent", "--", database, ...keys],
+  const stdout = await ask(["getent", "--", database, ...keys], {
+    ifAbsent: 2,
   });
   return stdout.split("\n").filter(Boolean).map((line) => line.split(":"));
 }
@@ -47,6 +61,6 @@ export async function gidsOfGroups(
 }
 
 export async function gidsOfUser(name: string): Promise<number[]> {
-  const { stdout } = await capture({ argv: ["id", "-G", "--", name] });
+  const stdout = await ask(["id", "-G", "--", name], { ifAbsent: 1 });
   return stdout.split(/\s+/).filter(Boolean).map(Number);
 }

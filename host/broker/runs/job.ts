@@ -5,7 +5,7 @@ import { DISPATCHER } from "../../wire/built_in.ts";
 import { DAY_MS } from "../../wire/day.ts";
 import { parse } from "../../wire/parse.ts";
 import type { Run } from "../../wire/run.ts";
-import { PATH } from "../programs/execute.ts";
+import { PATH } from "../programs/own_session.ts";
 import type { Runs } from "./runs.ts";
 
 export interface Job {

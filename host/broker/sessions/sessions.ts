@@ -31,11 +31,15 @@ export interface Entrant {
 interface Session extends Client, Entrant {
   readonly id: string;
   lastUsed: number;
+  /** Its rights when last asked for, as JSON. */
+  lastRights?: string;
 }
 
 interface Dependencies {
   readonly identities: Identities;
   readonly grants: Grants;
+  /** Called when a session is found to have ended, or to have other rights than before. */
+  readonly onChange?: () => void;
   readonly now?: () => number;
 }
 
@@ -44,11 +48,13 @@ export class Sessions {
   readonly #byToken = new Map<string, Session>();
   readonly #identities: Identities;
   readonly #grants: Grants;
+  readonly #onChange?: () => void;
   readonly #now: () => number;
 
-  constructor({ identities, grants, now = Date.now }: Dependencies) {
+  constructor({ identities, grants, onChange, now = Date.now }: Dependencies) {
     this.#identities = identities;
     this.#grants = grants;
+    this.#onChange = onChange;
     this.#now = now;
   }
 
@@ -68,7 +74,7 @@ export class Sessions {
   }
 
   close(token: string): void {
-    this.#byToken.delete(token);
+    if (this.#byToken.delete(token)) this.#onChange?.();
   }
 
   /** Throws `unauthorized` unless the session, and the account behind it, are still good. */
@@ -80,6 +86,9 @@ export class Sessions {
       this.close(token);
       throw new Problem("unauthorized", "The session has ended; sign in again");
     }
+    const before = session.lastRights;
+    session.lastRights = JSON.stringify(rights);
+    if (before && before !== session.lastRights) this.#onChange?.();
     if (renew) session.lastUsed = this.#now();
     const showedPassword = session.via === "password" || session.via === "link";
     return {

@@ -179,10 +179,10 @@ export class SignIn {
     request: Omit<PamRequest, "service">,
   ): Promise<Identity | undefined> {
     const { identities, pamHelper } = this.#deps;
-    const first = await askPam(pamHelper, {
-      ...request,
-      newPassword: undefined,
-    });
+    const asked = askPam(pamHelper, { ...request, newPassword: undefined });
+    // Looked up meanwhile, since PAM nearly always keeps the name.
+    identities.get(request.username).catch(() => {});
+    const first = await asked;
     const identity = first.verdict === "denied"
       ? undefined
       : await identities.get(first.username);

@@ -1,0 +1,37 @@
+import { accessSync, constants } from "node:fs";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+
+export const PATH = "/usr/sbin:/usr/bin:/sbin:/bin";
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function locate(program: string): string {
+  const places = program.includes("/")
+    ? [program]
+    : PATH.split(":").map((folder) => `${folder}/${program}`);
+  const found = places.find(isExecutable);
+  if (found) return found;
+  throw new Problem(
+    "unavailable",
+    `Cannot run ${program}: it is missing or not executable`,
+  );
+}
+
+/**
+ * What to spawn so that Ctrl-C at the server's terminal cannot cut a program off half-way. The
+ * `detached` option does the same, but by a full fork, which stops the broker for several ms.
+ */
+export function inOwnSession(
+  [program = "", ...args]: readonly string[],
+): [string, string[]] {
+  // Or its absence would look like a failure of its own.
+  locate(program);
+  return [locate("setsid"), ["--", program, ...args]];
+}
