@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Catalog } from "../catalog/catalog.ts";
 import { TaskResources } from "../tasks/task_resources.ts";
 import type { Context } from "../views/view.ts";

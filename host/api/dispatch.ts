@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { Scope } from "../catalog/scope.ts";
 import { own } from "../wire/own.ts";

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from "node:http";
-import { z } from "zod";
+import * as z from "zod";
 import { Problem, STATUS_OF } from "../../plugins/sdk/problem.ts";
 import { decodeJson } from "../wire/json.ts";
 import { parse } from "../wire/parse.ts";

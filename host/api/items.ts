@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { asChanges } from "../catalog/follow.ts";
 import { PageQuery, Pages } from "../catalog/pages.ts";

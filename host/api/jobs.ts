@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Context } from "../views/view.ts";
 import { DISPATCHER } from "../wire/built_in.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Catalog } from "../catalog/catalog.ts";
 import { API_VERSION } from "../../plugins/sdk/manifest.ts";
 import { OWN_CLASSES, PLAIN_ACTIONS } from "./classes.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import { logRefusal, startTask, success } from "../tasks/run_task.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Credentials } from "../wire/broker_calls.ts";
 import { TOKEN_IDLE_SECONDS } from "../wire/limits.ts";
 import {

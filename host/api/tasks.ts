@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Named } from "../catalog/directory.ts";
 import { formModel } from "../tasks/form_model.ts";

@@ -1,5 +1,5 @@
 // What the browser draws. The models change with the UI, which comes from the same server.
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { navigationView, titleView } from "../task_manager/navigation_view.ts";
 import { pageView, pressButton } from "../task_manager/page_view.ts";

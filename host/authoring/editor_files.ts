@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { z } from "zod";
+import * as z from "zod";
 import { Manifest } from "../../plugins/sdk/manifest.ts";
 import { inProduct } from "../launch/paths.ts";
 

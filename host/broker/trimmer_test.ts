@@ -1,6 +1,5 @@
 import { assert, test, until } from "@tickbird/testing";
 import { LEAN_RUNTIME } from "../launch/lean_runtime.ts";
-import { inProduct } from "../launch/paths.ts";
 import { statusOf } from "./process_status.ts";
 import { Trimmer } from "./trimmer.ts";
 
@@ -48,14 +47,4 @@ test("a process at rest gives its garbage back, and one that cannot is not signa
   lean.trimmer.worked();
   await until(() => lean.megabytes() < before / 2);
   assert.deepEqual([await plain.end(), await lean.end()], [true, true]);
-});
-
-test("each way of starting the broker makes its runtime lean", () => {
-  const settings = Object.entries(LEAN_RUNTIME).map((pair) => pair.join("="))
-    .join(" ");
-  const { tasks } = JSON.parse(Deno.readTextFileSync(inProduct("deno.json")));
-  const script = Deno.readTextFileSync(inProduct("bin/tickbird"));
-  for (const launcher of [tasks.start, tasks.tickbird, script]) {
-    assert.ok(launcher.includes(settings), launcher);
-  }
 });

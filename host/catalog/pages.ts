@@ -1,5 +1,5 @@
 // Reading a paged Category. The front holds no copy of one: each page is read for one person.
-import { z } from "zod";
+import * as z from "zod";
 import type { Item } from "../../plugins/sdk/item.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { own } from "../wire/own.ts";

@@ -1,13 +1,13 @@
-import { Problem, type ProblemCode } from "../../plugins/sdk/problem.ts";
-import { log } from "../broker/log.ts";
+import { Problem } from "../../plugins/sdk/problem.ts";
 import { productVersion } from "../launch/paths.ts";
 import { isRunByTask } from "../launch/stop_signal.ts";
 import { type Commands, helpFor, invoke } from "./command.ts";
 import { completionCommands } from "./completion.ts";
 import { configured } from "./configuration.ts";
+import { EXIT_HELP, exitCodeOf } from "./exit_code.ts";
 import { columns } from "./terminal.ts";
 
-/** Loaded when named: `serve` becomes the broker, which should hold no other command's code. */
+/** Loaded when named, so that no command waits for another's libraries. */
 const GROUPS: Readonly<Record<string, () => Promise<{ commands: Commands }>>> =
   {
     serve: () => import("./serve.ts"),
@@ -38,22 +38,6 @@ async function commandsOf(...groups: string[]): Promise<Commands> {
 export function everyCommand(): Promise<Commands> {
   return commandsOf(...Object.keys(GROUPS));
 }
-
-const EXIT_CODES: Readonly<Record<ProblemCode, number>> = {
-  failed: 1,
-  invalid: 2,
-  tooLarge: 2,
-  unauthorized: 3,
-  forbidden: 3,
-  throttled: 3,
-  notFound: 4,
-  conflict: 5,
-  unavailable: 6,
-};
-
-const EXIT_HELP =
-  `Exit codes: 0 success, 1 a command failed, 2 bad input, 3 not allowed, 4 not found,
-5 the present state forbids it, 6 the server or something that it needs is unavailable.`;
 
 function overview(commands: Commands): string {
   const rows = Object.entries(commands).map((
@@ -101,18 +85,10 @@ async function run(words: string[]): Promise<void> {
   await invoke(name, { command, words: words.slice(name.split(" ").length) });
 }
 
-/** Runs a command and gives its exit code. A failure is one line on standard error. */
-export async function runCommandLine(words: string[]): Promise<number> {
-  try {
+export function runCommandLine(words: string[]): Promise<number> {
+  return exitCodeOf(() => {
     // `deno task` runs in the checkout, and paths are meant from where the person is.
     if (isRunByTask()) Deno.chdir(Deno.env.get("INIT_CWD") ?? ".");
-    await run(words);
-    return 0;
-  } catch (error) {
-    // Whoever reads the output has all that they want, as with `| head`.
-    if (error instanceof Deno.errors.BrokenPipe) return 0;
-    const { code, message } = Problem.from(error);
-    log(message, "error");
-    return EXIT_CODES[code];
-  }
+    return run(words);
+  });
 }

@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { launch } from "../launch/launch.ts";
+import { becomeBroker } from "../launch/become_broker.ts";
+import { build } from "../launch/build.ts";
 import { bundledPluginFolders, inProduct } from "../launch/paths.ts";
 import { fillPracticeMachine } from "../launch/practice.ts";
 import { checkMachine } from "../launch/preflight.ts";
@@ -12,9 +13,9 @@ export const commands = {
   serve: defineCommand({
     summary: "Runs the console, and prints a link to sign in with.",
     flags: SERVE_FLAGS,
-    run(flags) {
+    async run(flags) {
       checkMachine();
-      return launch(settingsFrom(flags));
+      becomeBroker(settingsFrom(flags), await build());
     },
   }),
   demo: defineCommand({
@@ -34,7 +35,12 @@ export const commands = {
       ];
       await fillPracticeMachine(root, [...bundledPluginFolders(), ...dev]);
       const state = flags.state ? settings.state : join(scratch.path, "state");
-      await launch({ ...settings, root, dev, state, practice: true });
+      // In this process, which must outlast the broker to throw the machine away.
+      const { launch } = await import("../launch/launch.ts");
+      await launch(
+        { ...settings, root, dev, state, practice: true },
+        await build(),
+      );
     },
   }),
 };

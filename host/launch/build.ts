@@ -12,8 +12,9 @@ const SOURCES = ["host", "plugins/sdk", "resources", "ui"];
 export const PREBUILT = "built";
 const KEEP_MS = DAY_MS;
 
-/** The front and the sandboxes are bundled too: they may not be able to read the checkout. */
+/** The front and the sandboxes may not be able to read the checkout, and every process is smaller for it. */
 const BUNDLES: Readonly<Record<string, [entry: string, ...flags: string[]]>> = {
+  "broker.js": ["host/cli/broker_main.ts"],
   "front.js": ["host/server/main.ts"],
   "sandbox.js": ["host/sandbox/main.ts", "--format=cjs"],
   "pam_helper.js": ["host/broker/sessions/pam_helper.ts"],

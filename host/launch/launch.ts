@@ -8,7 +8,6 @@ import { openState } from "../broker/state/state.ts";
 import { encodeFiles, readFolder } from "../registry/read_folder.ts";
 import { hostOf } from "../wire/address.ts";
 import type { Listener } from "../wire/broker_calls.ts";
-import { build } from "./build.ts";
 import {
   type Certificate,
   readCertificate,
@@ -68,8 +67,8 @@ function refuseStateAmongPlugins({ state, dev, registry }: Settings): void {
   }
 }
 
-/** Prepares everything that the broker needs, and runs it until it is told to stop. */
-export async function launch(settings: Settings): Promise<void> {
+/** Prepares everything that the broker needs, and runs it until it is told to stop. `built` holds the bundles. */
+export async function launch(settings: Settings, built: string): Promise<void> {
   const signal = stopSignal();
   const { listeners, publicUrl, root, product, practice, allowDispatcher } =
     settings;
@@ -83,7 +82,6 @@ export async function launch(settings: Settings): Promise<void> {
     held.use(keepLogFor(state.database, settings.keepLogDays));
   }
   const certificate = await certificateFor(settings);
-  const built = await build();
   const stage = held.use(await Stage.create(built, state.folder, { front }));
 
   const uid = Deno.uid() ?? 0;

@@ -1,4 +1,5 @@
 import { assert, test } from "@tickbird/testing";
+import { build } from "./build.ts";
 import { parseListen, parsePublicUrl } from "./listen_address.ts";
 import { checkMachine } from "./preflight.ts";
 
@@ -29,4 +30,14 @@ test("another system is refused in one line", () => {
   assert.throws(() => checkMachine("darwin"), {
     message: "Tickbird administers Linux, and this system is darwin",
   });
+});
+
+test("the broker and the front carry only the parts of zod that they use", async () => {
+  // `import { z }` would bring all of it, with its messages in some fifty languages.
+  const holdsLocales = async (bundle) =>
+    Deno.readTextFileSync(`${await build()}/${bundle}.js`).includes("Zeichen");
+  assert.deepEqual(
+    await Array.fromAsync(["broker", "front", "sandbox"], holdsLocales),
+    [false, false, true],
+  );
 });

@@ -1,7 +1,4 @@
-/**
- * The environment in which Deno holds little memory. The broker gives it to its children; its own
- * comes from `bin/tickbird` or `deno.json`, which repeat these settings.
- */
+/** The environment in which Deno holds little memory. */
 export const LEAN_RUNTIME = {
   // A small young generation: tens of MB less for each busy process, for a tenth more CPU.
   DENO_V8_FLAGS: "--max-semi-space-size=2",

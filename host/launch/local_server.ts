@@ -1,6 +1,6 @@
 // How the command line finds the server that runs on a state folder.
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 
 const FILE = "server.json";

@@ -3,9 +3,16 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { pluginFoldersIn } from "../registry/discover.ts";
 
+let productFolder = fileURLToPath(new URL("../..", import.meta.url));
+
+/** For a bundle, which cannot tell from its own place. */
+export function setProductFolder(folder: string): void {
+  productFolder = folder;
+}
+
 /** A path within Tickbird's own files. */
 export function inProduct(...parts: string[]): string {
-  return join(fileURLToPath(new URL("../..", import.meta.url)), ...parts);
+  return join(productFolder, ...parts);
 }
 
 export function productVersion(): string {

@@ -68,8 +68,7 @@ function makeStageFolder(stateFolder: string): string {
 }
 
 function put(path: string, bytes: Uint8Array): string {
-  Deno.writeFileSync(path, bytes);
-  Deno.chmodSync(path, 0o644);
+  Deno.writeFileSync(path, bytes, { mode: 0o644 });
   return path;
 }
 
@@ -127,13 +126,13 @@ export class Stage implements Disposable {
       dir: this.folder,
       prefix: `${plugin.manifest.name}-`,
     });
-    for (const [path, bytes] of plugin.files) {
-      Deno.mkdirSync(join(folder, dirname(path)), { recursive: true });
-      for (let part = dirname(path); part !== "."; part = dirname(part)) {
+    for (const inner of new Set(plugin.files.keys().map(dirname))) {
+      Deno.mkdirSync(join(folder, inner), { recursive: true });
+      for (let part = inner; part !== "."; part = dirname(part)) {
         Deno.chmodSync(join(folder, part), 0o755);
       }
-      put(join(folder, path), bytes);
     }
+    for (const [path, bytes] of plugin.files) put(`${folder}/${path}`, bytes);
     if (place.id !== undefined) Deno.chownSync(folder, 0, place.id);
     Deno.chmodSync(folder, 0o750);
     return { folder, place };

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ResourceStack } from "../../resources/mod.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { humanize } from "../registry/names.ts";

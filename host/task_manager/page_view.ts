@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { shortNameOf } from "../registry/names.ts";
 import { Painter } from "../views/painter.ts";

@@ -1,5 +1,5 @@
 import MiniSearch from "minisearch";
-import { z } from "zod";
+import * as z from "zod";
 import type { LiveCategory } from "../catalog/live_category.ts";
 import { maySee } from "../catalog/sight.ts";
 import { TaskResources } from "../tasks/task_resources.ts";

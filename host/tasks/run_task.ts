@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { Scope } from "../catalog/scope.ts";
 import { DEFAULT_LOCALE, localesOf } from "../views/language.ts";

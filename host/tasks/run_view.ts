@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { CategoryResources } from "../views/category_resources.ts";
 import { facesOf } from "../views/faces.ts";
 import { translate } from "../views/language.ts";

@@ -3,7 +3,8 @@ import { describeColumn, textsIn } from "./columns.ts";
 import type { TableRows } from "./table_rows.ts";
 
 /** What a spreadsheet would run as a formula, also behind blanks. A plain number is left alone. */
-const FORMULA = /^(?!-?\d+(\.\d+)?$)(\s*[=+\-@＝＋－＠]|[\t\r])/;
+const FORMULA =
+  /^(?!-?\d+(\.\d+)?$)(\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])/;
 
 export function toCsv(rows: string[][]): string {
   // Every cell is quoted, or a spreadsheet that splits at `;` could find a formula inside one.

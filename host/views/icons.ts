@@ -18,8 +18,8 @@ const SVG_START =
   '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" ' +
   'stroke="currentColor" stroke-width="2" stroke-linecap="round" stroke-linejoin="round">';
 
-/** One icon of Lucide's sprite. */
-function builtInSvg(name: string): string | undefined {
+/** The markup of one icon in Lucide's sprite. */
+function builtInShapes(name: string): string | undefined {
   const symbol = lucide.indexOf(`<symbol id="${name}"`);
   if (symbol < 0) return undefined;
   const shapes = lucide.slice(
@@ -28,7 +28,24 @@ function builtInSvg(name: string): string | undefined {
   );
   // An icon's other names only point at it.
   const [, original] = /<use href="#([\w-]+)"/.exec(shapes) ?? [];
-  return original ? builtInSvg(original) : `${SVG_START}${shapes}</svg>`;
+  return original ? builtInShapes(original) : shapes;
+}
+
+function builtInAt(path: string): string | undefined {
+  return builtInShapes(
+    /^\/tickbird\/icon\/([\w-]+)\.svg$/.exec(path)?.[1] ?? "",
+  );
+}
+
+function elementsOf(shapes: string): Picture["shapes"] {
+  return [...shapes.matchAll(/<(\w+) ([^>]*)\/>/g)].map((
+    [, tag = "", rest = ""],
+  ) => [
+    tag,
+    Object.fromEntries(
+      rest.matchAll(/([\w-]+)="([^"]*)"/g).map((found) => found.slice(1)),
+    ),
+  ]);
 }
 
 interface IconFile {
@@ -44,9 +61,8 @@ export function iconFile(
 ): IconFile | undefined {
   const type =
     MEDIA_TYPES[/\.(svg|png|gif|jpe?g)$/i.exec(path)?.[1]?.toLowerCase() ?? ""];
-  const svg = builtInSvg(
-    /^\/tickbird\/icon\/([\w-]+)\.svg$/.exec(path)?.[1] ?? "",
-  );
+  const shapes = builtInAt(path);
+  const svg = shapes && `${SVG_START}${shapes}</svg>`;
   const body = svg ? new TextEncoder().encode(svg) : library.file(path);
   return type && body
     ? { type, body: new Uint8Array(body), isBuiltIn: !!svg }
@@ -69,7 +85,10 @@ function pictureAt(library: BundleLibrary, path: string): Picture | undefined {
   };
   return bytes
     ? filePictures.getOrInsert(bytes, picture)
-    : builtInPictures.getOrInsert(path, picture);
+    : builtInPictures.getOrInsert(path, {
+      ...picture,
+      shapes: elementsOf(builtInAt(path) ?? ""),
+    });
 }
 
 /** Stands in for an icon that cannot be shown. */

@@ -1,5 +1,5 @@
 // The calls between the front and the broker.
-import { z } from "zod";
+import * as z from "zod";
 import { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Rights } from "./rights.ts";
 import {

@@ -6,6 +6,11 @@ export interface Picture {
   readonly path: string;
   /** Drawn in the colour of the text around it. */
   readonly mono: boolean;
+  /** One of Tickbird's own icons comes as SVG elements too, which spares a request for each. */
+  readonly shapes?: readonly [
+    tag: string,
+    attributes: Record<string, string>,
+  ][];
   readonly width?: number;
   readonly height?: number;
   readonly tone?: Tone;

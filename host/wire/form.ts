@@ -1,5 +1,5 @@
 // A Task's inputs, as its sandbox lays them out.
-import { z } from "zod";
+import * as z from "zod";
 import { Node } from "../../plugins/sdk/node.ts";
 
 export const Input = z.object({

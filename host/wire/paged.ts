@@ -1,5 +1,5 @@
 // Paged Categories: the calls to a sandbox, and the model that the browser draws.
-import { z } from "zod";
+import * as z from "zod";
 import { Item } from "./values.ts";
 import type { TableModel } from "./views.ts";
 

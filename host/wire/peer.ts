@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { decodeJson, encodeJson } from "./json.ts";
 import { parse } from "./parse.ts";

@@ -1,5 +1,5 @@
 // Who may do what. The broker decides by these rules; the front uses them to explain beforehand.
-import { z } from "zod";
+import * as z from "zod";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import type { Command } from "../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";

@@ -1,5 +1,5 @@
 // Plans, and the record of running one.
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { Params, WireProblem } from "./values.ts";
 

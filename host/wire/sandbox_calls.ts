@@ -1,5 +1,5 @@
 // The calls between the front and a sandbox.
-import { z } from "zod";
+import * as z from "zod";
 import { Node } from "../../plugins/sdk/node.ts";
 import { Page, Parts } from "./form.ts";
 import { FilterChoices, PageItems, PageRequest, Paging } from "./paged.ts";

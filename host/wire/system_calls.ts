@@ -1,5 +1,5 @@
 // The calls between a sandbox and the broker.
-import { z } from "zod";
+import * as z from "zod";
 import { Nothing, Params, QueryResult } from "./values.ts";
 
 const Path = z.object({ path: z.string().max(4096) });

@@ -1,5 +1,5 @@
 // Values that more than one connection carries.
-import { z } from "zod";
+import * as z from "zod";
 import {
   type Attributes as SdkAttributes,
   isAttribute,

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /**
  * Schemas for inputs that zod alone cannot describe. For the rest, use `z.string()`, `z.number()`,

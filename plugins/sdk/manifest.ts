@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Command, Query } from "./manifest_command.ts";
 
 /** The newest plugin API that this release serves. */

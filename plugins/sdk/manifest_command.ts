@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** `{name}` or `{name:hash}` in a template. `${name}` is left for the program, as dpkg-query wants. */
 export const PLACEHOLDER = /(?<!\$)\{(\w+)(:hash)?\}/g;

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** The states that colour can stand for. */
 export const Tone = z.enum([

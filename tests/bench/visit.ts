@@ -1,5 +1,6 @@
 // One person's visit to either console's table of accounts, in a browser with an empty cache.
 import { passwordOf } from "../support/machine.ts";
+import { pause } from "./figures.ts";
 
 const CONSOLES = {
   tickbird: {
@@ -75,6 +76,8 @@ export async function visit({ browser, arena }, name) {
   await page.goto(relay.url + path);
   await page.fill(user, "ada");
   await page.fill(password, passwordOf("ada"));
+  // Chromium is still busy with the new tab, which a person's typing outlasts.
+  await pause(1000);
   await page.click(submit, { noWaitAfter: true });
   const signInMs = await moment("user000001").promise -
     await moment("click").promise;

@@ -1,6 +1,5 @@
 // Starts the real product, through its command line.
 import { join } from "node:path";
-import { LEAN_RUNTIME } from "../../host/launch/lean_runtime.ts";
 import { inProduct } from "../../host/launch/paths.ts";
 import { fillPracticeMachine } from "../../host/launch/practice.ts";
 import { rest, Socket } from "./client.ts";
@@ -16,17 +15,13 @@ export const TICKBIRD = [
   inProduct("main.ts"),
 ];
 
-export const LEAN_SETTINGS = Object.entries(LEAN_RUNTIME).map((pair) =>
-  pair.join("=")
-);
-
 /** A running server. `through` comes before each command, to run it in a namespace. */
 export async function startServer(
   {
     folder,
     flags = [],
     through = [],
-    command = ["env", ...LEAN_SETTINGS, ...TICKBIRD, "serve"],
+    command = [...TICKBIRD, "serve"],
     env = {},
   },
 ) {

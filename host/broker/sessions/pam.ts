@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { z } from "zod";
+import * as z from "zod";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Credentials } from "../../wire/broker_calls.ts";
 import { capture } from "../programs/execute.ts";

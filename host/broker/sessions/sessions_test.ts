@@ -76,3 +76,25 @@ test("signing in to one's own account buys no more guesses at another", async ()
   }
   await assert.rejects(attempt("root"), { code: "throttled" });
 });
+
+test("a review tells of a session only if it has ended or its rights differ", async () => {
+  let identity = { name: "lim", uid: 5, isAdministrator: false };
+  let told = 0;
+  const sessions = new Sessions({
+    identities: { get: () => identity },
+    grants: { heldBy: () => [] },
+    onChange: () => told++,
+  });
+  await sessions.actor(
+    sessions.open({ name: "lim", identity, via: "password" }, {}),
+  );
+  const counts = [];
+  for (
+    const change of [{}, { isAdministrator: true }, {}, { barred: true }, {}]
+  ) {
+    identity = { ...identity, ...change };
+    await sessions.review();
+    counts.push(told);
+  }
+  assert.deepEqual(counts, [0, 1, 1, 2, 2]);
+});

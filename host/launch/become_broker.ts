@@ -1,0 +1,41 @@
+import { join } from "node:path";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import type { Settings } from "./launch.ts";
+import { LEAN_RUNTIME } from "./lean_runtime.ts";
+import { inProduct } from "./paths.ts";
+
+/** The variable that carries a `Handover`, as JSON. */
+export const HANDOVER = "TICKBIRD_HANDOVER";
+
+export interface Handover {
+  readonly settings: Settings;
+  readonly built: string;
+  readonly productFolder: string;
+}
+
+const cString = (text: string): Uint8Array<ArrayBuffer> =>
+  new TextEncoder().encode(`${text}\0`);
+
+/**
+ * Replaces this process, under the same pid, with the broker's bundle in a lean runtime. What stays
+ * running as root then holds nothing of the command line or of the build.
+ */
+export function becomeBroker(settings: Settings, built: string): never {
+  const handover: Handover = { settings, built, productFolder: inProduct() };
+  const env = { ...LEAN_RUNTIME, [HANDOVER]: JSON.stringify(handover) };
+  for (const [name, value] of Object.entries(env)) Deno.env.set(name, value);
+  const flags = ["--quiet", "--allow-all", "--no-config", "--no-code-cache"];
+  const words = [Deno.execPath(), "run", ...flags, join(built, "broker.js")]
+    .map(cString);
+  const { of, value: addressOf } = Deno.UnsafePointer;
+  Deno.dlopen("libc.so.6", {
+    execv: { parameters: ["buffer", "buffer"], result: "i32" },
+  }).symbols.execv(
+    cString(Deno.execPath()),
+    new BigUint64Array([...words.map((word) => addressOf(of(word))), 0n]),
+  );
+  throw new Problem(
+    "failed",
+    `Cannot run ${Deno.execPath()} with ${words.length} arguments`,
+  );
+}
