@@ -1,5 +1,11 @@
 // Questions that only a program can answer.
-import { type Params, Problem, type System } from "@tickbird/sdk";
+import {
+  oncePerRequest,
+  type Params,
+  Problem,
+  type System,
+  type UserContext,
+} from "@tickbird/sdk";
 import {
   type GroupEntry,
   groupParser,
@@ -16,10 +22,8 @@ async function outputOf(
   try {
     return (await query(name, params)).stdout;
   } catch (error) {
-    const { code, details } = Problem.from(error);
-    if (code === "invalid" || details.phrase?.[0] === "realMachineOnly") {
-      return "";
-    }
+    const { code, lacks } = Problem.from(error);
+    if (code === "invalid" || lacks === "realMachine") return "";
     throw error;
   }
 }
@@ -41,7 +45,7 @@ export async function lookUpGroup(
     .next().value;
 }
 
-export interface PathInfo {
+interface PathInfo {
   readonly uid: number;
   /** As `stat` names it, such as `directory` or `symbolic link`. */
   readonly type: string;
@@ -56,28 +60,23 @@ export async function inspectPath(
   return type ? { uid: Number(uid), type } : undefined;
 }
 
-const listings = new WeakMap<
-  System["categories"],
-  Map<string, Promise<Map<string, string>>>
->();
+/** By name. Homes have few parents, so one look at each serves a whole request. */
+const identitiesIn = oncePerRequest(async (context, path: string) => {
+  const output = await outputOf(context, "identifyFolders", { path });
+  return new Map(
+    output.matchAll(/^(\S+) (.+)$/gm).map((
+      [, identity, name],
+    ) => [name, identity]),
+  );
+});
 
 /** Something that is equal for two paths to one folder, whatever links and mounts lie between. */
 export async function identityOf(
-  system: System,
+  context: UserContext,
   path: string,
 ): Promise<string | undefined> {
   const slash = path.lastIndexOf("/");
-  // Homes have few parents, so one look at each serves a whole request.
-  const listing = await listings.getOrInsert(system.categories, new Map())
-    .getOrInsertComputed(path.slice(0, slash) || "/", async (parent) => {
-      const lines =
-        (await outputOf(system, "identifyFolders", { path: parent })).matchAll(
-          /^(\S+) (.+)$/gm,
-        );
-      return new Map(
-        lines.map(([, identity = "", name = ""]) => [name, identity]),
-      );
-    });
+  const listing = await identitiesIn(context, path.slice(0, slash) || "/");
   return listing.get(path.slice(slash + 1));
 }
 
