@@ -1,12 +1,4 @@
-import {
-  field,
-  type FormPart,
-  Problem,
-  task,
-  type TaskContext,
-  z,
-} from "@tickbird/sdk";
-import { GROUPS } from "../category/group.ts";
+import { type FormPart, Problem, task, type TaskContext } from "@tickbird/sdk";
 import { fullNameOf, isLocal, USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
 import { processesOf } from "../system/look_up.ts";
@@ -21,29 +13,13 @@ import {
   vet,
 } from "./checks.ts";
 import { checkExpiry, pastExpiry } from "./expiry.ts";
-import { DayOrNone, FullName, Home, Id, NewName, Password } from "./fields.ts";
-import { homeChange, stepsToModify } from "./modify_user_steps.ts";
+import { FullName, Home, Id, NewName } from "./fields.ts";
+import { Changes, homeChange, stepsToModify } from "./modify_user_steps.ts";
 import { userOf } from "./operands.ts";
 import { requireOldEnough } from "./password.ts";
 import { refusal, requireNoDemotion, requireOthers } from "./safeguards.ts";
 import { noted, shown } from "./warnings.ts";
 
-/** What an account already holds need not be what a new one may, so only changed values are vetted. */
-const Changes = z.object({
-  userName: z.string().min(1),
-  fullName: z.string(),
-  groups: field.items(GROUPS),
-  shell: z.string(),
-  home: z.string(),
-  uid: z.int(),
-  group: field.item(GROUPS),
-  // For programs. People have a Task for each of these.
-  password: Password.optional(),
-  oldPassword: field.password().optional(),
-  expires: DayOrNone.optional(),
-  passwordExpires: DayOrNone.optional(),
-});
-export type Changes = z.output<typeof Changes>;
 type Context = TaskContext<Changes>;
 
 /** The tools refuse to change a name, uid or home under a running process. */

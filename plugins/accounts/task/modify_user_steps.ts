@@ -1,4 +1,12 @@
-import type { Params, PlanContext, Step, TaskContext } from "@tickbird/sdk";
+import {
+  field,
+  type Params,
+  type PlanContext,
+  type Step,
+  type TaskContext,
+  z,
+} from "@tickbird/sdk";
+import { GROUPS } from "../category/group.ts";
 import { fullNameOf } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
 import {
@@ -10,9 +18,26 @@ import {
 import { inspectPath } from "../system/look_up.ts";
 import { groupExists } from "./checks.ts";
 import { expirySteps, passwordExpirySteps } from "./expiry.ts";
+import { DayOrNone, Password } from "./fields.ts";
 import { membershipSteps } from "./membership.ts";
-import type { Changes } from "./modify_user.ts";
 import { userOf } from "./operands.ts";
+
+/** What an account already holds need not be what a new one may, so only changed values are vetted. */
+export const Changes = z.object({
+  userName: z.string().min(1),
+  fullName: z.string(),
+  groups: field.items(GROUPS),
+  shell: z.string(),
+  home: z.string(),
+  uid: z.int(),
+  group: field.item(GROUPS),
+  // For programs. People have a Task for each of these.
+  password: Password.optional(),
+  oldPassword: field.password().optional(),
+  expires: DayOrNone.optional(),
+  passwordExpires: DayOrNone.optional(),
+});
+export type Changes = z.output<typeof Changes>;
 
 /** The new home, if there is one, and why the files will not follow it, if they will not. */
 export async function homeChange(
