@@ -41,6 +41,7 @@ export async function formModel(
     heading: task.label,
     from: task.plugin.isThirdParty ? task.plugin.name : undefined,
     final: !task.resources.getBoolean("Task.undoable", true),
+    harmless: task.resources.getBoolean("Task.harmless", false),
     intro: task.richText("Task.introText"),
     help: task.richText("Task.helpText"),
     okLabel: task.get("okLabel"),

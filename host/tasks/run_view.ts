@@ -1,9 +1,10 @@
 import * as z from "zod";
+import { Problem } from "../../plugins/sdk/problem.ts";
 import { CategoryResources } from "../views/category_resources.ts";
 import { facesOf } from "../views/faces.ts";
 import { translate } from "../views/language.ts";
 import { type Context, defineView } from "../views/view.ts";
-import type { Run } from "../wire/run.ts";
+import { type Run, withoutHashes } from "../wire/run.ts";
 import type { RunModel } from "../wire/views.ts";
 import { applicable, shelfOf } from "./shelf_view.ts";
 import { itemsOf } from "./subject.ts";
@@ -11,7 +12,7 @@ import { captionsOf, TaskResources } from "./task_resources.ts";
 
 const MAX_SHOWN_ITEMS = 50;
 
-type Result = Pick<RunModel, "items" | "category" | "next">;
+type Result = Pick<RunModel, "items" | "category" | "next" | "fault">;
 
 function messageKeyOf({ undoes, steps }: Run): string {
   if (undoes) return "Task.undone";
@@ -20,11 +21,18 @@ function messageKeyOf({ undoes, steps }: Run): string {
 
 /** The run's Items as they are now, and the likely next Tasks. */
 async function resultOf(
-  { subject }: Run,
+  { subject, plugin }: Run,
   task: TaskResources | undefined,
   context: Context,
 ): Promise<Result> {
   const { catalog, scope } = context;
+  if (!catalog.plugins.some(({ name }) => name === plugin)) {
+    throw new Problem(
+      "unavailable",
+      `The plugin ${plugin} is not loaded. If it is broken, the server's log says why`,
+      { phrase: ["notLoaded", plugin] },
+    );
+  }
   const category = subject && catalog.categories.find(subject.category);
   if (!subject || !category) return { items: [], next: [] };
   const view = new CategoryResources(catalog, category, scope.viewer.locale);
@@ -68,16 +76,24 @@ export const runView = defineView({
       undo.outcome !== "succeeded";
     const undoneBy = undoFailed ? undefined : run.undoneBy;
     const nothing: Result = { items: [], next: [] };
+    const language = { resources: catalog.resources, locale };
+    const faultOf = (problem: Problem): string | undefined =>
+      problem.code === "forbidden"
+        ? undefined
+        : translate(problem, language).reason;
     // The record stays readable when its Items cannot be shown.
     const result = succeeded || run.outcome === "failed"
-      ? await resultOf(run, task, context).catch(() => nothing)
+      ? await resultOf(run, task, context).catch((error) => ({
+        ...nothing,
+        fault: faultOf(Problem.from(error)),
+      }))
       : nothing;
     return {
       run: {
-        ...run,
+        ...withoutHashes(run),
         undoneBy,
         problem: run.problem &&
-          translate(run.problem, { resources: catalog.resources, locale }),
+          translate(run.problem, language),
       },
       title: task?.label ?? run.title,
       settling: run.outcome === "succeeded" && !settled,

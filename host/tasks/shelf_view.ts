@@ -67,17 +67,21 @@ export async function applicable(
 }
 
 /** The Tasks in the registry's folder for the Category. */
+function shelved(
+  category: LiveCategory,
+  { catalog, scope }: Context,
+): string[] {
+  const folders = catalog.folders(scope);
+  return [category.name, category.shortName]
+    .filter((name) => catalog.categories.find(name) === category)
+    .flatMap((name) => own(folders, name) ?? []);
+}
+
 export function shelfOf(
   selection: Selection,
   context: Context,
 ): Promise<TaskLink[]> {
-  const { catalog, scope } = context;
-  const { category } = selection;
-  const folders = catalog.folders(scope);
-  const names = [category.name, category.shortName]
-    .filter((name) => catalog.categories.find(name) === category)
-    .flatMap((name) => own(folders, name) ?? []);
-  return applicable(names, selection, context);
+  return applicable(shelved(selection.category, context), selection, context);
 }
 
 export const shelfView = defineView({
@@ -113,6 +117,9 @@ export const shelfView = defineView({
       gone: selectors.filter((_, index) => !found[index]),
       selectors: items.map((item) => item.selector),
       tasks: await shelfOf({ category, items }, context),
+      selectable: shelved(category, context).some((name) =>
+        catalog.tasks.find(name)
+      ),
     };
   },
 });

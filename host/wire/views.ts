@@ -76,6 +76,8 @@ export interface ShelfModel {
   readonly selectors: string[];
   readonly gone: string[];
   readonly tasks: TaskLink[];
+  /** Whether the Category has Tasks at all, so that selecting Items is of use. */
+  readonly selectable: boolean;
 }
 
 export interface TreeRow extends Face {
@@ -158,6 +160,8 @@ export interface RunModel {
   readonly items: Face[];
   readonly category?: Link & { name: string };
   readonly next: TaskLink[];
+  /** Why the run's Items cannot be shown. */
+  readonly fault?: string;
 }
 
 /** What each live view sends. */
@@ -199,6 +203,8 @@ export interface FormModel {
   readonly help?: Drawn;
   /** Whether the Task says that it can never be undone. Otherwise each plan shows that. */
   readonly final: boolean;
+  /** Whether it has nothing that anyone would want undone, and so needs no warning. */
+  readonly harmless: boolean;
   /** The fields whose values a browser must not store. */
   readonly secrets: string[];
   readonly okLabel?: string;

@@ -27,7 +27,11 @@ const practice = shared(() => {
         "Blink.tree0 = t\nBlink.t.level0 = BlinkCategory\nBlink.BlinkCategory.stateAttr = state\nBlink.BlinkCategory.BAD.blink = true\nBlink.background = #99cccc\nBlink.rootFont = Serif-bold-15",
     },
   });
-  return startPractice({ plugins: [EXAMPLE, ...plugins], files });
+  // Rows can be selected only where there is a Task.
+  const registry = {
+    "ManyCategory/1000.tickbird.accounts.task.DefineGroupTask": "",
+  };
+  return startPractice({ plugins: [EXAMPLE, ...plugins], files, registry });
 });
 
 async function visit(path, options) {
@@ -283,6 +287,8 @@ test(
     await page.see("Signed in as");
     await page.getByRole("link", { name: "Status" }).click();
     await page.row("web (3)").waitFor();
+    await until(async () => (await page.title()).startsWith("Status (on "));
+    await page.go("");
     await until(async () =>
       (await page.title()).startsWith("Rhino Example Manager: 6 examples")
     );

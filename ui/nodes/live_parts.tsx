@@ -1,6 +1,7 @@
 // Nodes that watch views of their own, so that a slow one holds up nothing else on the page.
 import type { JSX } from "preact";
 import type { Drawn } from "../../host/wire/drawn.ts";
+import { t } from "../state/session.ts";
 import { useView } from "../state/use_view.ts";
 import { Draw } from "./draw.tsx";
 import { TaskButton } from "./links.tsx";
@@ -26,7 +27,9 @@ function SlotPart({ name, part }: { name: string; part: string }): JSX.Element {
   // What a person may not see is no fault of the page.
   if (problem?.code === "forbidden") return <span hidden />;
   if (problem) return <Fault reason={problem.reason} />;
-  if (model?.type !== "content") return <span class="awaited" />;
+  if (model?.type !== "content") {
+    return <span class="awaited">{t("state.loading")}</span>;
+  }
   const { content } = model;
   const nodes = typeof content === "object" && content.type === "stack"
     ? content.children

@@ -49,27 +49,44 @@ export function Fault({ reason }: { reason: string }): JSX.Element {
 
 export function Loading(): JSX.Element {
   return (
-    <div class="loading" role="status" aria-label={t("state.loading")}>
-      <span />
+    <div class="loading late" role="status">
+      <span>{t("state.loading")}</span>
       <span />
       <span />
     </div>
   );
 }
 
+type Problem = NonNullable<Seen<never>["problem"]>;
+
+const TROUBLE_ICONS = {
+  forbidden: Lock,
+  notFound: SearchX,
+  failed: CircleAlert,
+};
+
+function kindOf({ code }: Problem): keyof typeof TROUBLE_ICONS {
+  return code === "forbidden" || code === "notFound" ? code : "failed";
+}
+
+export function headingOf(problem: Problem): string {
+  return t(`state.${kindOf(problem)}`);
+}
+
 export function Trouble(
-  { problem: { code, reason } }: {
-    problem: NonNullable<Seen<never>["problem"]>;
+  { problem, level: Heading = "h2", children }: {
+    problem: Problem;
+    level?: "h1" | "h2";
+    children?: ComponentChildren;
   },
 ): JSX.Element {
-  const kind = code === "forbidden" || code === "notFound" ? code : "failed";
-  const Mark =
-    { forbidden: Lock, notFound: SearchX, failed: CircleAlert }[kind];
+  const Mark = TROUBLE_ICONS[kindOf(problem)];
   return (
     <div class="blank" role="alert">
       <Mark class="icon" aria-hidden />
-      <h2>{t(`state.${kind}`)}</h2>
-      <p>{reason}</p>
+      <Heading>{headingOf(problem)}</Heading>
+      <p>{problem.reason}</p>
+      {children}
     </div>
   );
 }

@@ -3,11 +3,13 @@ import type { ViewParams } from "../../host/api/views.ts";
 import type { PageModel } from "../../host/wire/views.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Card } from "../nodes/links.tsx";
-import { Fault, Shown } from "../nodes/states.tsx";
+import { Fault } from "../nodes/states.tsx";
 import { Search } from "../shell/search.tsx";
 import { route, setQuery } from "../state/router.ts";
 import { t } from "../state/session.ts";
+import { onThisServer, useTitle } from "../state/title.ts";
 import { useView } from "../state/use_view.ts";
+import { ShownPage } from "./unready.tsx";
 
 function TaskList(
   { model }: { model: Extract<PageModel, { type: "tasks" }> },
@@ -63,9 +65,12 @@ function hasHeader(model: PageModel): boolean {
 
 /** The Task Manager's display area. */
 export function ManagerPage(params: ViewParams["page"]): JSX.Element {
+  const seen = useView("page", params);
+  // The first page goes by the Task Manager's own title.
+  useTitle(route.value.path ? onThisServer(seen.model?.title) : undefined);
   return (
     <div class="page">
-      <Shown seen={useView("page", params)}>
+      <ShownPage seen={seen}>
         {(model) => (
           <>
             {!hasHeader(model) && (
@@ -89,7 +94,7 @@ export function ManagerPage(params: ViewParams["page"]): JSX.Element {
             )}
           </>
         )}
-      </Shown>
+      </ShownPage>
     </div>
   );
 }

@@ -1,5 +1,4 @@
 import type { JSX } from "preact";
-import { Trouble } from "../nodes/states.tsx";
 import type { Route } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { ItemView } from "./item_page.tsx";
@@ -8,6 +7,7 @@ import { RunPage } from "./run_page.tsx";
 import { TablePage } from "./table_page.tsx";
 import { TaskPage } from "./task_page.tsx";
 import { TreePage } from "./tree_page.tsx";
+import { Unready } from "./unready.tsx";
 
 function decoded(part: string): string {
   try {
@@ -44,7 +44,9 @@ export function pageAt({ path, query }: Route): JSX.Element {
       return <RunPage key={path} id={name} />;
     default:
       return (
-        <Trouble problem={{ code: "notFound", reason: t("state.noPage") }} />
+        <div class="page">
+          <Unready problem={{ code: "notFound", reason: t("state.noPage") }} />
+        </div>
       );
   }
 }

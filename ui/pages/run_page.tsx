@@ -5,13 +5,15 @@ import type { RunModel } from "../../host/wire/views.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Icon } from "../nodes/icon.tsx";
 import { Card, Faces } from "../nodes/links.tsx";
-import { Shown } from "../nodes/states.tsx";
-import { useTitle } from "../state/router.ts";
+import { Notice } from "../nodes/states.tsx";
+import { entry } from "../state/router.ts";
 import { t } from "../state/session.ts";
+import { onThisServer, useTitle } from "../state/title.ts";
 import { useView } from "../state/use_view.ts";
-import { dropDraft, origins } from "../task/drafts.ts";
+import { dropDraft, moveDraft } from "../task/drafts.ts";
 import { RunRecord } from "../task/run_record.tsx";
 import { Steps } from "../task/steps.tsx";
+import { ShownPage } from "./unready.tsx";
 
 /** The fields of an Item that have something in them. */
 function Summary({ category, selector }: ItemName): JSX.Element | null {
@@ -47,16 +49,15 @@ export function RunPage({ id }: { id: string }): JSX.Element {
   const seen = useView("run", { id });
   const { run, title = "" } = seen.model ?? {};
   const heading = run?.undoes ? t("run.undoOf", title) : title;
-  const origin = origins.get(id);
-  useTitle(heading || undefined);
+  const failed = !!run?.problem || run?.outcome === "interrupted";
+  const { origin } = entry.value;
+  useTitle(onThisServer(heading || undefined));
   useEffect(() => {
-    if (!origin || run?.outcome !== "succeeded") return;
-    dropDraft(origin);
-    origins.delete(id);
+    if (run?.outcome === "succeeded") dropDraft(`run/${id}`);
   }, [run?.outcome]);
   return (
     <div class="page narrow">
-      <Shown seen={seen}>
+      <ShownPage seen={seen}>
         {(model) => (
           <>
             <header class="page-header">
@@ -65,16 +66,23 @@ export function RunPage({ id }: { id: string }): JSX.Element {
             <RunRecord model={model}>
               {model.category && (
                 <a
-                  class={`button ${model.run.problem ? "" : "primary"}`}
+                  class={`button ${failed ? "" : "primary"}`}
                   href={model.category.path}
                 >
                   {t("run.show", model.category.label)}
                 </a>
               )}
-              {origin && model.run.problem && (
-                <a class="button primary" href={origin}>{t("run.retry")}</a>
+              {origin && failed && (
+                <a
+                  class="button primary"
+                  href={origin}
+                  onClick={() => moveDraft(`run/${id}`, origin)}
+                >
+                  {t("run.retry")}
+                </a>
               )}
             </RunRecord>
+            {model.fault && <Notice tone="warning">{model.fault}</Notice>}
             <Subject model={model} />
             {model.next.length > 0 && (
               <section class="section">
@@ -94,7 +102,7 @@ export function RunPage({ id }: { id: string }): JSX.Element {
             )}
           </>
         )}
-      </Shown>
+      </ShownPage>
     </div>
   );
 }

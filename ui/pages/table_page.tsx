@@ -4,13 +4,14 @@ import { useEffect } from "preact/hooks";
 import type { TableQuery } from "../../host/views/table_rows.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { TaskButton } from "../nodes/links.tsx";
-import { Shown } from "../nodes/states.tsx";
-import { route, setQuery, useTitle } from "../state/router.ts";
+import { route, setQuery } from "../state/router.ts";
 import { t } from "../state/session.ts";
+import { useTitle } from "../state/title.ts";
 import { useView } from "../state/use_view.ts";
 import { ItemTable } from "../table/item_table.tsx";
 import { type Selection, useSelection } from "../table/use_selection.ts";
 import { useStretch } from "../table/use_window.ts";
+import { ShownPage } from "./unready.tsx";
 
 /** The TaskShelf of the selected Items. A row that the table no longer shows is no longer selected. */
 function SelectionShelf(
@@ -60,12 +61,13 @@ export function TablePage({ category }: { category: string }): JSX.Element {
   };
   const [stretch, setStretch] = useStretch();
   const seen = useView("table", { ...query, ...stretch });
-  const tasks = useView("shelf", { category }).model?.tasks ?? [];
+  const shelf = useView("shelf", { category });
+  const { tasks = [], selectable } = shelf.model ?? {};
   const selection = useSelection(query);
   useTitle(seen.model?.title);
   return (
     <div class="page fill">
-      <Shown seen={seen}>
+      <ShownPage seen={seen}>
         {(model) => (
           <>
             <header class="page-header">
@@ -89,7 +91,7 @@ export function TablePage({ category }: { category: string }): JSX.Element {
               model={model}
               query={query}
               toolbar
-              selection={selection}
+              selection={selectable === false ? undefined : selection}
               onChange={setQuery}
               onStretch={setStretch}
             />
@@ -98,7 +100,7 @@ export function TablePage({ category }: { category: string }): JSX.Element {
             )}
           </>
         )}
-      </Shown>
+      </ShownPage>
     </div>
   );
 }

@@ -1,13 +1,16 @@
 import type { JSX } from "preact";
 import { useEffect, useId, useState } from "preact/hooks";
 import type { FormModel } from "../../host/wire/views.ts";
-import { Loading, Trouble } from "../nodes/states.tsx";
-import { goBack, navigate, useTitle } from "../state/router.ts";
+import { call } from "../state/link.ts";
+import { RequestError } from "../state/request_error.ts";
+import { goBack, navigate } from "../state/router.ts";
 import { t } from "../state/session.ts";
+import { useTitle } from "../state/title.ts";
 import { Picker } from "../task/picker.tsx";
 import { TaskForm } from "../task/task_form.tsx";
 import { TaskHeader } from "../task/task_header.tsx";
 import { useTask } from "../task/use_task.ts";
+import { Unready } from "./unready.tsx";
 
 const OPERAND = "item";
 
@@ -18,18 +21,32 @@ function OperandForm(
   const { category = "", label, multiple = false } = model.pick ?? {};
   const id = useId();
   const [chosen, setChosen] = useState<string[]>([]);
+  const [refusal, setRefusal] = useState<string | undefined>(undefined);
+  const [busy, setBusy] = useState(false);
   useTitle(model.title);
   useEffect(() => document.getElementById(id)?.focus(), []);
 
-  function proceed(event: Event): void {
+  /** Items that the Task refuses are named here, where others can be chosen. */
+  async function proceed(event: Event): Promise<void> {
     event.preventDefault();
+    if (chosen.length === 0) return document.getElementById(id)?.focus();
+    setBusy(true);
+    const refused = await call("tasks", {
+      action: "form",
+      task: model.task.name,
+      operands: chosen,
+    }).then(() => undefined, (error) => RequestError.from(error).message);
+    // The person may have left meanwhile.
+    const input = document.getElementById(id);
+    if (!input) return;
+    setBusy(false);
+    setRefusal(refused);
+    if (refused) return input.focus();
     const next = new URLSearchParams([
       ...query,
       ...chosen.map((selector) => [OPERAND, selector]),
     ]);
-    if (chosen.length > 0) {
-      navigate(`${model.task.path}?${next}`, { replace: true });
-    } else document.getElementById(id)?.focus();
+    navigate(`${model.task.path}?${next}`, { replace: true });
   }
 
   return (
@@ -44,12 +61,16 @@ function OperandForm(
             category={category}
             multiple={multiple}
             chosen={chosen}
-            onChange={setChosen}
-            control={{ id }}
+            onChange={(next) => {
+              setChosen(next);
+              setRefusal(undefined);
+            }}
+            control={{ id, "aria-invalid": !!refusal }}
           />
+          {refusal && <p class="error" role="alert">{refusal}</p>}
         </div>
         <footer class="buttons">
-          <button type="submit" class="button primary">
+          <button type="submit" class="button primary" aria-busy={busy}>
             {t("guide.next")}
           </button>
           <button type="button" class="button" onClick={goBack}>
@@ -87,9 +108,9 @@ export function TaskPage(
       {model && !model.pick && (
         <TaskForm model={model} state={state} page={page} />
       )}
-      {!model && (failure
-        ? <Trouble problem={{ code, reason: failure.message }} />
-        : <Loading />)}
+      {!model && (
+        <Unready problem={failure && { code, reason: failure.message }} />
+      )}
     </div>
   );
 }

@@ -1,18 +1,21 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import type { TreeRow } from "../../host/wire/views.ts";
-import { Shown } from "../nodes/states.tsx";
-import { route, setQuery, useTitle } from "../state/router.ts";
+import { useKept } from "../state/kept.ts";
+import { route, setQuery } from "../state/router.ts";
 import { t } from "../state/session.ts";
+import { onThisServer, useTitle } from "../state/title.ts";
 import { useView } from "../state/use_view.ts";
 import { Tree } from "../table/tree.tsx";
 import { useStretch } from "../table/use_window.ts";
 import { ItemView } from "./item_page.tsx";
+import { ShownPage } from "./unready.tsx";
 
 type Chosen = Pick<TreeRow, "key" | "category" | "selector">;
 
-/** How each tree was left, so that coming back from an Item or a Task finds it the same. */
-const places = new Map<string, { toggled: string[]; chosen?: Chosen }>();
+interface Place {
+  readonly toggled: string[];
+  readonly chosen?: Chosen;
+}
 
 export function TreePage({ name }: { name: string }): JSX.Element {
   const { query } = route.value;
@@ -20,19 +23,18 @@ export function TreePage({ name }: { name: string }): JSX.Element {
     query.get("tree") ?? undefined,
     query.get("root") ?? undefined,
   ];
-  const placeKey = JSON.stringify([name, tree, root]);
-  const [, redraw] = useState({});
-  const { toggled = [], chosen } = places.get(placeKey) ?? {};
-  const update = (changes: { toggled?: string[]; chosen?: Chosen }): void => {
-    places.set(placeKey, { toggled: [], ...places.get(placeKey), ...changes });
-    redraw({});
-  };
+  const [place, setPlace] = useKept<Place>(`tree ${tree} ${root}`, {
+    toggled: [],
+  });
+  const { toggled, chosen } = place;
+  const update = (changes: Partial<Place>): void =>
+    setPlace({ ...place, ...changes });
   const [stretch, setStretch] = useStretch();
   const seen = useView("tree", { name, tree, root, toggled, ...stretch });
-  useTitle(seen.model?.title);
+  useTitle(onThisServer(seen.model?.title));
   return (
     <div class="page fill">
-      <Shown seen={seen}>
+      <ShownPage seen={seen}>
         {(model) => (
           <>
             <header class="page-header">
@@ -65,7 +67,8 @@ export function TreePage({ name }: { name: string }): JSX.Element {
                       key={model.tree}
                       model={model}
                       selected={chosen?.key}
-                      onSelect={(row) => update({ chosen: row })}
+                      onSelect={({ key, category, selector }) =>
+                        update({ chosen: { key, category, selector } })}
                       onToggle={({ key }) =>
                         update({
                           toggled: [
@@ -93,7 +96,7 @@ export function TreePage({ name }: { name: string }): JSX.Element {
             </div>
           </>
         )}
-      </Shown>
+      </ShownPage>
     </div>
   );
 }

@@ -4,12 +4,15 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { ShellModel } from "../../host/wire/views.ts";
 import { Dialog } from "../nodes/dialog.tsx";
 import { pageAt } from "../pages/routes.tsx";
+import { PageName } from "../pages/unready.tsx";
 import { offline } from "../state/link.ts";
-import { pageTitle, route } from "../state/router.ts";
+import { route } from "../state/router.ts";
 import { t } from "../state/session.ts";
+import { pageTitle } from "../state/title.ts";
 import { useView } from "../state/use_view.ts";
-import { Navigation } from "./navigation.tsx";
+import { linkTo, Navigation } from "./navigation.tsx";
 import { Search } from "./search.tsx";
+import { useScrollMemory } from "./use_scroll_memory.ts";
 
 /** Everything round the page, for someone who is signed in. */
 export function Frame(
@@ -17,19 +20,18 @@ export function Frame(
 ): JSX.Element {
   const main = useRef<HTMLElement>(null);
   const { model: frameTitle } = useView("title", {});
+  const navigation = useView("navigation", {});
   const [query, setQuery] = useState<string | undefined>(undefined);
   const [menuOpen, setMenuOpen] = useState(false);
-  const title = pageTitle.value ?? frameTitle;
+  const title = pageTitle.value?.text ?? frameTitle;
 
   useEffect(() => {
     if (title) document.title = title;
   }, [title]);
   useEffect(() => setMenuOpen(false), [route.value]);
-  // As after loading a page: at the top, with the keyboard at the start of the content.
-  useLayoutEffect(() => {
-    main.current?.scrollTo({ top: 0 });
-    main.current?.focus();
-  }, [route.value.path]);
+  useScrollMemory(main);
+  // As after loading a page, the keyboard is at the start of the content.
+  useLayoutEffect(() => main.current?.focus(), [route.value.path]);
   useLayoutEffect(() => {
     const onKeyDown = (event: KeyboardEvent): void => {
       if (event.key === "Escape") setMenuOpen(false);
@@ -75,14 +77,18 @@ export function Frame(
           )}
         </span>
       </header>
-      <Navigation />
+      <Navigation {...navigation} />
       <main
         ref={main}
         tabIndex={-1}
         class={offline.value ? "stale" : undefined}
         onClick={() => setMenuOpen(false)}
       >
-        {pageAt(route.value)}
+        <PageName.Provider
+          value={linkTo(route.value.path, navigation.model)?.label}
+        >
+          {pageAt(route.value)}
+        </PageName.Provider>
       </main>
       {query !== undefined && (
         <Dialog

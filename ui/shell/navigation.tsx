@@ -5,27 +5,28 @@ import type { Link, NavigationModel } from "../../host/wire/views.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Icon } from "../nodes/icon.tsx";
 import { Fault } from "../nodes/states.tsx";
+import { dropAllKept } from "../state/kept.ts";
 import { call } from "../state/link.ts";
 import { navigate, route } from "../state/router.ts";
 import { signOut, t } from "../state/session.ts";
 import { announce, announceError } from "../state/toast.ts";
-import { useView } from "../state/use_view.ts";
+import type { Seen } from "../state/use_view.ts";
 import { dropAllDrafts } from "../task/drafts.ts";
 import { LanguageSwitch } from "./language.tsx";
 
-/** The link for the page in view or, failing that, for the table that its Item is in. */
-function currentOf({ toc, sections }: NavigationModel): Link | undefined {
-  const links = [
+/** The navigation's link to a page, by its short or its qualified name. */
+export function linkTo(
+  page: string,
+  model: NavigationModel | undefined,
+): Link | undefined {
+  const { toc = [], sections = [] } = model ?? {};
+  const short = (path: string): string =>
+    path.replace(/^(\w+)\/[^/]*\./, "$1/");
+  return [
     ...toc.filter((entry) => entry !== "separator"),
     ...sections.flatMap(({ links }) => links)
       .flatMap((link) => [...link.pages ?? [], link]),
-  ];
-  const short = (path: string): string =>
-    path.replace(/^(\w+)\/[^/]*\./, "$1/");
-  const here = short(route.value.path);
-  const table = here.replace(/^item\/([^/]*).*/, "table/$1");
-  return links.find(({ path }) => short(path) === here) ??
-    links.find(({ path }) => short(path) === table);
+  ].find(({ path }) => short(path) === short(page));
 }
 
 async function press(button: number): Promise<void> {
@@ -40,14 +41,19 @@ async function press(button: number): Promise<void> {
 async function leave(): Promise<void> {
   await signOut();
   dropAllDrafts();
+  dropAllKept();
   // The next person starts from a clean page, with nothing of this one's in memory.
   location.assign(document.baseURI);
 }
 
 /** The Task Manager's table of contents and button bar, with each plugin's pages between them. */
-export function Navigation(): JSX.Element {
-  const { model, problem } = useView("navigation", {});
-  const current = model && currentOf(model);
+export function Navigation(
+  { model, problem }: Seen<NavigationModel>,
+): JSX.Element {
+  const { path } = route.value;
+  // An Item that has no link of its own comes under its table's.
+  const current = linkTo(path, model) ??
+    linkTo(path.replace(/^item\/([^/]*).*/, "table/$1"), model);
   const entries = useRef<HTMLDivElement>(null);
   useEffect(() => {
     entries.current?.querySelector("[aria-current]")?.parentElement
@@ -97,7 +103,6 @@ export function Navigation(): JSX.Element {
           reason,
         ) => <Fault key={reason} reason={reason} />)}
       </div>
-      <LanguageSwitch />
       <div class="buttons">
         {model?.buttons.map((label, index) => (
           <button
@@ -109,9 +114,12 @@ export function Navigation(): JSX.Element {
             {label}
           </button>
         ))}
+      </div>
+      <div class="session">
+        <LanguageSwitch />
         <button
           type="button"
-          class="button"
+          class="button quiet"
           onClick={() => leave().catch(announceError)}
         >
           <LogOut class="icon" aria-hidden />

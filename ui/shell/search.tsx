@@ -40,7 +40,7 @@ export function Search({ query, onQuery, onLeave }: SearchProps): JSX.Element {
   });
 
   return (
-    <div class="search">
+    <div class="search" aria-busy={!complete}>
       <label class="search-box">
         <SearchIcon class="icon" aria-hidden />
         <input

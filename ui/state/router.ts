@@ -1,5 +1,5 @@
 import { batch, signal } from "@preact/signals";
-import { useEffect } from "preact/hooks";
+import { randomId } from "./random_id.ts";
 
 const JUMP_MS = 1000;
 
@@ -7,13 +7,19 @@ export interface Route {
   /** Relative to the console's root, still encoded. */
   readonly path: string;
   readonly query: URLSearchParams;
+  /** Tells two visits to one address apart. */
+  readonly entryId: string;
 }
 
 function currentRoute(): Route {
   const path = location.pathname.slice(
     new URL(document.baseURI).pathname.length,
   );
-  return { path, query: new URLSearchParams(location.search) };
+  if (!history.state?.id) {
+    history.replaceState({ ...history.state, id: randomId() }, "");
+  }
+  const query = new URLSearchParams(location.search);
+  return { path, query, entryId: history.state.id };
 }
 
 export const route = signal(currentRoute());
@@ -21,6 +27,8 @@ export const route = signal(currentRoute());
 /** What the page keeps with its place in the history, so that Back and a reload bring it back. */
 export interface Entry {
   readonly cameFromInside?: boolean;
+  /** On a result, the Task page from which the run was started. */
+  readonly origin?: string;
   /** How many entries the page has added to its first. */
   readonly steps?: number;
   readonly selection?: readonly string[];
@@ -28,7 +36,7 @@ export interface Entry {
   readonly guide?: { shown: boolean; page?: string; from?: string };
 }
 
-export const entry = signal<Entry>(history.state ?? {});
+export const entry = signal<Entry>(history.state);
 
 export function keepInEntry(changes: Entry): void {
   history.replaceState(entry.value = { ...entry.peek(), ...changes }, "");
@@ -64,8 +72,8 @@ export function navigate(path: string, { replace } = { replace: false }): void {
 
 function arrive(): void {
   batch(() => {
-    entry.value = history.state ?? {};
     route.value = currentRoute();
+    entry.value = history.state;
   });
 }
 
@@ -102,17 +110,4 @@ export function followLinks(): void {
     event.preventDefault();
     navigate(link.href);
   });
-}
-
-/** The title of the page in view. Without one, the Task Manager's is shown. */
-export const pageTitle = signal<string | undefined>(undefined);
-
-export function useTitle(title: string | undefined): void {
-  useEffect(() => {
-    if (title === undefined) return;
-    pageTitle.value = title;
-    return () => {
-      if (pageTitle.peek() === title) pageTitle.value = undefined;
-    };
-  }, [title]);
 }

@@ -26,7 +26,9 @@ export function Commands(
           </li>
         ))}
       </ol>
+      {/* Browsers give no clipboard to a page that came over plain HTTP. */}
       <button
+        hidden={!navigator.clipboard}
         type="button"
         class="button quiet"
         onClick={() => copy(captions).catch(announceError)}

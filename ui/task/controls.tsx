@@ -17,7 +17,7 @@ const VERBATIM = {
   spellcheck: false,
 } as const;
 
-export interface ControlProps {
+interface ControlProps {
   readonly input: Input;
   readonly value: unknown;
   readonly onChange: (value: unknown) => void;
@@ -146,6 +146,26 @@ function Choice(
   );
 }
 
+function Choices(
+  { input: { choices = [] }, value, onChange, control }: ControlProps,
+): JSX.Element {
+  const chosen = listOf(value);
+  return (
+    <select
+      {...control}
+      multiple
+      onChange={({ currentTarget: { selectedOptions } }) =>
+        onChange(Array.from(selectedOptions, ({ value }) => value))}
+    >
+      {choices.map(({ value, label }) => (
+        <option key={value} value={value} selected={chosen.includes(value)}>
+          {label}
+        </option>
+      ))}
+    </select>
+  );
+}
+
 function File({ onChange, control }: ControlProps): JSX.Element {
   function read(
     { currentTarget: box }: { currentTarget: HTMLInputElement },
@@ -168,6 +188,7 @@ function File({ onChange, control }: ControlProps): JSX.Element {
       type="file"
       onClick={({ currentTarget }) => currentTarget.value = ""}
       onChange={read}
+      onCancel={read}
     />
   );
 }
@@ -178,7 +199,7 @@ export function Control(props: ControlProps): JSX.Element {
     case "password":
       return <Password {...props} />;
     case "choice":
-      return <Choice {...props} />;
+      return input.multiple ? <Choices {...props} /> : <Choice {...props} />;
     case "date":
       return <Day {...props} />;
     case "file":
@@ -205,7 +226,7 @@ export function Control(props: ControlProps): JSX.Element {
       );
     case "item": {
       const { category = "", multiple = false, placeholder } = input;
-      const chosen = listOf(value);
+      const chosen = multiple ? listOf(value) : [textOf(value)].filter(Boolean);
       return (
         <Picker
           {...{ category, multiple, placeholder, chosen, control }}

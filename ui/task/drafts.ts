@@ -6,8 +6,6 @@ import type { Edits } from "./edits.ts";
 const PREFIX = "tickbird.draft ";
 
 const drafts = new Map<string, Edits>();
-/** The Task page from which each run was started. */
-export const origins = new Map<string, string>();
 
 const keyOf = (page: string): string =>
   `${PREFIX}${shell.peek()?.user?.name} ${page}`;
@@ -35,14 +33,20 @@ export function dropDraft(page: string): void {
   sessionStorage.removeItem(keyOf(page));
 }
 
+/** A Task hands its draft to its run, which hands it back if the person tries again. */
+export function moveDraft(from: string, to: string): void {
+  const edits = drafts.get(keyOf(from));
+  const stored = sessionStorage.getItem(keyOf(from));
+  if (stored === null) return;
+  dropDraft(from);
+  dropDraft(to);
+  if (edits) drafts.set(keyOf(to), edits);
+  sessionStorage.setItem(keyOf(to), stored);
+}
+
 export function dropAllDrafts(): void {
   drafts.clear();
   for (const key of Object.keys(sessionStorage)) {
     if (key.startsWith(PREFIX)) sessionStorage.removeItem(key);
   }
-}
-
-/** Names one request, so that sending it twice runs it once. */
-export function newRequestId(): string {
-  return crypto.getRandomValues(new Uint32Array(4)).join("-");
 }

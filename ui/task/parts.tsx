@@ -20,9 +20,13 @@ export function hasField(parts: Parts, name: string | undefined): boolean {
 function Field(
   { input, state }: { input: Input; state: TaskState },
 ): JSX.Element {
-  const { name, kind, label, help, required } = input;
+  const { name, kind, label, help } = input;
   const id = useId();
   const value = state.valueOf(name);
+  const prefilled = state.model?.defaults[name];
+  const startsEmpty = `${prefilled ?? ""}` === "";
+  // What the Task itself prefills with nothing may stay so.
+  const required = input.required && !(startsEmpty && prefilled !== undefined);
   const error = state.model?.errors.find(({ field }) => field === name)?.reason;
   const described =
     [help && `${id}-help`, error && `${id}-error`].filter(Boolean).join(" ") ||
@@ -34,7 +38,8 @@ function Field(
     "aria-invalid": !!error,
     "aria-required": required,
   };
-  const isOptional = !required && kind !== "checkbox" && kind !== "choice";
+  const isOptional = !required && startsEmpty && kind !== "checkbox" &&
+    kind !== "choice";
   return (
     <div class={`field ${kind}`}>
       <div class="caption">

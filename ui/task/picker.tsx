@@ -1,6 +1,6 @@
 import { X } from "lucide-preact";
 import type { JSX } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { Face } from "../../host/wire/views.ts";
 import { Icon } from "../nodes/icon.tsx";
 import { useOptions } from "../nodes/use_options.ts";
@@ -34,7 +34,7 @@ interface PickerProps {
   readonly chosen: readonly string[];
   readonly onChange: (chosen: string[]) => void;
   /** For the text box. */
-  readonly control: { readonly id: string };
+  readonly control: { readonly id: string; readonly "aria-invalid": boolean };
 }
 
 /** Chooses Items by searching. A name that is typed in full counts too; the server vets it. */
@@ -44,6 +44,10 @@ export function Picker(
   const [text, setText] = useState("");
   const [open, setOpen] = useState(false);
   const [found, setFound] = useState<Face[]>([]);
+  /** What the list called those that were chosen from it. */
+  const names = useRef(new Map<string, string>()).current;
+  for (const { selector, name } of found) names.set(selector, name);
+  const nameOf = (selector: string): string => names.get(selector) ?? selector;
   const rank = ({ selector }: Face): number =>
     selector === text ? 0 : selector.startsWith(text) ? 1 : 2;
   const faces = open
@@ -79,10 +83,10 @@ export function Picker(
       <div class="control">
         {chosen.map((selector) => (
           <span key={selector} class="chip">
-            {selector}
+            {nameOf(selector)}
             <button
               type="button"
-              aria-label={t("picker.remove", selector)}
+              aria-label={t("picker.remove", nameOf(selector))}
               onClick={() => onChange(chosen.filter((s) => s !== selector))}
             >
               <X class="icon" aria-hidden />

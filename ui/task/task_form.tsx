@@ -7,8 +7,9 @@ import { Draw } from "../nodes/draw.tsx";
 import { Faces } from "../nodes/links.tsx";
 import { Notice } from "../nodes/states.tsx";
 import { socket } from "../state/link.ts";
-import { goBack, useTitle } from "../state/router.ts";
+import { goBack } from "../state/router.ts";
 import { t } from "../state/session.ts";
+import { useTitle } from "../state/title.ts";
 import { Commands } from "./commands.tsx";
 import { dropDraft } from "./drafts.ts";
 import { hasField, PartList } from "./parts.tsx";
@@ -34,6 +35,12 @@ function StayOrGoOn(
       </div>
     </Dialog>
   );
+}
+
+/** The press of Enter that opened a Task, or turned a page, must not also confirm it. */
+function ignoreHeldEnter(event: KeyboardEvent): void {
+  const isText = event.target instanceof HTMLTextAreaElement;
+  if (event.key === "Enter" && event.repeat && !isText) event.preventDefault();
 }
 
 /** A Task's Form and Guide. */
@@ -112,6 +119,7 @@ export function TaskForm(
         ref={form}
         class="panel task-form"
         noValidate
+        onKeyDown={ignoreHeldEnter}
         onSubmit={(event) => {
           event.preventDefault();
           if (hasNext) guide.next();

@@ -4,29 +4,26 @@ import type { ShownPreview } from "../../host/wire/views.ts";
 import { Dialog } from "../nodes/dialog.tsx";
 import { Loading, Notice } from "../nodes/states.tsx";
 import { call } from "../state/link.ts";
+import { randomId } from "../state/random_id.ts";
 import { RequestError } from "../state/request_error.ts";
 import { navigate } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { Commands } from "./commands.tsx";
-import { newRequestId } from "./drafts.ts";
 
 /** Previews an undo, and runs it once it is confirmed. */
 export function UndoDialog(
   { run, title, onClose }: { run: string; title: string; onClose: () => void },
 ): JSX.Element {
-  const requestId = useMemo(newRequestId, []);
+  const requestId = useMemo(randomId, []);
   const [preview, setPreview] = useState<ShownPreview | undefined>(undefined);
   const [refusal, setRefusal] = useState<string | undefined>(undefined);
   const refuse = (error: unknown): void =>
     setRefusal(RequestError.from(error).message);
-  useEffect(
-    () =>
-      void call<ShownPreview>("tasks", { action: "preview_undo", run }).then(
-        setPreview,
-        refuse,
-      ),
-    [],
-  );
+  const ask = (): Promise<void> =>
+    call<ShownPreview>("tasks", { action: "preview_undo", run }).then(
+      setPreview,
+    );
+  useEffect(() => void ask().catch(refuse), []);
 
   function undo(): void {
     call<{ run: string }>("tasks", {
@@ -36,7 +33,13 @@ export function UndoDialog(
       digest: preview?.digest,
       wait: false,
     })
-      .then((started) => navigate(`run/${started.run}`), refuse);
+      .then((started) => navigate(`run/${started.run}`), (error) => {
+        refuse(error);
+        // The commands may be others by now, or the undo no longer possible.
+        if (RequestError.from(error).code !== 0) {
+          ask().catch(() => setPreview(undefined));
+        }
+      });
   }
 
   return (

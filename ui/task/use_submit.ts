@@ -1,14 +1,16 @@
 import { useRef, useState } from "preact/hooks";
 import type { FormModel } from "../../host/wire/views.ts";
 import { call } from "../state/link.ts";
+import { randomId } from "../state/random_id.ts";
 import { RequestError } from "../state/request_error.ts";
-import { leaveSteps, navigate } from "../state/router.ts";
+import { keepInEntry, leaveSteps, navigate } from "../state/router.ts";
 import { t } from "../state/session.ts";
-import { newRequestId, origins } from "./drafts.ts";
+import { moveDraft } from "./drafts.ts";
 import type { TaskState } from "./use_task.ts";
 
-export function isFinal({ preview }: FormModel): boolean {
-  return !!preview && !preview.undoable && preview.steps.length > 0;
+export function isFinal({ preview, harmless }: FormModel): boolean {
+  return !harmless && !!preview && !preview.undoable &&
+    preview.steps.length > 0;
 }
 
 interface SubmitOptions {
@@ -17,7 +19,7 @@ interface SubmitOptions {
   readonly onErrors: (model: FormModel) => void;
 }
 
-export interface Submission {
+interface Submission {
   readonly busy: boolean;
   /** Why the last OK ran nothing. */
   readonly objection?: string;
@@ -32,7 +34,7 @@ export function useSubmit(
   const [busy, setBusy] = useState(false);
   const [objection, setObjection] = useState<string | undefined>(undefined);
   const attempt = useRef({
-    requestId: newRequestId(),
+    requestId: randomId(),
     busy: false,
     unanswered: undefined as object | undefined,
   }).current;
@@ -66,9 +68,10 @@ export function useSubmit(
         requestId: attempt.requestId,
         wait: false,
       });
-      origins.set(run, page);
+      moveDraft(page, `run/${run}`);
       await leaveSteps();
       navigate(`run/${run}`, { replace: true });
+      keepInEntry({ origin: page });
     } catch (error) {
       const { code, message } = RequestError.from(error);
       setObjection(message);

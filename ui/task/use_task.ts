@@ -7,8 +7,9 @@ import { draftOf, dropDraft, keepDraft } from "./drafts.ts";
 import { edited, editOf, type Edits } from "./edits.ts";
 
 const TYPING_PAUSE_MS = 120;
+const RETRY_MS = 2000;
 
-export interface TaskAddress {
+interface TaskAddress {
   /** The page's own path and query, under which its draft is kept. */
   readonly page: string;
   readonly task: string;
@@ -81,6 +82,13 @@ export function useTask(
     if (socket.value) checkQuietly();
     return () => clearTimeout(live.timer);
   }, [socket.value]);
+
+  // A plugin that has stopped is started again, and then the Task goes on by itself.
+  useEffect(() => {
+    if (failure?.code !== 503) return;
+    const timer = setTimeout(checkQuietly, RETRY_MS);
+    return () => clearTimeout(timer);
+  }, [failure]);
 
   return {
     model,
