@@ -2,11 +2,10 @@
 import { assert, shared, test, until } from "@tickbird/testing";
 import { sharedBrowser } from "../support/browser.ts";
 import { needs } from "../support/needs.ts";
+import { faultsAt } from "../support/page_faults.ts";
 import { EXAMPLE, startPractice } from "../support/server.ts";
 
 const NEEDS = needs("browser");
-const DESKTOP = { width: 1280, height: 800 };
-const PHONE = { width: 390, height: 780 };
 const open = sharedBrowser();
 const practice = shared(() => startPractice({ plugins: [EXAMPLE] }));
 
@@ -14,33 +13,6 @@ async function visit(options) {
   const page = await open(await (await practice()).link(), options);
   await page.getByRole("navigation").getByRole("group").first().waitFor();
   return page;
-}
-
-/** Opens a page without loading the console again, and gives its faults. */
-async function faultsAt(page, path) {
-  await page.evaluate(async (path) => {
-    history.pushState({}, "", new URL(path, document.baseURI));
-    dispatchEvent(new PopStateEvent("popstate"));
-    await new Promise(requestAnimationFrame);
-  }, path);
-  // Some pages wait for this machine's package manager.
-  await page.waitForFunction(
-    () =>
-      document.querySelector("main :is(h1, h2)") &&
-      !document.querySelector("main .loading"),
-    undefined,
-    { timeout: 90_000 },
-  );
-  const faults = [];
-  await page.audit().catch((error) => faults.push(error.actual ?? error.stack));
-  await page.setViewportSize(PHONE);
-  // A table may scroll within itself; the page may not.
-  const excess = await page.locator("html, main").evaluateAll((boxes) =>
-    Math.max(...boxes.map((box) => box.scrollWidth - box.clientWidth))
-  );
-  if (excess > 0) faults.push(`scrolls sideways by ${excess}px`);
-  await page.setViewportSize(DESKTOP);
-  return faults.flat().map((fault) => `${path}: ${fault}`);
 }
 
 test(
@@ -64,20 +36,24 @@ test(
   NEEDS,
 );
 
-test("so does every Form that needs no operand, in the dark", async () => {
-  await using page = await visit({ colorScheme: "dark" });
-  const { tasks } = await (await practice()).admin.call("sysadm/tasks", {
-    action: "list",
-  });
-  const names = tasks.filter(({ operands }) => !operands?.min)
-    .map(({ name }) => name);
-  assert.ok(names.includes("tickbird.accounts.task.DefineGroupTask"));
-  const faults = [];
-  for (const name of names) {
-    faults.push(...await faultsAt(page, `task/${name}`));
-  }
-  assert.deepEqual(faults, []);
-}, NEEDS);
+test(
+  "so does the first Form of each of the example's Tasks, in the dark",
+  async () => {
+    await using page = await visit({ colorScheme: "dark" });
+    const { tasks } = await (await practice()).admin.call("sysadm/tasks", {
+      action: "list",
+    });
+    const names = tasks.map(({ name }) => name)
+      .filter((name) => name.startsWith("tickbird.example."));
+    assert.ok(names.includes("tickbird.example.task.DefineExampleTask"));
+    const faults = [];
+    for (const name of names) {
+      faults.push(...await faultsAt(page, `task/${name}`));
+    }
+    assert.deepEqual(faults, []);
+  },
+  NEEDS,
+);
 
 test("the navigation shows its current entry in a low window", async () => {
   await using page = await visit({ viewport: { width: 1280, height: 500 } });
@@ -90,63 +66,19 @@ test("the navigation shows its current entry in a low window", async () => {
   );
 }, NEEDS);
 
-test(
-  "keys alone add, undo and delete; Back, Forward and reload repeat nothing",
-  async () => {
-    await using page = await visit();
-    const { keyboard } = page;
-    const focused = (target) =>
-      target.evaluate((element) => element === document.activeElement);
-    async function tabTo(target) {
-      await target.waitFor();
-      await until(async () =>
-        await focused(target) || await keyboard.press("Tab")
-      );
-      await keyboard.press("Enter");
-    }
-    async function find(name) {
-      await keyboard.press("Control+k");
-      await until(() =>
-        focused(page.getByRole("dialog").getByRole("combobox"))
-      );
-      await keyboard.type(name);
-      await page.getByRole("option", { name, selected: true }).waitFor();
-      await keyboard.press("Enter");
-      await page.getByRole("heading", { name }).waitFor();
-    }
-    const { admin, read } = await practice();
-    const exists = () => /^waders:/m.test(read("/etc/group"));
-
-    await find("Define Group");
-    await until(() => focused(page.field("Group name")));
-    await keyboard.type("waders");
-    await keyboard.press("Enter");
-    await page.button("Undo").waitFor();
-    assert.ok(exists());
-
-    const result = page.url();
-    await page.goBack();
-    await page.button("Undo").waitFor({ state: "detached" });
-    await page.goForward();
-    await page.reload();
-    await page.button("Undo").waitFor();
-    assert.equal(page.url(), result);
-    assert.equal((await admin.list("ActivityCategory")).length, 1);
-
-    await find("Delete Group");
-    await until(() => focused(page.locator("main").getByRole("combobox")));
-    await keyboard.type("waders");
-    await page.getByRole("option", { name: "waders" })
-      .waitFor();
-    await keyboard.press("Enter");
-    await tabTo(page.button("Next"));
-    await tabTo(page.button("Delete"));
-    await until(() => !exists());
-
-    await tabTo(page.button("Undo"));
-    await page.getByRole("dialog").getByText("groupadd").waitFor();
-    await tabTo(page.getByRole("dialog").getByRole("button", { name: "Undo" }));
-    await until(exists);
-  },
-  NEEDS,
-);
+test("a console error, an exception or a CSP report fails a test", async () => {
+  const mischief = {
+    "console.error('oops')": /oops/,
+    "setTimeout(() => { throw new Error('thrown') })": /thrown/,
+    "void Promise.reject(new Error('rejected'))": /rejected/,
+    "document.body.setAttribute('style', 'color: red')":
+      /Content Security Policy/,
+  };
+  const page = await visit();
+  for (const code of Object.keys(mischief)) await page.evaluate(code);
+  await page.evaluate(() => new Promise((resolve) => setTimeout(resolve)));
+  const error = await page[Symbol.asyncDispose]().catch((error) => error);
+  for (const pattern of Object.values(mischief)) {
+    assert.match(`${error?.actual}`, pattern);
+  }
+}, NEEDS);

@@ -26,12 +26,12 @@ export async function openPage(browser, url, options = {}) {
   const page = await context.newPage();
   const complaints = [];
   page.setDefaultTimeout(20_000);
-  page.on(
+  context.on(
     "console",
     (message) => message.type() === "error" && complaints.push(message.text()),
   );
-  page.on("pageerror", (error) => complaints.push(error.stack));
-  page.on("request", (request) => {
+  context.on("weberror", (event) => complaints.push(event.error().stack));
+  context.on("request", (request) => {
     const { hostname, protocol } = new URL(request.url());
     if (
       protocol !== "blob:" && !/^(127\.|localhost$|\[::1\]$)/.test(hostname)
@@ -58,9 +58,11 @@ export async function openPage(browser, url, options = {}) {
       await page.keyboard.press("Enter");
     },
     /** Fails for anything that axe finds serious. */
-    async audit() {
-      await page.evaluate(axe.source);
-      const { violations } = await page.evaluate("axe.run({ preload: false })");
+    async audit(within = "html") {
+      if (!await page.evaluate("!!window.axe")) await page.evaluate(axe.source);
+      const { violations } = await page.evaluate(
+        `axe.run("${within}", { preload: false, resultTypes: ["violations"] })`,
+      );
       const serious = violations.filter(({ impact }) =>
         impact === "serious" || impact === "critical"
       );
