@@ -21,18 +21,11 @@ function messageKeyOf({ undoes, steps }: Run): string {
 
 /** The run's Items as they are now, and the likely next Tasks. */
 async function resultOf(
-  { subject, plugin }: Run,
+  { subject }: Run,
   task: TaskResources | undefined,
   context: Context,
 ): Promise<Result> {
   const { catalog, scope } = context;
-  if (!catalog.plugins.some(({ name }) => name === plugin)) {
-    throw new Problem(
-      "unavailable",
-      `The plugin ${plugin} is not loaded. If it is broken, the server's log says why`,
-      { phrase: ["notLoaded", plugin] },
-    );
-  }
   const category = subject && catalog.categories.find(subject.category);
   if (!subject || !category) return { items: [], next: [] };
   const view = new CategoryResources(catalog, category, scope.viewer.locale);
@@ -96,6 +89,7 @@ export const runView = defineView({
           translate(run.problem, language),
       },
       title: task?.label ?? run.title,
+      pluginGone: !catalog.plugins.some(({ name }) => name === run.plugin),
       settling: run.outcome === "succeeded" && !settled,
       message: succeeded
         ? task?.resources.format(

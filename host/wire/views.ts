@@ -160,6 +160,7 @@ export interface RunModel {
   readonly items: Face[];
   readonly category?: Link & { name: string };
   readonly next: TaskLink[];
+  readonly pluginGone: boolean;
   /** Why the run's Items cannot be shown. */
   readonly fault?: string;
 }

@@ -67,6 +67,9 @@ export function RunRecord(
   return (
     <div class="stack">
       <Outcome model={model} />
+      {model.pluginGone && (
+        <Notice tone="warning">{t("run.pluginGone", run.plugin)}</Notice>
+      )}
       {run.undoneBy && (
         <Notice tone="neutral">
           <a href={`run/${run.undoneBy}`}>{t("run.undone")}</a>
