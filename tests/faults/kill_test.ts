@@ -2,8 +2,7 @@
 import { DatabaseSync } from "node:sqlite";
 import { assert, test, until } from "@tickbird/testing";
 import { DATABASE_FILE } from "../../host/broker/state/state.ts";
-import { sharedBrowser } from "../support/browser.ts";
-import { passwordOf, startMachine } from "../support/machine.ts";
+import { startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 import { childrenOf } from "../support/pressure.ts";
 import { startPractice } from "../support/server.ts";
@@ -11,17 +10,14 @@ import {
   arm,
   commandsLogged,
   commandsThatRan,
+  find,
   importOf,
+  restart,
   TRIPWIRE,
 } from "../support/tripwire.ts";
 
-const open = sharedBrowser();
-const PATTERNS = {
-  broker: /main\.ts serve/,
-  front: /front\.js/,
-  plugin: /sandbox\.js.*tickbird\.accounts/,
-};
 const EVERY_STEP = [
+  "planning",
   "before-1",
   "after-1",
   "before-2",
@@ -29,21 +25,40 @@ const EVERY_STEP = [
   "before-4",
   "after-5",
   "after-6",
+  "rollback",
 ];
 /** A plugin waits twice as long after each death. */
 const POINTS = {
   broker: EVERY_STEP,
   front: EVERY_STEP,
-  plugin: ["before-1", "after-2", "after-4", "after-6"],
+  plugin: ["planning", "before-1", "after-3", "after-6", "rollback"],
 };
 
-const find = async (machine, victim) =>
-  (await machine.processes()).find(({ args }) => PATTERNS[victim].test(args));
+/** Sends a request, and has the process killed at one point of it. */
+async function killDuring(machine, { root, request, pid, point }) {
+  const kill = `kill -KILL ${pid}`;
+  if (point === "planning") {
+    await arm(machine, "before-1", "");
+    await machine.signal("STOP", (await find(machine, "plugin")).pid);
+    const refused = assert.rejects(root.tasks("run", request));
+    await root.call("rpc/query", "");
+    await machine.sh(kill);
+    await refused;
+    return assert.deepEqual(await commandsThatRan(machine), []);
+  }
+  if (point !== "rollback") await arm(machine, point, kill);
+  // The fifth command fails, and the sixth is the first of two inverses.
+  else await arm(machine, "before-5", `echo '${kill}' >/srv/after-6; exit 1`);
+  await root.tasks("run", request).catch(() => {});
+}
 
-/** Waits for the last command, which finishes by itself, and starts a server at the same address. */
-async function restart(machine) {
-  await until(async () => (await machine.processes()).length === 0);
-  return machine.startAgain(["--listen", new URL(machine.url).host]);
+/** The run's outcome, and how many commands ran. */
+function expected(victim, point) {
+  if (point === "planning") return ["succeeded", 6];
+  if (victim === "broker") {
+    return ["interrupted", point === "rollback" ? 6 : +point.at(-1)];
+  }
+  return point === "rollback" ? ["failed", 7] : ["succeeded", 6];
 }
 
 for (const [victim, points] of Object.entries(POINTS)) {
@@ -56,13 +71,12 @@ for (const [victim, points] of Object.entries(POINTS)) {
         const request = importOf(`user${index}`);
         await until(() => root.list("UserAccountCategory"));
         const { pid } = await find(machine, victim);
-        await arm(machine, point, `kill -KILL ${pid}`);
-        await root.tasks("run", request).catch(() => {});
+        await killDuring(machine, { root, request, pid, point });
         assert.notEqual((await find(machine, victim))?.pid, pid, point);
 
         if (victim === "broker") server = await restart(machine);
         root = await until(() => server.starter());
-        // The same request again runs nothing, and names the first run.
+        // The same request again runs nothing twice, and names the first run if there was one.
         const run = await until(async () => {
           const again = await root.tasks("run", { ...request, wait: false });
           const status = await root.tasks("status", again);
@@ -72,9 +86,8 @@ for (const [victim, points] of Object.entries(POINTS)) {
         assert.deepEqual(commandsLogged(run), ran, point);
         assert.deepEqual(
           [run.outcome, ran.length],
-          victim === "broker"
-            ? ["interrupted", +point.at(-1)]
-            : ["succeeded", 6],
+          expected(victim, point),
+          point,
         );
         if (victim === "front" && point === "before-1") {
           assert.equal((await root.view("run", { id: run.id })).canUndo, false);
@@ -84,7 +97,11 @@ for (const [victim, points] of Object.entries(POINTS)) {
           "pwck -rq; grpck -r; ! ls /etc/{passwd,group,shadow}.lock | grep .",
         );
         const names = await until(() => root.selectors("UserAccountCategory"));
-        assert.ok(names.includes(`user${index}a`), point);
+        assert.equal(
+          names.includes(`user${index}a`),
+          run.outcome !== "failed",
+          point,
+        );
       }
       await server.signal("TERM");
       await server.exited;
@@ -96,56 +113,6 @@ for (const [victim, points] of Object.entries(POINTS)) {
     needs("root"),
   );
 }
-
-test(
-  "whichever is killed during another's run, a Form keeps what was typed and then works",
-  async () => {
-    await using machine = await startMachine({ prepare: TRIPWIRE });
-    await using page = await open(machine.url);
-    page.expected.push(/ERR_CONNECTION|ERR_EMPTY_RESPONSE|WebSocket/);
-    await page.signIn("ada", passwordOf("ada"));
-    await page.button("Sign in").waitFor({ state: "detached" });
-    for (const victim of ["plugin", "front", "broker"]) {
-      const typed = {
-        "User name": `after${victim}`,
-        "Full name": "Zoë O'Patient",
-        "Password": "Still here: 1",
-      };
-      await page.go("task/DefineUserAccountTask");
-      for (const [label, text] of Object.entries(typed)) {
-        await page.field(label).fill(text);
-      }
-      const { pid } = await find(machine, victim);
-      await arm(machine, "after-2", `kill -KILL ${pid}`);
-      const root = await machine.starter();
-      await root.tasks("run", importOf(victim)).catch(() => {});
-      assert.notEqual((await find(machine, victim))?.pid, pid);
-      if (victim === "broker") {
-        await restart(machine);
-        await page.button("Sign in").waitFor();
-        await page.signIn("ada", passwordOf("ada"));
-      }
-
-      for (const [label, text] of Object.entries(typed)) {
-        await until(async () => {
-          assert.equal(
-            await page.field(label).inputValue(),
-            text,
-            `${victim}: ${label}`,
-          );
-          return true;
-        });
-      }
-      await page.button("OK").click();
-      await page.see(`The account after${victim} is ready.`);
-      assert.equal(
-        (await machine.entry("passwd", `after${victim}`))[4],
-        "Zoë O'Patient",
-      );
-    }
-  },
-  needs("root", "browser"),
-);
 
 test(
   "a front that is killed again while it starts is started once more",

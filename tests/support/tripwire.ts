@@ -1,8 +1,14 @@
 // Springs a fault at an exact point of a run, and keeps a record of its own of what really ran.
+import { until } from "./runner.ts";
 
-const TOOLS = ["/usr/sbin/useradd", "/usr/sbin/chpasswd", "/usr/bin/chage"];
+const TOOLS = [
+  "/usr/sbin/useradd",
+  "/usr/sbin/chpasswd",
+  "/usr/bin/chage",
+  "/usr/sbin/userdel",
+];
 
-/** For `prepare`: within the namespace, puts a script around each of the tools that define a user. */
+/** For `prepare`: within the namespace, puts a script around each of the tools that define a user, or undo that. */
 export const TRIPWIRE = `
 mkdir /srv/real; touch /srv/ran
 cat >/srv/around <<'END'
@@ -45,3 +51,18 @@ export const importOf = (stem) => ({
   },
   requestId: stem,
 });
+
+const PATTERNS = {
+  broker: /main\.ts serve/,
+  front: /front\.js/,
+  plugin: /sandbox\.js.*tickbird\.accounts/,
+};
+
+export const find = async (machine, victim) =>
+  (await machine.processes()).find(({ args }) => PATTERNS[victim].test(args));
+
+/** Waits for the last command, which finishes by itself, and starts a server at the same address. */
+export async function restart(machine) {
+  await until(async () => (await machine.processes()).length === 0);
+  return machine.startAgain(["--listen", new URL(machine.url).host]);
+}
