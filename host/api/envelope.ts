@@ -6,6 +6,7 @@ import { parse } from "../wire/parse.ts";
 import type { WireProblem } from "../wire/values.ts";
 
 const MAX_DEPTH = 32;
+const MAX_VALUES = 200_000;
 
 const Id = z.union([z.string(), z.number()]);
 /** An id as it is read. JSON Schema has no word for a bigint, which is a number on the wire. */
@@ -44,34 +45,43 @@ export const ErrorReply = z.object({
   }),
 });
 
-function isTooDeep(value: unknown, depth: number): boolean {
-  if (typeof value !== "object" || value === null) return false;
-  return depth > MAX_DEPTH ||
-    Object.values(value).some((part) => isTooDeep(part, depth + 1));
-}
-
-function tooDeep(): Problem {
-  return new Problem(
-    "invalid",
-    `The request nests deeper than ${MAX_DEPTH} levels`,
-  );
+/** Comes before parsing, which makes up to 100 bytes of each byte of `[[[` or `[{},{},`. */
+function checkShape(text: string): void {
+  let [depth, values, inString] = [0, 1, false];
+  for (let at = 0; at < text.length; at++) {
+    const char = text[at];
+    if (char === '"') inString = !inString;
+    else if (inString) at += char === "\\" ? 1 : 0;
+    else if (char === "]" || char === "}") depth--;
+    else if (char === "[" || char === "{" || char === ",") {
+      if (char !== "," && ++depth > MAX_DEPTH) {
+        throw new Problem(
+          "invalid",
+          `The request nests deeper than ${MAX_DEPTH} levels`,
+        );
+      }
+      if (++values > MAX_VALUES) {
+        throw new Problem(
+          "tooLarge",
+          `A request may hold at most ${MAX_VALUES} values`,
+        );
+      }
+    }
+  }
 }
 
 /** Reads a client's JSON. The error never quotes the text, which may hold a password. */
 export function readJson(text: string): unknown {
-  let value: unknown;
+  checkShape(text);
   try {
-    value = decodeJson(text.replace(/^\uFEFF/, ""));
+    return decodeJson(text.replace(/^\uFEFF/, ""));
   } catch (error) {
-    if (error instanceof RangeError) throw tooDeep();
     const position = /at position \d+/.exec(Problem.from(error).message)?.[0];
     throw new Problem(
       "invalid",
       `The request is not valid JSON${position ? ` (${position})` : ""}`,
     );
   }
-  if (isTooDeep(value, 1)) throw tooDeep();
-  return value;
 }
 
 export function readEnvelope(json: unknown): z.infer<typeof Envelope> {

@@ -85,7 +85,7 @@ test("nesting passes up to 32 levels, and beyond that is refused by name", async
     kinds.toReversed().map((isList) => isList ? "]" : "}").join("");
   await fc.assert(fc.property(
     fc.array(fc.boolean(), { minLength: 25, maxLength: 40, size: "max" }),
-    fc.constantFrom("1", '"[[{{"'),
+    fc.constantFrom("1", '"[[{{"', String.raw`"\"[[{{"`, String.raw`"]}\\"`),
     (kinds, core) => {
       const read = () => readJson(nest(kinds, core));
       if (kinds.length > 32) assert.throws(read, /deeper than 32/);
@@ -96,4 +96,10 @@ test("nesting passes up to 32 levels, and beyond that is refused by name", async
     const abyss = nest(Array(200_000).fill(true), core);
     assert.throws(() => readJson(abyss), /deeper than 32/);
   }
+});
+
+test("200,000 values pass, one more is refused by name, and text holds none", () => {
+  const list = (length) => JSON.stringify(Array(length).fill("a,[b"));
+  assert.equal(readJson(list(199_999)).length, 199_999);
+  assert.throws(() => readJson(list(200_000)), /at most 200000 values/);
 });

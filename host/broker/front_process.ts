@@ -16,6 +16,10 @@ import {
 } from "./plugins/sandbox_process.ts";
 
 const FIRST_OPEN_PORT = 1024;
+/** Room for several plugins at their limit of Items. Past it the front dies, and not the machine. */
+const HEAP_MB = 2048;
+/** The heap limit does not count buffers; the data limit does. A core would hold passwords. */
+const LIMITS = [`--data=${4 * 1024 ** 3}`, "--core=0"];
 
 export interface FrontOptions
   extends Omit<SandboxOptions, "relay" | "listeners"> {
@@ -56,8 +60,9 @@ export class FrontProcess {
       runtime: stage.runtime,
       place: stage.frontPlace,
       before: [],
-      after: flagsToBind(listeners),
+      after: [...flagsToBind(listeners), "prlimit", ...LIMITS],
       args: [
+        `--v8-flags=--max-old-space-size=${HEAP_MB}`,
         "--allow-net",
         "--allow-env",
         "--allow-sys=uid,hostname",

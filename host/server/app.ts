@@ -5,11 +5,13 @@ import { failure } from "../api/envelope.ts";
 import { openApiDocument } from "../api/openapi.ts";
 import { iconFile } from "../views/icons.ts";
 import { translate } from "../views/language.ts";
+import { encodeJson } from "../wire/json.ts";
+import { admit, retryAfter } from "./admission.ts";
 import type { Assets } from "./assets.ts";
 import { browserRoutes } from "./browser_routes.ts";
 import { type Entrance, visitOf } from "./entrance.ts";
 import { restRoutes } from "./rest.ts";
-import { json, type RouteEnv } from "./route_env.ts";
+import { json, JSON_TYPE, type RouteEnv } from "./route_env.ts";
 
 const PAGE_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
@@ -42,7 +44,7 @@ export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
     for (const [name, value] of Object.entries(HEADERS)) {
       context.header(name, value);
     }
-    site.check(visit);
+    await admit(visit, entrance);
     await next();
   });
 
@@ -50,16 +52,14 @@ export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
   app.route("/", restRoutes(entrance));
 
   // Made once for each set of plugins, so that asking for it cannot keep them running.
-  let openApi: Promise<unknown> | undefined;
+  let openApi: Promise<Uint8Array<ArrayBuffer>> | undefined;
   entrance.front.catalog.pluginsChanged.subscribe(() => openApi = undefined);
-  app.get(
-    "/openapi.json",
-    async (context) =>
-      json(
-        context,
-        await (openApi ??= openApiDocument(entrance.front.catalog, site.base)),
-      ),
-  );
+  app.get("/openapi.json", async (context) => {
+    // As bytes, which all who are slow to take them can share.
+    openApi ??= openApiDocument(entrance.front.catalog, site.base)
+      .then((document) => new TextEncoder().encode(encodeJson(document)));
+    return context.body(await openApi, 200, { "content-type": JSON_TYPE });
+  });
 
   app.get("/assets/:version/:name", (context) => {
     const asset = assets.get(context.req.param("name"));
@@ -104,6 +104,7 @@ export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
       resources,
       locale: context.get("visit").locale,
     });
+    context.header("retry-after", retryAfter(Problem.from(error)));
     const namespace = context.req.path.split("/")[1] ?? "";
     return json(
       context,

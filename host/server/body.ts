@@ -1,15 +1,17 @@
+import type { IncomingMessage } from "node:http";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { MAX_REQUEST_BYTES, MAX_STRANGER_BYTES } from "../wire/limits.ts";
+import { requireWhole } from "./pieces.ts";
 
 /**
- * Reads a request's body, and refuses it as soon as it is known to be too long. `requireSignIn`
- * throws for a stranger, and is called only if the body is longer than a stranger's may be.
+ * Reads a request's body, and refuses it as soon as it is known to be too long. `admitLarge` is
+ * called once if the body is longer than a stranger's may be, and may refuse that.
  */
 export async function readBody(
-  request: Request,
-  requireSignIn?: () => Promise<unknown>,
+  request: IncomingMessage,
+  admitLarge?: () => Promise<unknown>,
 ): Promise<string> {
-  let signedIn: Promise<unknown> | undefined;
+  let admitted: Promise<unknown> | undefined;
   async function allow(bytes: number): Promise<void> {
     if (bytes > MAX_REQUEST_BYTES) {
       throw new Problem(
@@ -18,24 +20,19 @@ export async function readBody(
       );
     }
     if (bytes <= MAX_STRANGER_BYTES) return;
-    if (requireSignIn) return void await (signedIn ??= requireSignIn());
+    if (admitLarge) return void await (admitted ??= admitLarge());
     throw new Problem(
       "tooLarge",
       `Before sign-in, a request may hold at most ${MAX_STRANGER_BYTES} bytes`,
     );
   }
 
-  const declared = request.headers.get("content-length");
-  if (declared !== null) {
-    await allow(Number(declared));
-    return request.text();
-  }
+  await allow(Number(request.headers["content-length"] ?? 0));
   const decoder = new TextDecoder();
   let [text, bytes] = ["", 0];
-  // Cancelling would close the connection before the refusal is sent.
-  for await (
-    const chunk of request.body?.values({ preventCancel: true }) ?? []
-  ) {
+  // Destroying would close the connection before the refusal is sent.
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    requireWhole(request);
     await allow(bytes += chunk.length);
     text += decoder.decode(chunk, { stream: true });
   }

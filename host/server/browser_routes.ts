@@ -78,7 +78,7 @@ export function browserRoutes(
       requireOrigin(visit);
       const credentials = parse(
         Credentials,
-        readJson(await readBody(context.req.raw)),
+        readJson(await readBody(context.env.incoming)),
         "The sign-in",
       );
       const admitted = broker.call("signIn", {

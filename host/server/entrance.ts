@@ -1,5 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import type { TLSSocket } from "node:tls";
+import type { LargeRequests } from "../limits/large_requests.ts";
+import type { RequestRate } from "../limits/request_rate.ts";
 import { chooseLocale, localesOf } from "../views/language.ts";
 import type { Front } from "../views/view.ts";
 import type { LocalSocket } from "../wire/broker_calls.ts";
@@ -17,6 +19,8 @@ export interface Entrance {
   readonly site: Site;
   readonly cookie: SessionCookie;
   readonly seats: Seats;
+  readonly rate: RequestRate;
+  readonly largeRequests: LargeRequests;
 }
 
 export interface Visit extends Arrival {

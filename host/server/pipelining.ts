@@ -1,6 +1,6 @@
 import type { RequestListener } from "node:http";
 
-const MAX_UNANSWERED = 16;
+const MAX_UNANSWERED = 4;
 
 /**
  * Closes a connection that sends requests far ahead of their answers. The runtime would start them

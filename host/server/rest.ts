@@ -5,6 +5,7 @@ import { Connection } from "../api/connection.ts";
 import { dispatch } from "../api/dispatch.ts";
 import { readJson, response } from "../api/envelope.ts";
 import type { Credentials } from "../wire/broker_calls.ts";
+import { authorizationOf, bearerTokenOf } from "./admission.ts";
 import { readBody } from "./body.ts";
 import type { Entrance } from "./entrance.ts";
 import { json, type RouteEnv } from "./route_env.ts";
@@ -26,21 +27,21 @@ function basicCredentials(encoded: string): Credentials {
 }
 
 /** SysAdm's REST form. It takes no cookie, so no other site can make a browser use it. */
-export function restRoutes({ front }: Entrance): Hono<RouteEnv> {
+export function restRoutes({ front, largeRequests }: Entrance): Hono<RouteEnv> {
   const { broker } = front.catalog;
   return new Hono<RouteEnv>().on(
     ["PUT", "POST"],
     "/:namespace/:name",
     async (context) => {
       const { namespace, name } = context.req.param();
-      const { address, locale, header, socket, seat } = context.get("visit");
+      const visit = context.get("visit");
+      const { address, locale, socket, seat } = visit;
       const client = { address, browser: false };
-      const [scheme = "", value = ""] =
-        header("authorization")?.trim().split(/\s+/) ?? [];
-      let token = /^bearer$/i.test(scheme) ? value.slice(0, 200) : undefined;
+      const [scheme, value] = authorizationOf(visit);
+      let token = bearerTokenOf(visit);
 
       using held = new DisposableStack();
-      if (/^basic$/i.test(scheme)) {
+      if (scheme === "basic") {
         const session = await broker.call("signIn", {
           ...basicCredentials(value),
           ...client,
@@ -52,14 +53,15 @@ export function restRoutes({ front }: Entrance): Hono<RouteEnv> {
       const connection = held.use(
         new Connection({ ...client, broker, locale, token, socket }),
       );
-      const requireSignIn = async (): Promise<void> => {
+      const requireSignIn = async (): Promise<string> =>
         seat.user = (await connection.viewer()).rights.name;
-      };
+      const admitLarge = async (): Promise<Disposable> =>
+        held.use(largeRequests.admit(await requireSignIn()));
       // A request that waits for a long run is not among the first to lose its seat.
       if (token) await requireSignIn().catch(() => {});
       const body = await readBody(
-        context.req.raw,
-        token ? requireSignIn : undefined,
+        context.env.incoming,
+        token ? admitLarge : undefined,
       );
       const args = body.trim() ? readJson(body) : "";
       const reply = await dispatch({ namespace, name, args }, {

@@ -3,6 +3,8 @@ import type { Context } from "hono";
 import { encodeJson } from "../wire/json.ts";
 import type { Visit } from "./entrance.ts";
 
+export const JSON_TYPE = "application/json; charset=utf-8";
+
 export interface RouteEnv {
   Bindings: HttpBindings;
   Variables: { visit: Visit };
@@ -14,6 +16,6 @@ export function json(
   status = 200,
 ): Response {
   return context.body(encodeJson(body), status as 200, {
-    "content-type": "application/json; charset=utf-8",
+    "content-type": JSON_TYPE,
   });
 }

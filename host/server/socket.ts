@@ -15,12 +15,11 @@ import {
 import { translate } from "../views/language.ts";
 import { BROWSER_IDLE_SECONDS, SOCKET_IDLE_SECONDS } from "../wire/limits.ts";
 import type { Entrance, Visit } from "./entrance.ts";
-import { Inbox } from "./inbox.ts";
+import { Inbox, TRY_AGAIN_LATER } from "./inbox.ts";
 import { Outbox } from "./outbox.ts";
 import type { Seat } from "./seats.ts";
 
 const FAREWELL_MS = 1000;
-const TRY_AGAIN_LATER = 1013;
 
 interface Opening {
   readonly visit: Visit;
@@ -70,6 +69,7 @@ export class Socket {
       stream,
       answer: (text) => this.#receive(text),
       isSignedIn: () => !!this.#seat.user,
+      admitLarge: () => entrance.largeRequests.admit(this.#seat.user ?? ""),
       settled: () => this.#identified,
       dismiss: (code, reason) => this.#dismiss(code, reason),
     });

@@ -1,10 +1,26 @@
-import type { Server } from "node:http";
+import { type Server, STATUS_CODES } from "node:http";
+import type { Duplex } from "node:stream";
 // @ts-types="@types/ws"
 import { WebSocketServer } from "ws";
-import { Problem } from "../../plugins/sdk/problem.ts";
+import { Problem, STATUS_OF } from "../../plugins/sdk/problem.ts";
 import { MAX_REQUEST_BYTES } from "../wire/limits.ts";
+import { admit, retryAfter } from "./admission.ts";
 import { type Entrance, visitOf } from "./entrance.ts";
 import { Socket } from "./socket.ts";
+
+function refuse(stream: Duplex, problem: Problem): void {
+  const status = STATUS_OF[problem.code];
+  const seconds = retryAfter(problem);
+  const lines = [
+    `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
+    "Connection: close",
+    "Content-Type: text/plain; charset=utf-8",
+    ...seconds ? [`Retry-After: ${seconds}`] : [],
+    "",
+    `${problem.message}\n`,
+  ];
+  stream.end(lines.join("\r\n"), () => stream.destroy());
+}
 
 /** All open WebSockets. `ws` is used because Deno's own buffers a message of any size. */
 export class Sockets {
@@ -22,19 +38,13 @@ export class Sockets {
 
   acceptOn(server: Server): void {
     const entrance = this.#entrance;
-    server.on("upgrade", (request, stream, head) => {
+    server.on("upgrade", async (request, stream, head) => {
       stream.on("error", () => {});
       const visit = visitOf(request, entrance);
       try {
-        entrance.site.check(visit);
+        await admit(visit, entrance);
       } catch (error) {
-        const headers =
-          "Connection: close\r\nContent-Type: text/plain; charset=utf-8";
-        return void stream.end(
-          `HTTP/1.1 403 Forbidden\r\n${headers}\r\n\r\n${
-            Problem.from(error).message
-          }\n`,
-        );
+        return refuse(stream, Problem.from(error));
       }
       this.#server.handleUpgrade(request, stream, head, (webSocket) => {
         const socket = new Socket(webSocket, { visit, entrance, stream });

@@ -2,6 +2,8 @@ import { getRequestListener } from "@hono/node-server";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { Catalog } from "../catalog/catalog.ts";
 import type { Switchboard } from "../catalog/sandbox_link.ts";
+import { LargeRequests } from "../limits/large_requests.ts";
+import { RequestRate } from "../limits/request_rate.ts";
 import { Product } from "../task_manager/product.ts";
 import { Jobs } from "../tasks/jobs.ts";
 import { Personal } from "../tasks/personal.ts";
@@ -12,6 +14,7 @@ import type { Boot, Listener } from "../wire/broker_calls.ts";
 import { createApp } from "./app.ts";
 import { Assets } from "./assets.ts";
 import { bind } from "./listen.ts";
+import { limitBodyPieces } from "./pieces.ts";
 import { limitPipelining } from "./pipelining.ts";
 import { Seats } from "./seats.ts";
 import { SessionCookie } from "./session_cookie.ts";
@@ -50,12 +53,15 @@ export async function start(
     front,
     site,
     seats: new Seats(),
+    rate: new RequestRate(),
+    largeRequests: new LargeRequests(),
     cookie: new SessionCookie(site, listeners[0]?.port ?? 0),
   };
   const app = createApp(entrance, new Assets(boot.assets));
   const sockets = new Sockets(entrance);
   for (const { server } of servers) {
     server.on("connection", (socket) => entrance.seats.admit(socket));
+    server.on("request", limitBodyPieces);
     server.on("request", limitPipelining(getRequestListener(app.fetch)));
     sockets.acceptOn(server);
   }

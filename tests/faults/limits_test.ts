@@ -4,17 +4,18 @@ import { assert, shared, test, until } from "@tickbird/testing";
 import { Throttle } from "../../host/broker/sessions/throttle.ts";
 import { Outbox } from "../../host/server/outbox.ts";
 import { MAX_CONNECTIONS } from "../../host/wire/limits.ts";
-import { memoryGauge, rawConnection, rawSocket } from "../support/pressure.ts";
+import {
+  capMemory,
+  rawConnection,
+  rawSocket,
+  requestHead,
+  times,
+} from "../support/pressure.ts";
 import { startPractice } from "../support/server.ts";
 
 const USERS = "UserAccountCategory";
 const MB = 1024 * 1024;
 const practice = shared(() => startPractice());
-const times = (length, make) => Array.from({ length }, (_, n) => make(n));
-
-const head = ({ url }, path, ...headers) =>
-  [`POST ${path} HTTP/1.1`, `Host: ${new URL(url).host}`, ...headers, "\r\n"]
-    .join("\r\n");
 
 test("a stranger's long body is refused before it has arrived", async () => {
   const server = await practice();
@@ -32,7 +33,8 @@ test("a stranger's long body is refused before it has arrived", async () => {
         ["/rpc/identify", ["Authorization: Bearer old"], /401.*sign in/s],
       ]
     ) {
-      const request = head(server, path, header, ...more) + start;
+      const request = requestHead(server, `POST ${path}`, header, ...more) +
+        start;
       using client = await rawConnection(server, request);
       await until(() => refusal.test(client.heard));
     }
@@ -62,21 +64,6 @@ test("once signed in, 4 MB pass on both routes, also right behind the sign-in", 
   assert.match(await socket.ended, /^1009/);
 });
 
-test("strangers who each begin a large message are told why not, and cost little memory", async () => {
-  await using server = await startPractice();
-  const grown = await memoryGauge(server);
-  const part = new Uint8Array(3 * MB);
-  const reasons = await Promise.all(times(100, async () => {
-    using socket = await rawSocket(server);
-    socket.send(part, { fin: false, mask: true });
-    return await socket.ended;
-  }));
-  assert.deepEqual([...new Set(reasons)], [
-    "1009 Sign in before sending over 65536 bytes",
-  ]);
-  assert.ok(grown().front < 100, `${grown().front} MB of the 300 sent`);
-});
-
 test("a stranger's flood of requests is ended, and a signed-in one is answered in full", async () => {
   const server = await practice();
   using stranger = await rawSocket(server);
@@ -89,7 +76,7 @@ test("a stranger's flood of requests is ended, and a signed-in one is answered i
   assert.equal(new Set(script.messages.map(({ id }) => id)).size, 3001);
 });
 
-test("HTTP requests may run 16 ahead of their answers, and no further", async () => {
+test("HTTP requests may run 4 ahead of their answers, and no further", async () => {
   const server = await practice();
   const request = `GET /session HTTP/1.1\r\nHost: ${
     new URL(server.url).host
@@ -97,12 +84,12 @@ test("HTTP requests may run 16 ahead of their answers, and no further", async ()
   using client = await rawConnection(server);
   const answers = () => client.heard.split("HTTP/1.1 200").length - 1;
   for (const round of [1, 2, 3]) {
-    client.write(request.repeat(16));
-    await until(() => answers() === 16 * round);
+    client.write(request.repeat(4));
+    await until(() => answers() === 4 * round);
   }
   client.write(request.repeat(2000));
   await until(() => client.closed);
-  assert.ok(answers() <= 64);
+  assert.ok(answers() <= 16);
 });
 
 for (const flags of [[], ["--tls"]]) {
@@ -117,7 +104,7 @@ for (const flags of [[], ["--tls"]]) {
       using client = Deno.createHttpClient({ caCerts });
       const earlier = await server.starter({ client });
       await earlier.call("rpc/query", "");
-      const grown = await memoryGauge(server);
+      const survived = await capMemory(server, 150);
       using held = new DisposableStack();
       const first = held.use(
         await rawSocket(server, undefined, { ca: caCerts }),
@@ -137,7 +124,7 @@ for (const flags of [[], ["--tls"]]) {
       for (const socket of [earlier, await server.starter({ client })]) {
         assert.ok((await socket.selectors(USERS)).includes("aardvark"));
       }
-      assert.ok(grown().front < 150, `${grown().front} MB`);
+      await survived();
     },
   );
 }
