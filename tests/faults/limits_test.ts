@@ -2,6 +2,7 @@
 import { EventEmitter } from "node:events";
 import { assert, shared, test, until } from "@tickbird/testing";
 import { Throttle } from "../../host/broker/sessions/throttle.ts";
+import { retryAfter } from "../../host/server/admission.ts";
 import { Outbox } from "../../host/server/outbox.ts";
 import { MAX_CONNECTIONS } from "../../host/wire/limits.ts";
 import {
@@ -62,6 +63,27 @@ test("once signed in, 4 MB pass on both routes, also right behind the sign-in", 
   assert.ok(socket.messages.every(({ name }) => name === "response"));
   socket.ask("rpc/identify", text + text);
   assert.match(await socket.ended, /^1009/);
+});
+
+test("a large request may come in pieces of 1 KB, on both routes", async () => {
+  const server = await practice();
+  const { token } = server.admin;
+  const piece = " ".repeat(1024);
+  using socket = await rawSocket(server, token);
+  for (const _ of Array(4000)) socket.send(piece, { fin: false });
+  socket.ask("rpc/identify", "", "pieces");
+  await until(() => socket.messages.at(-1).id === "pieces");
+
+  const headers = [
+    "Transfer-Encoding: chunked",
+    `Authorization: Bearer ${token}`,
+  ];
+  using client = await rawConnection(
+    server,
+    requestHead(server, "PUT /rpc/identify", ...headers) +
+      `400\r\n${piece}\r\n`.repeat(4000) + "0\r\n\r\n",
+  );
+  assert.match(await until(() => client.heard), /^HTTP\/1.1 200/);
 });
 
 test("a stranger's flood of requests is ended, and a signed-in one is answered in full", async () => {
@@ -192,4 +214,14 @@ test("256 sign-ins from one address may wait, and keep no other address out", as
   gate.resolve("in");
   assert.ok((await Promise.all(waiting)).every((result) => result === "in"));
   assert.equal(await attempt("one more"), "in");
+});
+
+test("a block for failed sign-ins says in Retry-After how long it lasts", async () => {
+  let now = 0;
+  const throttle = new Throttle(() => now);
+  const guess = () =>
+    throttle.attempt({ address: "home", username: "ann" }, async () => {});
+  for (const _ of Array(5)) await guess();
+  now += 125_000;
+  assert.equal(await guess().catch(retryAfter), "180");
 });

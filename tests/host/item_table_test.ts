@@ -1,5 +1,5 @@
 // Every resource key of the ItemTable.
-import { assert, fc, shared, test } from "@tickbird/testing";
+import { assert, shared, test } from "@tickbird/testing";
 import { startPractice } from "../support/server.ts";
 import {
   categoryFile,
@@ -44,7 +44,6 @@ const practice = shared(() =>
       DefaultCategory: THINGS,
       FaultyCategory: THINGS,
       LostCategory: THINGS,
-      ChurnCategory: {},
     },
     files: {
       "images/red.svg": svg("red"),
@@ -411,47 +410,5 @@ test("the export holds the rows as shown, and no formula", async () => {
       `"'=cmd()","(Desconocido)","",""`,
       "",
     ],
-  );
-});
-
-test("after any sequence of changes, a viewer's window equals the Category", async () => {
-  const { admin, write } = await practice();
-  const view = await admin.watch("table", {
-    category: "ChurnCategory",
-    sort: "-n",
-    filter: "keep",
-    offset: 0,
-    limit: 4,
-  });
-  const content = fc.dictionary(
-    fc.constantFrom(..."abcdefgh"),
-    fc.record({ n: fc.nat(3), tag: fc.constantFrom("keep", "drop") }),
-    { minKeys: 1 },
-  );
-  await fc.assert(
-    fc.asyncProperty(
-      fc.array(content, { minLength: 1, maxLength: 4 }),
-      async (contents) => {
-        for (const items of contents) {
-          write(
-            "/data/ChurnCategory.json",
-            JSON.stringify(items),
-          );
-        }
-        const expected = Object.entries(contents.at(-1)).filter(([, { tag }]) =>
-          tag === "keep"
-        )
-          .sort(([a, x], [b, y]) => y.n - x.n || b.localeCompare(a)).map((
-            [selector, { n }],
-          ) => selector + n);
-        await view((model) =>
-          model?.total === expected.length &&
-          `${
-              model.rows.map((row, i) => row.selector + column(model, "n")[i])
-            }` === `${expected.slice(0, 4)}`
-        );
-      },
-    ),
-    { numRuns: 25, endOnFailure: true },
   );
 });

@@ -70,7 +70,11 @@ export const UPGRADE = [
 
 /** A WebSocket that can stop reading, and send part of a message. `ended` gives "code reason". */
 export async function rawSocket(server, token, options) {
-  const socket = new WebSocket(server.url.replace(/^http/, "ws"), options);
+  const socket = new WebSocket(server.url.replace(/^http/, "ws"), {
+    // A mask of zeros costs nothing to apply.
+    generateMask: (mask) => mask.fill(0),
+    ...options,
+  });
   const messages = [];
   const ended = new Promise((resolve) =>
     socket.on("close", (code, reason) => resolve(`${code} ${reason}`))

@@ -1,4 +1,4 @@
-import { statfsSync } from "node:fs";
+import { existsSync, statfsSync } from "node:fs";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
@@ -9,6 +9,7 @@ export const DATABASE_FILE = `${DATABASE_FOLDER}/tickbird.db`;
 /** Written to tell a running server that the command line has changed its state. */
 export const NUDGE_FILE = "changed";
 const LOCK_FILE = "tickbird.lock";
+const WAIT_FOR_LOCKS = "PRAGMA busy_timeout = 5000";
 
 /** The schema's version is the number of these that have been applied. Only ever append. */
 const MIGRATIONS = [
@@ -85,15 +86,28 @@ function makePrivate(folder: string): void {
   Deno.chmodSync(folder, 0o700);
 }
 
-function migrate(database: DatabaseSync): void {
-  const version = Number(
-    database.prepare("PRAGMA user_version").get()?.user_version,
-  );
+function versionOf(database: DatabaseSync): number {
+  return Number(database.prepare("PRAGMA user_version").get()?.user_version);
+}
+
+/** Looks without leave to write, since closing a connection that has it folds the journal into the file. */
+function refuseIfUnfit(file: string): void {
+  // Only a kill during the very first start leaves this kind of journal, which must be rolled back.
+  const readOnly = !existsSync(`${file}-journal`);
+  using database = new DatabaseSync(file, { readOnly });
+  database.exec(WAIT_FOR_LOCKS);
+  const version = versionOf(database);
   if (version > MIGRATIONS.length) {
     throw new Error(
       `its format is ${version}, and this release reads up to ${MIGRATIONS.length}`,
     );
   }
+  const verdict = database.prepare("PRAGMA quick_check(1)").get()?.quick_check;
+  if (verdict !== "ok") throw new Error(`${DATABASE_FILE} is damaged`);
+}
+
+function migrate(database: DatabaseSync): void {
+  const version = versionOf(database);
   database.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL");
   if (version === MIGRATIONS.length) return;
   transact(database, () => {
@@ -135,11 +149,12 @@ export function openState(
     }
     // SQLite gives its journal the database's mode, so that is set first.
     Deno.openSync(join(folder, DATABASE_FILE), privately).close();
+    refuseIfUnfit(join(folder, DATABASE_FILE));
     const database = held.adopt(
       new DatabaseSync(join(folder, DATABASE_FILE)),
       (db) => db.close(),
     );
-    database.exec("PRAGMA busy_timeout = 5000");
+    database.exec(WAIT_FOR_LOCKS);
     migrate(database);
     const kept = held.move();
     return { folder, database, [Symbol.dispose]: () => kept.dispose() };
