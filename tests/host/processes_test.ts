@@ -7,7 +7,7 @@ import { startServer, TICKBIRD } from "../support/server.ts";
 
 const USERS = "UserAccountCategory";
 const ROLES = {
-  broker: /main\.ts serve/,
+  broker: /broker\.js/,
   front: /front\.js/,
   sandbox: /sandbox\.js/,
 };

@@ -53,7 +53,7 @@ export const importOf = (stem) => ({
 });
 
 const PATTERNS = {
-  broker: /main\.ts serve/,
+  broker: /broker\.js/,
   front: /front\.js/,
   plugin: /sandbox\.js.*tickbird\.accounts/,
 };

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 
-/** Apart, so that nothing watches it: Deno opens the files that it reports on, and closing one drops SQLite's locks. */
+/** Apart, so that the watch on the state folder is not woken by every write. */
 const DATABASE_FOLDER = "database";
 export const DATABASE_FILE = `${DATABASE_FOLDER}/tickbird.db`;
 /** Written to tell a running server that the command line has changed its state. */
