@@ -14,6 +14,7 @@ import {
   CLASS_METHODS,
   FACET_WORDS,
   FIELD_WORDS,
+  PLAIN_METHODS,
   PLAIN_WORDS,
   TREE_WORDS,
   VIEWS,
@@ -113,10 +114,10 @@ function checkView(
   const dangling = listed.length > 0 && notAmong(name, listed, rules.list);
   if (dangling) return dangling;
 
-  const { key, suffix, method } = rules.renderer;
+  const { key, defaultSuffix, method, coded } = rules.renderer;
   const className = resources.getString(
     `${prefix}.${key}`,
-    around.owner + suffix,
+    around.owner + defaultSuffix,
   ).trim();
   if (word === "category") return unknownName(value, "category", around);
   if (word === "sort" && value === "sorter") {
@@ -125,7 +126,7 @@ function checkView(
   if (word !== "method") {
     return own(CHOICES, word) && notAmong(value, CHOICES[word] ?? [], word);
   }
-  if (rules.codedMethods.includes(value)) {
+  if (coded.some((name) => name === value)) {
     return missingExport(className, method, around);
   }
   const lacking = ["category", "selector"].find((needed) =>
@@ -136,7 +137,7 @@ function checkView(
   }
   return notAmong(
     value,
-    [...rules.plainMethods, ...rules.codedMethods],
+    [...PLAIN_METHODS, ...coded],
     "method",
   );
 }

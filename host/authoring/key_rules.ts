@@ -1,5 +1,7 @@
 // The resource keys that Tickbird reads. Plugins may have keys of their own beside them, so an unknown
 // word is a fault only if it is nearly one of these.
+import { Tone } from "../../plugins/sdk/node.ts";
+import { FACET_KINDS } from "../views/facet_kinds.ts";
 
 const words = (text: string): readonly string[] => text.trim().split(/\s+/);
 
@@ -12,6 +14,8 @@ export const FACET_WORDS = words(
   "label basedOn missing method format lookup tone category selector icon width alignment sort",
 );
 
+export const PLAIN_METHODS = words("toString lookup richText icon name");
+
 export const VIEWS = {
   ItemTable: {
     list: "column",
@@ -19,13 +23,7 @@ export const VIEWS = {
       ...FACET_WORDS,
       ...words("column columnRenderer defaultSort subset introText emptyText"),
     ],
-    plainMethods: words("toString lookup richText icon name"),
-    codedMethods: words("stringRenderer richTextRenderer componentRenderer"),
-    renderer: {
-      key: "columnRenderer",
-      suffix: "ColumnRenderer",
-      method: "renderCell",
-    },
+    renderer: FACET_KINDS.ItemTable,
   },
   ItemView: {
     list: "field",
@@ -33,20 +31,14 @@ export const VIEWS = {
       ...FACET_WORDS,
       ...words("field fieldRenderer additionalInfoRenderer"),
     ],
-    plainMethods: words("toString lookup richText icon name"),
-    codedMethods: words("renderer"),
-    renderer: {
-      key: "fieldRenderer",
-      suffix: "FieldRenderer",
-      method: "renderField",
-    },
+    renderer: FACET_KINDS.ItemView,
   },
 } as const;
 
 export const CHOICES: Readonly<Record<string, readonly string[]>> = {
   sort: words("lexical numeric sorter none"),
   alignment: words("left center right"),
-  tone: words("neutral accent success warning danger"),
+  tone: Tone.options,
 };
 
 /** By the first word of the key. */

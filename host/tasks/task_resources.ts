@@ -18,7 +18,7 @@ import {
 } from "../wire/rights.ts";
 import type { ShownCommand } from "../wire/run.ts";
 import { shellLine } from "./shell_line.ts";
-import type { Caption, TaskLink } from "../wire/views.ts";
+import type { StepCaption, TaskLink } from "../wire/views.ts";
 
 interface OperandRule {
   readonly category: LiveCategory;
@@ -111,7 +111,7 @@ export class TaskResources extends Painter {
 export function captionsOf(
   steps: readonly ShownCommand[],
   task: TaskResources | undefined,
-): Caption[] {
+): StepCaption[] {
   return steps.map((step) => ({
     description: task?.describe(step.command) ?? step.command,
     line: shellLine(step),

@@ -9,23 +9,9 @@ import type { Drawn } from "../wire/drawn.ts";
 import type { CategoryResources } from "./category_resources.ts";
 import { renderAll, type Renderer } from "./coded_renderer.ts";
 import { namesOf } from "./faces.ts";
+import { FACET_KINDS } from "./facet_kinds.ts";
 import { fault } from "./painter.ts";
 import { itemPath } from "./paths.ts";
-
-const KINDS = {
-  ItemTable: {
-    coded: ["stringRenderer", "richTextRenderer", "componentRenderer"],
-    method: "renderCell",
-    key: "columnRenderer",
-    defaultSuffix: "ColumnRenderer",
-  },
-  ItemView: {
-    coded: ["renderer"],
-    method: "renderField",
-    key: "fieldRenderer",
-    defaultSuffix: "FieldRenderer",
-  },
-} as const;
 
 const ISO_TIME = /^\d{4}-\d\d-\d\dT/;
 
@@ -33,13 +19,13 @@ const ISO_TIME = /^\d{4}-\d\d-\d\dT/;
 export class Facet {
   readonly name: string;
   readonly #view: CategoryResources;
-  readonly #kind: keyof typeof KINDS;
+  readonly #kind: keyof typeof FACET_KINDS;
   readonly #defaultMethod: string;
 
   constructor(
     view: CategoryResources,
     { kind, name, method = "toString" }: {
-      kind: keyof typeof KINDS;
+      kind: keyof typeof FACET_KINDS;
       name: string;
       method?: string;
     },
@@ -77,7 +63,7 @@ export class Facet {
 
   get renderer(): Renderer {
     const { category, resources: { locale } } = this.#view;
-    const { key, defaultSuffix } = KINDS[this.#kind];
+    const { key, defaultSuffix } = FACET_KINDS[this.#kind];
     const className = this.#view.word(`${this.#kind}.${key}`) ??
       category.name + defaultSuffix;
     return {
@@ -94,9 +80,10 @@ export class Facet {
     try {
       const { method } = this;
       if (method === "name") return await this.#names(items);
-      const isCoded = (KINDS[this.#kind].coded as readonly string[]).includes(
-        method,
-      );
+      const isCoded = (FACET_KINDS[this.#kind].coded as readonly string[])
+        .includes(
+          method,
+        );
       if (isCoded) return await this.#coded(items);
       const drawValue = this.#drawer(method);
       const { attribute } = this;
@@ -140,7 +127,7 @@ export class Facet {
 
   async #coded(items: readonly Item[]): Promise<Drawn[]> {
     const rendered = await renderAll(this.renderer, {
-      method: KINDS[this.#kind].method,
+      method: FACET_KINDS[this.#kind].method,
       items,
     });
     return rendered.map(({ node, fault: reason }) => {

@@ -144,7 +144,7 @@ export interface SearchModel {
 }
 
 /** One step, in words and as it would be typed into a shell. */
-export interface Caption {
+export interface StepCaption {
   readonly description: string;
   readonly line: string;
 }
@@ -155,7 +155,7 @@ export interface RunModel {
   /** The commands have ended, and the expected Item event is awaited. */
   readonly settling: boolean;
   readonly message?: string;
-  readonly captions: Caption[];
+  readonly captions: StepCaption[];
   readonly canUndo: boolean;
   readonly items: Face[];
   readonly category?: Link & { name: string };
@@ -187,7 +187,7 @@ export interface ViewEvent {
 }
 
 export interface ShownPreview extends Preview {
-  readonly captions: Caption[];
+  readonly captions: StepCaption[];
   /** The note that the result will carry or, for an undo, what it would do. */
   readonly warning?: string;
 }

@@ -57,7 +57,7 @@ test("a run's record has none of the hashes by which Attributes and data could b
     requestId: "hashed",
   });
   const view = await admin.view("run", { id: run });
-  for (const record of [await admin.tasks("status", { run })]) {
+  for (const record of [await admin.tasks("status", { run }), view.run]) {
     assert.equal(record.outcome, "succeeded");
     assert.deepEqual(
       ["mark", "fingerprint", "traces"].filter((key) => key in record),

@@ -1,10 +1,10 @@
 import { Copy } from "lucide-preact";
 import type { JSX } from "preact";
-import type { Caption } from "../../host/wire/views.ts";
+import type { StepCaption } from "../../host/wire/views.ts";
 import { t } from "../state/session.ts";
 import { announce, announceError } from "../state/toast.ts";
 
-async function copy(captions: readonly Caption[]): Promise<void> {
+async function copy(captions: readonly StepCaption[]): Promise<void> {
   await navigator.clipboard.writeText(
     captions.map(({ line }) => `${line}\n`).join(""),
   );
@@ -13,7 +13,7 @@ async function copy(captions: readonly Caption[]): Promise<void> {
 
 /** The exact commands of a plan. */
 export function Commands(
-  { captions }: { captions: readonly Caption[] },
+  { captions }: { captions: readonly StepCaption[] },
 ): JSX.Element {
   if (captions.length === 0) return <p class="intro">{t("preview.nothing")}</p>;
   return (
