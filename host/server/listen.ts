@@ -3,6 +3,7 @@ import { createServer as createTlsServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import type { Boot, Listener } from "../wire/broker_calls.ts";
+import { limitArrival, WITHOUT_SWEEP } from "./deadline.ts";
 
 const REASONS: Readonly<Record<string, string>> = {
   EADDRINUSE:
@@ -18,7 +19,10 @@ export function bind(
   tls: Boot["tls"],
 ): Promise<{ server: Server; bound: Listener }> {
   const { host, port } = listener;
-  const server = listener.tls ? createTlsServer({ ...tls }) : createServer();
+  const server = listener.tls
+    ? createTlsServer({ ...tls, ...WITHOUT_SWEEP })
+    : createServer(WITHOUT_SWEEP);
+  limitArrival(server, { tls: listener.tls });
   return new Promise((resolve, reject) => {
     server.on("error", ({ code = "", message }: Error & { code?: string }) => {
       reject(

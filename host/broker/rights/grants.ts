@@ -1,6 +1,7 @@
 import type { DatabaseSync } from "node:sqlite";
 import type { Rights } from "../../wire/rights.ts";
 import type { Identity } from "./identities.ts";
+import { statement } from "../state/statement.ts";
 
 export type AccountKind = "user" | "group";
 
@@ -28,7 +29,7 @@ export class Grants {
   }
 
   all(): Grant[] {
-    return this.#database.prepare("SELECT * FROM grants")
+    return statement(this.#database, "SELECT * FROM grants")
       .all() as unknown as Grant[];
   }
 
@@ -44,7 +45,8 @@ export class Grants {
     { kind, grantee, id, privilege, item, itemKind = null, itemId = null }:
       Grant,
   ): void {
-    this.#database.prepare(
+    statement(
+      this.#database,
       "INSERT OR REPLACE INTO grants VALUES (?, ?, ?, ?, ?, ?, ?)",
     )
       .run(kind, grantee, id, privilege, item, itemKind, itemId);
@@ -53,10 +55,10 @@ export class Grants {
 
   /** Tells whether there was such a grant. */
   remove({ kind, grantee, privilege, item }: Omit<Grant, "id">): boolean {
-    const { changes } = this.#database
-      .prepare(
-        "DELETE FROM grants WHERE kind = ? AND grantee = ? AND privilege = ? AND item = ?",
-      )
+    const { changes } = statement(
+      this.#database,
+      "DELETE FROM grants WHERE kind = ? AND grantee = ? AND privilege = ? AND item = ?",
+    )
       .run(kind, grantee, privilege, item);
     this.#onChange();
     return changes > 0;

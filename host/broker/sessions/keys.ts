@@ -1,6 +1,7 @@
 import { createHash, createPublicKey, publicDecrypt } from "node:crypto";
 import type { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { statement } from "../state/statement.ts";
 
 const MIN_BITS = 2048;
 
@@ -63,7 +64,7 @@ export class Keys {
   }
 
   all(): Key[] {
-    return this.#database.prepare("SELECT entry FROM keys").all().map((
+    return statement(this.#database, "SELECT entry FROM keys").all().map((
       { entry },
     ) => JSON.parse(String(entry)));
   }
@@ -85,7 +86,7 @@ export class Keys {
   }
 
   put(key: Key): void {
-    this.#database.prepare("INSERT OR REPLACE INTO keys VALUES (?, ?)").run(
+    statement(this.#database, "INSERT OR REPLACE INTO keys VALUES (?, ?)").run(
       key.fingerprint,
       JSON.stringify(key),
     );
@@ -93,7 +94,7 @@ export class Keys {
   }
 
   remove(fingerprint: string): void {
-    this.#database.prepare("DELETE FROM keys WHERE fingerprint = ?").run(
+    statement(this.#database, "DELETE FROM keys WHERE fingerprint = ?").run(
       fingerprint,
     );
     this.#onChange();

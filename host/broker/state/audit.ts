@@ -3,6 +3,7 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { CommandCall, Run, RunStep } from "../../wire/run.ts";
 import { newSecret } from "../secret.ts";
 import { transact } from "./state.ts";
+import { statement } from "./statement.ts";
 
 export type NewRun =
   & Pick<Run, "user" | "address" | "plugin" | "task" | "title" | "outcome">
@@ -52,7 +53,8 @@ export class Audit {
     const id = Date.now().toString(36) + newSecret(4);
     const entry = { ...fields, id, started, finished, undoable: !!inverse };
     this.#write(entry.id, () => {
-      this.#database.prepare(
+      statement(
+        this.#database,
         `INSERT INTO runs VALUES (?, ${NEXT_REVISION}, ?, ?, ?, ?)`,
       ).run(
         entry.id,
@@ -70,7 +72,8 @@ export class Audit {
   update(id: string, change: Change): void {
     const { steps = {}, ...fields } = merge(this.#unsaved.get(id), change);
     this.#write(id, () => {
-      this.#database.prepare(
+      statement(
+        this.#database,
         `UPDATE runs SET revision = ${NEXT_REVISION}, outcome = coalesce(?, outcome),
          entry = json_patch(entry, ?) WHERE id = ?`,
       ).run(fields.outcome ?? null, JSON.stringify(fields), id);
@@ -112,7 +115,10 @@ export class Audit {
   }
 
   inverseOf(id: string): CommandCall[] | undefined {
-    const json = this.#database.prepare("SELECT inverse FROM runs WHERE id = ?")
+    const json = statement(
+      this.#database,
+      "SELECT inverse FROM runs WHERE id = ?",
+    )
       .get(id)?.inverse;
     return typeof json === "string" ? JSON.parse(json) : undefined;
   }
@@ -161,10 +167,12 @@ export class Audit {
     clause: string,
     ...values: (string | number)[]
   ): (Run & { revision: number })[] {
-    const steps = this.#database.prepare(
+    const steps = statement(
+      this.#database,
       "SELECT step FROM steps WHERE run = ? ORDER BY position",
     );
-    return this.#database.prepare(
+    return statement(
+      this.#database,
       `SELECT id, revision, entry FROM runs ${clause}`,
     ).all(...values)
       .map(({ id, revision, entry }) => {
@@ -181,7 +189,8 @@ export class Audit {
   }
 
   #putSteps(id: string, steps: Record<number, RunStep>): void {
-    const put = this.#database.prepare(
+    const put = statement(
+      this.#database,
       "INSERT OR REPLACE INTO steps VALUES (?, ?, ?)",
     );
     for (const [position, step] of Object.entries(steps)) {
