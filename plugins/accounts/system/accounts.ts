@@ -1,4 +1,4 @@
-import { Problem, type System } from "@tickbird/sdk";
+import { oncePerRequest, Problem, type System } from "@tickbird/sdk";
 import {
   type GroupEntry,
   groupParser,
@@ -154,12 +154,5 @@ export async function readAccounts(system: System): Promise<Accounts> {
   return last.accounts;
 }
 
-const byRequest = new WeakMap<System["categories"], Promise<Accounts>>();
-
 /** The accounts as one request first saw them, so that its verifiers and its plan agree. */
-export function accountsFor(context: System): Promise<Accounts> {
-  return byRequest.getOrInsertComputed(
-    context.categories,
-    () => readAccounts(context),
-  );
-}
+export const accountsFor = oncePerRequest(readAccounts);
