@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { constants } from "node:fs";
 import {
   type FileHandle,
@@ -20,6 +19,31 @@ const CODE_OF: Readonly<Record<string, ProblemCode>> = {
   ENOTDIR: "notFound",
   EACCES: "forbidden",
 };
+
+/** `size` is a guess: files in /proc give none, and some never end. */
+async function base64Of(file: FileHandle, size: number): Promise<string> {
+  let buffer = new ArrayBuffer(
+    Math.min(Math.max(size, CHUNK_BYTES), MAX_FILE_BYTES) + 1,
+  );
+  try {
+    for (let total = 0;;) {
+      const { bytesRead } = await file.read(
+        new Uint8Array(buffer),
+        total,
+        buffer.byteLength - total,
+        null,
+      );
+      if (bytesRead === 0) return new Uint8Array(buffer, 0, total).toBase64();
+      if ((total += bytesRead) > MAX_FILE_BYTES) {
+        throw new Problem("tooLarge", "it is too large");
+      }
+      if (total === buffer.byteLength) buffer = buffer.transfer(2 * total);
+    }
+  } finally {
+    // Frees it now. Left to the collector, tens of MB of these pile up.
+    buffer.transfer(0);
+  }
+}
 
 /** Reads files on a plugin's behalf, within its manifest. */
 export class FileAccess {
@@ -49,20 +73,7 @@ export class FileAccess {
       if (!info.isFile()) {
         throw new Problem("invalid", "it is not a plain file");
       }
-      // Files in /proc give no size, and some never end.
-      const chunks: Uint8Array[] = [];
-      for (let total = 0;;) {
-        const { buffer, bytesRead } = await file.read(
-          Buffer.allocUnsafe(
-            Math.min(Math.max(info.size, CHUNK_BYTES), MAX_FILE_BYTES),
-          ),
-        );
-        if (bytesRead === 0) return Buffer.concat(chunks).toString("base64");
-        if ((total += bytesRead) > MAX_FILE_BYTES) {
-          throw new Problem("tooLarge", "it is too large");
-        }
-        chunks.push(Buffer.from(buffer.subarray(0, bytesRead)));
-      }
+      return base64Of(file, info.size);
     });
   }
 
