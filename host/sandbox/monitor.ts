@@ -56,6 +56,7 @@ function loading(category: LoadedCategory, options: MonitorOptions): Monitor {
   let failed = false;
   let running: Promise<void> = Promise.resolve();
   let queued: Promise<void> | undefined;
+  let hurry = (): void => {};
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   async function load(): Promise<void> {
@@ -72,26 +73,37 @@ function loading(category: LoadedCategory, options: MonitorOptions): Monitor {
     }
     const { everySeconds } = category;
     if (everySeconds && !signal.aborted) {
-      timer = setTimeout(() => reload(0), everySeconds * 1000);
+      timer = setTimeout(() => reload({ settle: false }), everySeconds * 1000);
     }
   }
 
   /** Loads never overlap, and any number of requests during one lead to one more. */
-  function reload(delayMs: number): Promise<void> {
-    return queued ??= running.then(async () => {
-      if (delayMs) await new Promise((resolve) => setTimeout(resolve, delayMs));
-      queued = undefined;
-      await (running = load());
-    });
+  function reload({ settle }: { settle: boolean }): Promise<void> {
+    if (!queued) {
+      const due = Promise.withResolvers<void>();
+      hurry = due.resolve;
+      queued = running.then(async () => {
+        const settling = setTimeout(due.resolve, SETTLE_MS);
+        await due.promise;
+        clearTimeout(settling);
+        queued = undefined;
+        await (running = load());
+      });
+    }
+    if (!settle) hurry();
+    return queued;
   }
 
   signal.addEventListener("abort", () => clearTimeout(timer));
   const watches = (category.watch ?? [])
     .map((path) =>
-      system.files.watch(path, () => void reload(SETTLE_MS), { signal })
+      system.files.watch(path, () => void reload({ settle: true }), { signal })
     );
   return {
-    started: Promise.all(watches).then(() => reload(0), onFailure),
-    sync: (again) => again ? reload(0) : queued ?? running,
+    started: Promise.all(watches).then(
+      () => reload({ settle: false }),
+      onFailure,
+    ),
+    sync: (again) => again || queued ? reload({ settle: false }) : running,
   };
 }
