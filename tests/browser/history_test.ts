@@ -117,6 +117,18 @@ test(
   NEEDS,
 );
 
+test("a table within an Item's page keeps its order", async () => {
+  await using page = await visit("item/UserAccountCategory/badger");
+  const header = page.getByRole("columnheader", { name: "ID" });
+  await header.getByRole("button").click();
+  const isSorted = async () =>
+    await header.getAttribute("aria-sort") === "ascending";
+  await until(isSorted);
+  await page.link("Set Password").click();
+  await page.field("New password").waitFor();
+  await returnsTo(page, isSorted);
+}, NEEDS);
+
 test(
   "a Guide keeps its step and answers over a reload, but no password",
   async () => {

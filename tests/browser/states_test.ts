@@ -181,3 +181,21 @@ test(
   },
   NEEDS,
 );
+
+test(
+  "a Guide's objection is answered with keys, and leaves them at the field",
+  async () => {
+    await using page = await visit("task/DefineUserAccountTask");
+    const keys = keysOf(page);
+    await keys.press(page.button("Guide"));
+    await keys.press(page.button("Next"));
+    await page.getByRole("dialog").waitFor();
+    await page.audit();
+    await keys.press(page.button("Stay and fix"));
+    await until(() => hasFocus(page.field("User name")));
+    await page.keyboard.press("Enter");
+    await keys.press(page.button("Go on anyway"));
+    await until(() => hasFocus(page.field("Password")));
+  },
+  NEEDS,
+);

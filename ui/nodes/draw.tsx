@@ -3,7 +3,7 @@ import { useContext, useId } from "preact/hooks";
 import type { Drawn } from "../../host/wire/drawn.ts";
 import { Chart } from "./chart.tsx";
 import { Icon } from "./icon.tsx";
-import { Matter } from "./links.tsx";
+import { Card } from "./links.tsx";
 import { Fault } from "./states.tsx";
 
 type Of<Type> = Extract<Drawn, { type: Type }>;
@@ -18,6 +18,14 @@ export const Embedded = createContext<
 
 function all(nodes: readonly Drawn[]): JSX.Element[] {
   return nodes.map((node, index) => <Draw key={index} node={node} />);
+}
+
+function boxed(nodes: readonly Drawn[]): JSX.Element[] {
+  return nodes.map((node, index) => (
+    <div key={index}>
+      <Draw node={node} />
+    </div>
+  ));
 }
 
 function Glossary({ node }: { node: Of<"glossary"> }): JSX.Element {
@@ -123,11 +131,7 @@ export function Draw(
     case "stack":
       return (
         <div class={node.row ? "row" : "stack"}>
-          {node.children.map((child, index) => (
-            <div key={index}>
-              <Draw node={child} />
-            </div>
-          ))}
+          {boxed(node.children)}
         </div>
       );
     case "section":
@@ -142,11 +146,7 @@ export function Draw(
     case "grid":
       return (
         <div class="columns">
-          {node.children.map((child, index) => (
-            <div key={index}>
-              <Draw node={child} />
-            </div>
-          ))}
+          {boxed(node.children)}
         </div>
       );
     case "panel":
@@ -173,7 +173,7 @@ export function Draw(
         </header>
       );
     case "card":
-      return <Matter node={node} />;
+      return <Card node={node} />;
     case "shelf":
     case "slot":
     case "itemTable":

@@ -26,7 +26,7 @@ export function TaskButton(
   );
 }
 
-export function Card(
+export function LinkCard(
   { link }: { link: Link & { barred?: string } },
 ): JSX.Element {
   const { path, label, icon, description, barred } = link;
@@ -44,7 +44,7 @@ export function Card(
 }
 
 /** A card that a plugin draws. */
-export function Matter(
+export function Card(
   { node }: { node: Extract<Drawn, { type: "card" }> },
 ): JSX.Element {
   const { title, detail, icon, tone, path } = node;

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import type { ViewParams } from "../../host/api/views.ts";
 import type { PageModel } from "../../host/wire/views.ts";
 import { Draw } from "../nodes/draw.tsx";
-import { Card } from "../nodes/links.tsx";
+import { LinkCard } from "../nodes/links.tsx";
 import { Fault } from "../nodes/states.tsx";
 import { Search } from "../shell/search.tsx";
 import { route, setQuery } from "../state/router.ts";
@@ -26,7 +26,7 @@ function TaskList(
             </div>
           )}
           <div class="cards">
-            {tasksets.map((link) => <Card key={link.path} link={link} />)}
+            {tasksets.map((link) => <LinkCard key={link.path} link={link} />)}
           </div>
         </section>
       )}
@@ -39,7 +39,7 @@ function TaskList(
             </div>
           )}
           <div class="cards">
-            {tasks.map((task) => <Card key={task.name} link={task} />)}
+            {tasks.map((task) => <LinkCard key={task.name} link={task} />)}
           </div>
           {faults.map((reason) => (
             <p key={reason}>

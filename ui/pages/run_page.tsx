@@ -4,7 +4,7 @@ import type { ItemName } from "../../host/wire/values.ts";
 import type { RunModel } from "../../host/wire/views.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Icon } from "../nodes/icon.tsx";
-import { Card, Faces } from "../nodes/links.tsx";
+import { Faces, TaskButton } from "../nodes/links.tsx";
 import { Notice } from "../nodes/states.tsx";
 import { entry } from "../state/router.ts";
 import { t } from "../state/session.ts";
@@ -87,9 +87,9 @@ export function RunPage({ id }: { id: string }): JSX.Element {
             {model.next.length > 0 && (
               <section class="section">
                 <h2>{t("run.next")}</h2>
-                <div class="cards">
+                <div class="buttons">
                   {model.next.map((task) => (
-                    <Card key={task.name} link={task} />
+                    <TaskButton key={task.name} task={task} />
                   ))}
                 </div>
               </section>

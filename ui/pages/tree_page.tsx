@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { TreeRow } from "../../host/wire/views.ts";
+import { Segments } from "../nodes/segments.tsx";
 import { useKept } from "../state/kept.ts";
 import { route, setQuery } from "../state/router.ts";
 import { t } from "../state/session.ts";
@@ -40,22 +41,12 @@ export function TreePage({ name }: { name: string }): JSX.Element {
             <header class="page-header">
               <h1>{model.title}</h1>
               {model.trees.length > 1 && (
-                <div
-                  class="segments"
-                  role="group"
-                  aria-label={t("tree.choose")}
-                >
-                  {model.trees.map(({ name, label }) => (
-                    <button
-                      key={name}
-                      type="button"
-                      aria-pressed={name === model.tree}
-                      onClick={() => setQuery({ tree: name })}
-                    >
-                      {label}
-                    </button>
-                  ))}
-                </div>
+                <Segments
+                  label={t("tree.choose")}
+                  options={model.trees}
+                  chosen={model.tree}
+                  onChoose={(tree) => setQuery({ tree })}
+                />
               )}
             </header>
             <div class="split" style={model.look}>

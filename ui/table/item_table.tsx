@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import type { TableQuery } from "../../host/views/table_rows.ts";
 import type { PagedModel } from "../../host/wire/paged.ts";
 import type { Source } from "../../host/wire/values.ts";
 import type { TableModel } from "../../host/wire/views.ts";
 import { Fault, Shown } from "../nodes/states.tsx";
+import { useKept } from "../state/kept.ts";
 import { t } from "../state/session.ts";
 import { useView } from "../state/use_view.ts";
 import { Grid } from "./grid.tsx";
@@ -57,7 +57,10 @@ export function ItemTable(
 
 /** The table of a Category or Association, inside another view. */
 export function EmbeddedTable({ category, parent }: Source): JSX.Element {
-  const [state, setState] = useState<TableState>({});
+  const [state, setState] = useKept<TableState>(
+    `table ${category} ${parent?.selector}`,
+    {},
+  );
   const [stretch, setStretch] = useStretch();
   const query = { category, parent, ...state };
   return (

@@ -2,6 +2,7 @@ import { Download, Search } from "lucide-preact";
 import type { JSX } from "preact";
 import type { TableQuery } from "../../host/views/table_rows.ts";
 import type { TableModel } from "../../host/wire/views.ts";
+import { Segments } from "../nodes/segments.tsx";
 import { call } from "../state/link.ts";
 import { t } from "../state/session.ts";
 import { announceError } from "../state/toast.ts";
@@ -42,18 +43,19 @@ export function Toolbar({ model, query, onChange }: ToolbarProps): JSX.Element {
       </label>
       {model.subsets.length > 0
         ? (
-          <div class="segments" role="group" aria-label={t("table.subsets")}>
-            {model.subsets.map(({ name, label, count }) => (
-              <button
-                key={name}
-                type="button"
-                aria-pressed={name === model.subset}
-                onClick={() => onChange({ subset: name })}
-              >
-                {label} <small>{t("count", count)}</small>
-              </button>
-            ))}
-          </div>
+          <Segments
+            label={t("table.subsets")}
+            options={model.subsets.map(({ name, label, count }) => ({
+              name,
+              label: (
+                <>
+                  {label} <small>{t("count", count)}</small>
+                </>
+              ),
+            }))}
+            chosen={model.subset}
+            onChoose={(subset) => onChange({ subset })}
+          />
         )
         : <small role="status">{t("table.total", model.total)}</small>}
       <button

@@ -5,6 +5,7 @@ import type { FormModel } from "../../host/wire/views.ts";
 import { Dialog } from "../nodes/dialog.tsx";
 import { Draw } from "../nodes/draw.tsx";
 import { Faces } from "../nodes/links.tsx";
+import { Segments } from "../nodes/segments.tsx";
 import { Notice } from "../nodes/states.tsx";
 import { socket } from "../state/link.ts";
 import { goBack } from "../state/router.ts";
@@ -71,7 +72,7 @@ export function TaskForm(
       form.current?.querySelector(selector);
     (find("[aria-invalid=true]") ?? find(".field :is(input, select, textarea)"))
       ?.focus();
-  }, [guide.page?.name, rejections, state.restored]);
+  }, [guide.page?.name, guide.objection, rejections, state.restored]);
 
   useLayoutEffect(
     () =>
@@ -95,24 +96,15 @@ export function TaskForm(
     <>
       <TaskHeader model={model}>
         {pages.length > 0 && (
-          <div class="segments" role="group" aria-label={t("form.interface")}>
-            <button
-              type="button"
-              aria-pressed={!guide.page}
-              onClick={() =>
-                guide.show(false)}
-            >
-              {t("form.form")}
-            </button>
-            <button
-              type="button"
-              aria-pressed={!!guide.page}
-              onClick={() =>
-                guide.show(true)}
-            >
-              {t("form.guide")}
-            </button>
-          </div>
+          <Segments
+            label={t("form.interface")}
+            options={[{ name: "form", label: t("form.form") }, {
+              name: "guide",
+              label: t("form.guide"),
+            }]}
+            chosen={guide.page ? "guide" : "form"}
+            onChoose={(name) => guide.show(name === "guide")}
+          />
         )}
       </TaskHeader>
       <form
