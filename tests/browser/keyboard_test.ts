@@ -58,7 +58,7 @@ async function fillGuide(page, pages) {
 }
 
 async function perform({ page, box }, task, recipe) {
-  const { before, item, fill = {}, ask, answer, undone } = recipe;
+  const { before, ready, item, fill = {}, ask, answer, undone } = recipe;
   const keys = keysOf(page);
   const submit = page.locator("main [type=submit]");
   async function succeeds(expected) {
@@ -69,6 +69,7 @@ async function perform({ page, box }, task, recipe) {
   }
 
   if (before) await box.sh(before);
+  if (ready) await until(() => ready(box));
   await keys.find(task);
   if (item) {
     await until(() => hasFocus(page.locator("main").getByRole("combobox")));

@@ -28,9 +28,9 @@ const stateOfPlugin = async ({ root }) =>
   (await root.attrs("PluginCategory", "test.words")).state;
 
 /**
- * `before` is a script, `item` what to pick, and `fill` a Form's values or a list of a Guide's pages.
- * Afterwards `ask`, a script or a function, must give `answer`; and, if there is `undone`, that after
- * an undo. A Task without `ask` is taken as far as its last button, which is not pressed.
+ * `before` is a script, `ready` a condition to wait for, `item` what to pick, and `fill` a Form's
+ * values or a list of a Guide's pages. Afterwards `ask`, a script or a function, must give `answer`,
+ * and `undone` after an undo. A Task without `ask` is taken up to its last button, and not run.
  */
 export const RECIPES = {
   DefineGroupTask: {
@@ -163,6 +163,8 @@ export const RECIPES = {
   },
 
   ClearFailedTask: {
+    ready: async ({ root }) =>
+      (await root.attrs("UnitCategory", "dozer.service")).failure,
     item: "dozer.service",
     ask: unit("ActiveState", "dozer"),
     answer: /^inactive$/,
