@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import type { IncomingMessage } from "node:http";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { MAX_REQUEST_BYTES, MAX_STRANGER_BYTES } from "../wire/limits.ts";
@@ -28,13 +29,13 @@ export async function readBody(
   }
 
   await allow(Number(request.headers["content-length"] ?? 0));
-  const decoder = new TextDecoder();
-  let [text, bytes] = ["", 0];
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
   // Destroying would close the connection before the refusal is sent.
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
     requireWhole(request);
     await allow(bytes += chunk.length);
-    text += decoder.decode(chunk, { stream: true });
+    chunks.push(chunk);
   }
-  return text + decoder.decode();
+  return Buffer.concat(chunks).toString();
 }

@@ -1,6 +1,7 @@
 // Past the limits, refusal costs little: the same processes live on under a cap that the kernel enforces.
 import { once } from "node:events";
 import { assert, shared, test, until } from "@tickbird/testing";
+import { MAX_CONNECTIONS } from "../../host/wire/limits.ts";
 import {
   capMemory,
   capProcess,
@@ -14,7 +15,7 @@ import {
 import { startPractice } from "../support/server.ts";
 
 const MB = 1024 * 1024;
-const SPARE_MB = 300;
+const SPARE_MB = 400;
 const BULK = new Uint8Array(4 * MB - 100).fill(0x20);
 
 const capped = shared(async () => {
@@ -167,6 +168,34 @@ underCap(
   },
 );
 
+underCap(
+  "strangers fill every connection with an unfinished request",
+  async (server, hold) => {
+    const unfinished =
+      requestHead(server, "PUT /rpc/identify", "Content-Length: 65000") +
+      " ".repeat(60_000);
+    const clients = [];
+    for (let batch = 0; clients.length < MAX_CONNECTIONS + 500; batch++) {
+      // From many addresses, so that the limit on their rate stops none.
+      const from = `127.0.9.${batch + 1}`;
+      clients.push(
+        ...await Promise.all(
+          times(
+            100,
+            async () => hold(await rawConnection(server, unfinished, from)),
+          ),
+        ),
+      );
+    }
+    await until(() =>
+      clients.filter(({ closed }) => !closed).length < MAX_CONNECTIONS
+    );
+    const last = clients.at(-1);
+    last.write(" ".repeat(5000));
+    await until(() => last.heard.startsWith("HTTP/1.1 200"));
+  },
+);
+
 test("the front has a cap of its own, and is started again if it runs out of memory", async () => {
   await using server = await startPractice();
   const [front] = await childrenOf(server, "front.js");
@@ -174,14 +203,12 @@ test("the front has a cap of its own, and is started again if it runs out of mem
     Deno.readTextFileSync(`/proc/${front}/limits`),
     /Max data size +4294967296 +4294967296/,
   );
-  await capProcess(front, 0);
-  using held = new DisposableStack();
-  await Promise.allSettled(times(16, async () => {
-    held.use(await rawSocket(server, server.admin.token)).send(BULK, {
-      fin: false,
-    });
-  }));
-  await until(() => /restarting the web server/.test(server.output.stderr));
+  await capProcess(front, -200);
+  await until(async () => {
+    const body = `[${"{},".repeat(20_000)}1]`;
+    await server.rest("rpc/identify", { body }).catch(() => {});
+    return /restarting the web server/.test(server.output.stderr);
+  });
   const { status } = await until(() =>
     server.rest("rpc/query", { auth: server.admin.token })
   );

@@ -97,12 +97,15 @@ export async function rawSocket(server, token, options) {
 }
 
 /** A TCP connection that has sent `text`. What comes back gathers in `heard`. */
-export async function rawConnection(server, text = "") {
+export async function rawConnection(server, text = "", localAddress) {
   const { hostname, port } = new URL(server.url);
-  const socket = Object.assign(connect(+port, hostname), {
-    heard: "",
-    [Symbol.dispose]: () => socket.destroy(),
-  });
+  const socket = Object.assign(
+    connect({ port: +port, host: hostname, localAddress }),
+    {
+      heard: "",
+      [Symbol.dispose]: () => socket.destroy(),
+    },
+  );
   await once(socket, "connect");
   socket.on("error", () => {}).on("data", (data) => socket.heard += data);
   if (text) socket.write(text);
