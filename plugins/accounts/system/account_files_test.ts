@@ -27,6 +27,8 @@ const JUNK = [
   "-bob:x:1:1:::",
   "broken",
   "x:x:one:1:::",
+  "x:x:1:one:::",
+  "x:x:1::::",
   ":x:1:1:::",
   "big:x:4294967296:1:::",
 ];
@@ -56,6 +58,67 @@ test("every valid entry is read among any junk, and none is invented", async () 
         pairs.map(([e]) => ({ ...e, password: "x" })),
       );
     }),
+  );
+});
+
+test("every group and shadow entry is read as it was written, among comments and NIS lines", async () => {
+  const name = fc.stringMatching(/^[a-z_][\w.@$-]{0,8}$/);
+  const days = fc.option(fc.nat(99_999), { nil: undefined });
+  const ages = [
+    "lastChange",
+    "minDays",
+    "maxDays",
+    "warnDays",
+    "inactiveDays",
+    "expires",
+  ];
+  const entries = fc.uniqueArray(
+    fc.record({
+      name,
+      gid: id,
+      members: fc.uniqueArray(name),
+      isLocked: fc.boolean(),
+      days: fc.tuple(...ages.map(() => days)),
+    }),
+    { selector: ({ name }) => name },
+  );
+  const junk = fc.constantFrom(
+    "",
+    "# old:x:1:",
+    "+:::",
+    "-bob:x:1:",
+    "broken",
+    ":x:1:",
+  );
+  await fc.assert(
+    fc.property(
+      entries,
+      junk,
+      fc.constantFrom("\n", "\r\n"),
+      (all, junk, end) => {
+        const read = (
+          parse,
+          fieldsOf,
+        ) => [
+          ...parse(all.flatMap((e) => [junk, fieldsOf(e).join(":")]).join(end))
+            .values(),
+        ];
+        assert.deepEqual(
+          read(parseGroup, (e) => [e.name, "x", e.gid, e.members]),
+          all.map(({ name, gid, members }) => ({ name, gid, members })),
+        );
+        assert.deepEqual(
+          read(
+            parseShadow,
+            (e) => [e.name, `${e.isLocked ? "!" : ""}$y$a$b`, ...e.days, ""],
+          )
+            .map((
+              e,
+            ) => [e.name, e.password.isLocked, ages.map((age) => e[age])]),
+          all.map(({ name, isLocked, days }) => [name, isLocked, days]),
+        );
+      },
+    ),
   );
 });
 
