@@ -4,9 +4,23 @@ import {
   sameAttributes,
 } from "../../plugins/sdk/item.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { changesBetween } from "../wire/changes.ts";
 import type { Changes } from "../wire/values.ts";
 import type { Content } from "./live_category.ts";
+
+/** What turns one set of Items into another. */
+function changesBetween(
+  before: ReadonlyMap<string, Item>,
+  after: ReadonlyMap<string, Item>,
+): Changes {
+  const differs = (item: Item): boolean => {
+    const old = before.get(item.selector);
+    return !old || !sameAttributes(old.attrs, item.attrs);
+  };
+  return {
+    put: after.values().filter(differs).toArray(),
+    remove: before.keys().filter((selector) => !after.has(selector)).toArray(),
+  };
+}
 
 /** Turns successive contents into batches of changes. The first batch holds everything. */
 export function asChanges<Sent>(

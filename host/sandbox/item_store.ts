@@ -6,7 +6,6 @@ import {
   sameAttributes,
 } from "../../plugins/sdk/item.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { changesBetween } from "../wire/changes.ts";
 import type { Changes } from "../wire/values.ts";
 
 function checkedAttrs(attrs: Attributes, owner: string): Attributes {
@@ -37,7 +36,7 @@ function duplicate(selector: string): Problem {
 /** What a monitor has reported. It sends on only what differs, and nothing before `endExists`. */
 export class ItemStore implements CategoryWriter {
   readonly #send: (changes: Changes) => void;
-  readonly #items = new Map<string, Item>();
+  #items = new Map<string, Item>();
   #attrs: Attributes = {};
   /** What each selector held when changes were last sent, for those touched since. */
   #touched = new Map<string, Item | undefined>();
@@ -81,26 +80,28 @@ export class ItemStore implements CategoryWriter {
     }
   };
 
-  /** Takes a whole new content. If any of it is wrong, nothing changes. */
+  /** Takes a whole new content, in place of the other methods. If any of it is wrong, nothing changes. */
   replace(snapshot: Snapshot): void {
     const { items, attrs } = "items" in snapshot
       ? snapshot
       : { items: snapshot, attrs: {} };
     const next = new Map<string, Item>();
+    const put: Item[] = [];
     for (const item of items) {
       if (next.has(item.selector)) throw duplicate(item.selector);
       const known = this.#items.get(item.selector);
       const isSame = known && item.attrs &&
         sameAttributes(known.attrs, item.attrs);
-      next.set(item.selector, isSame ? known : checkedItem(item));
+      const kept = isSame ? known : checkedItem(item);
+      next.set(item.selector, kept);
+      if (!isSame) put.push(kept);
     }
-    const { put, remove } = changesBetween(this.#items, next);
-    this.batch(() => {
-      this.setAttrs(attrs);
-      for (const selector of remove) this.#set(selector, undefined);
-      for (const item of put) this.#set(item.selector, item);
-    });
-    this.endExists();
+    this.#attrs = checkedAttrs(attrs, "the Category");
+    const remove = this.#items.keys().filter((key) => !next.has(key)).toArray();
+    const evenIfEmpty = !this.#exists;
+    this.#items = next;
+    this.#exists = true;
+    this.#report({ put, remove }, { evenIfEmpty });
   }
 
   #known(selector: string): string {
@@ -130,6 +131,10 @@ export class ItemStore implements CategoryWriter {
       }
     }
     this.#touched = new Map();
+    this.#report(changes, { evenIfEmpty });
+  }
+
+  #report(changes: Changes, { evenIfEmpty }: { evenIfEmpty: boolean }): void {
     if (!sameAttributes(this.#sentAttrs, this.#attrs)) {
       changes.attrs = this.#sentAttrs = this.#attrs;
     }

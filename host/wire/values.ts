@@ -32,7 +32,10 @@ export function fromWire({ code, reason, ...details }: WireProblem): Problem {
 
 function isAttributes(attrs: unknown): boolean {
   if (typeof attrs !== "object" || !attrs || Array.isArray(attrs)) return false;
-  return Object.values(attrs).every(isAttribute);
+  for (const name in attrs) {
+    if (!isAttribute(attrs[name as keyof typeof attrs])) return false;
+  }
+  return true;
 }
 
 /** Checked in place: `z.record` would copy each Item into a form that takes twice the memory. */

@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { versionOf } from "../watchers.ts";
 import { ADMIN_GROUPS } from "./name_service.ts";
@@ -10,7 +9,6 @@ export const IDENTITY_FILES = [
   "/etc/shadow",
 ] as const;
 
-const NEWLINE = 0x0a;
 /** The lines of NIS can stand for anyone. */
 const ABOUT_EVERYONE = [...ADMIN_GROUPS, "+:", "+@", "-@", "+\n"];
 
@@ -18,25 +16,25 @@ export function versionOfIdentityFiles(): string {
   return IDENTITY_FILES.map(versionOf).join();
 }
 
-export function readIdentityFiles(): Buffer[] {
+export function readIdentityFiles(): string[] {
   return IDENTITY_FILES.map((path) => {
     try {
-      return Buffer.from(Deno.readFileSync(path).buffer);
+      return Deno.readTextFileSync(path);
     } catch {
       // What the broker cannot read, `getent` cannot either.
-      return Buffer.alloc(0);
+      return "";
     }
   });
 }
 
 /** A digest of every line that could bear on one user's rights. It errs toward more lines. */
-export function mentionsOf(name: string, files: readonly Buffer[]): string {
+export function mentionsOf(name: string, files: readonly string[]): string {
   const hash = createHash("sha256");
   for (const file of files) {
     for (const word of [name, ...ABOUT_EVERYONE]) {
       for (let at = file.indexOf(word); at >= 0;) {
-        const end = file.indexOf(NEWLINE, at) + 1 || file.length;
-        hash.update(file.subarray(file.lastIndexOf(NEWLINE, at) + 1, end));
+        const end = file.indexOf("\n", at) + 1 || file.length;
+        hash.update(file.slice(file.lastIndexOf("\n", at) + 1, end));
         at = file.indexOf(word, end);
       }
       hash.update("\0");

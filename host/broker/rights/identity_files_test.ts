@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { assert, fc, test } from "@tickbird/testing";
 import { mentionsOf } from "./identity_files.ts";
 
@@ -20,7 +19,7 @@ const files = fc.array(
 const digest = (all) =>
   mentionsOf(
     "ada",
-    all.map((lines) => Buffer.from(lines.map((line) => `${line}\n`).join(""))),
+    all.map((lines) => lines.map((line) => `${line}\n`).join("")),
   );
 
 test("other people's lines do not count, and any line that bears on a user does", async () => {
