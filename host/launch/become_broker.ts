@@ -22,7 +22,13 @@ const cString = (text: string): Uint8Array<ArrayBuffer> =>
  */
 export function becomeBroker(settings: Settings, built: string): never {
   const handover: Handover = { settings, built, productFolder: inProduct() };
-  const env = { ...LEAN_RUNTIME, [HANDOVER]: JSON.stringify(handover) };
+  // Of two V8 flags the later wins, so the starter's own come last.
+  const v8Flags = [LEAN_RUNTIME.DENO_V8_FLAGS, Deno.env.get("DENO_V8_FLAGS")];
+  const env = {
+    ...LEAN_RUNTIME,
+    DENO_V8_FLAGS: v8Flags.filter(Boolean).join(),
+    [HANDOVER]: JSON.stringify(handover),
+  };
   for (const [name, value] of Object.entries(env)) Deno.env.set(name, value);
   const flags = ["--quiet", "--allow-all", "--no-config", "--no-code-cache"];
   const words = [Deno.execPath(), "run", ...flags, join(built, "broker.js")]

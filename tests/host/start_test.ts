@@ -159,3 +159,31 @@ test("--cert and --key are served, and must be a pair", async () => {
   ]);
   assert.match(stdout, /subject=CN ?= ?console.example/);
 }, needs("openssl"));
+
+test(
+  "the starter's own V8 flags hold for the broker, and reach no other process",
+  async () => {
+    const own = "--max-old-space-size=3000";
+    await using server = await startPractice({ env: { DENO_V8_FLAGS: own } });
+    await server.admin.list("UserAccountCategory");
+    const environmentOf = (pid) =>
+      Deno.readTextFileSync(`/proc/${pid}/environ`);
+    assert.match(
+      environmentOf(server.pid),
+      new RegExp(`semi-space[^\0]*${own}\0`),
+    );
+    const { stdout } = await run([
+      "pgrep",
+      "--parent",
+      `${server.pid}`,
+      "-f",
+      "v8-flags",
+    ]);
+    const children = stdout.trim().split("\n");
+    assert.ok(children.length >= 2);
+    for (const pid of children) {
+      assert.doesNotMatch(environmentOf(pid), /3000\0|TICKBIRD_HANDOVER/);
+    }
+  },
+  needs("root"),
+);
