@@ -124,8 +124,8 @@ export function assemble(
     grants,
     keys,
   });
-  const noteDepartures = departureWatch(grants);
-  for (const path of [...IDENTITY_FILES, "tickbird:grants"]) {
+  const noteDepartures = departureWatch(grants, keys);
+  for (const path of [...IDENTITY_FILES, "tickbird:grants", "tickbird:keys"]) {
     held.use(watchers.watch(path, noteDepartures));
   }
   for (const path of IDENTITY_FILES) held.use(watchers.watch(path, review));

@@ -1,7 +1,8 @@
 // Every way in, against real PAM.
 import { Buffer } from "node:buffer";
-import { createHash, generateKeyPairSync, privateEncrypt } from "node:crypto";
+import { createHash } from "node:crypto";
 import { assert, shared, test, until } from "@tickbird/testing";
+import { keyPair, withKey } from "../support/api_keys.ts";
 import { passwordOf, startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 
@@ -30,29 +31,6 @@ async function curl(
     }" --data-binary @- ${machine.url}${path}`;
   return JSON.parse(await machine.sh(command, { input: JSON.stringify(body) }))
     .args;
-}
-
-function keyPair(modulusLength = 2048) {
-  const { publicKey, privateKey } = generateKeyPairSync("rsa", {
-    modulusLength,
-  });
-  const pem = publicKey.export({ type: "spki", format: "pem" });
-  return {
-    pem,
-    pub_key: btoa(pem),
-    answer: (text) =>
-      privateEncrypt(privateKey, Buffer.from(text)).toString("base64"),
-  };
-}
-
-async function withKey(machine, key) {
-  const socket = await machine.socket();
-  const { test_string } = await socket.call("rpc/auth_ssl", "");
-  assert.match(test_string, /^[A-Za-z0-9]{200}$/);
-  [socket.token] = await socket.call("rpc/auth_ssl", {
-    encrypted_string: key.answer(test_string),
-  });
-  return socket;
 }
 
 test(

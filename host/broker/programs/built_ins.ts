@@ -5,6 +5,7 @@ import type { Captured } from "./execute.ts";
 import { delegablePrivileges, grant, revoke } from "../rights/delegation.ts";
 import type { Grants } from "../rights/grants.ts";
 import type { Identities } from "../rights/identities.ts";
+import { LocalAccounts } from "../rights/local_accounts.ts";
 import { describeKey, type Keys } from "../sessions/keys.ts";
 import type { Plugins } from "../plugins/plugins.ts";
 import type { Actor } from "../sessions/sessions.ts";
@@ -57,6 +58,7 @@ function keyCommands(
       }
     },
     async run([user = "", publicKey = "", nickname = "", email = ""]) {
+      const local = new LocalAccounts();
       const identity = await identities.get(user);
       if (!identity) throw new Problem("notFound", `There is no user ${user}`);
       const { uid, isAdministrator } = identity;
@@ -66,6 +68,8 @@ function keyCommands(
         user,
         uid,
         isAdministrator,
+        isLocal: local.has("user", user),
+        isLocalAdministrator: local.isAdministrator(user),
         nickname,
         email,
         registered,

@@ -1,8 +1,11 @@
+// Ends grants and keys for good, but only on evidence: a directory that does not know an account
+// may just be out of reach. What is kept meanwhile is of no use, since each use looks it up again.
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { idOf } from "./delegation.ts";
-import type { AccountKind, Grant, Grants } from "./grants.ts";
-import { type Identities, isStill } from "./identities.ts";
-import type { Keys } from "../sessions/keys.ts";
+import { accountsIn, type Grant, type Grants } from "./grants.ts";
+import type { Identities, Identity } from "./identities.ts";
+import { LocalAccounts } from "./local_accounts.ts";
+import { idOf } from "./name_service.ts";
+import type { Key, Keys } from "../sessions/keys.ts";
 import { log } from "../log.ts";
 import type { Sessions } from "../sessions/sessions.ts";
 
@@ -13,57 +16,56 @@ interface Dependencies {
   readonly keys: Keys;
 }
 
-const FILES = { user: "/etc/passwd", group: "/etc/group" } as const;
-
-/** An editor that rewrites a file in place leaves it empty for a moment. */
-const isWhole = (): boolean =>
-  Object.values(FILES).every((path) => Deno.statSync(path).size > 0);
-
-/** The grantee and, if that is an account too, the Item. */
-function accountsIn(
-  { kind, grantee, id, item, itemKind, itemId }: Grant,
-): { kind: AccountKind; name: string; id?: number | null }[] {
-  return [
-    { kind, name: grantee, id },
-    ...itemKind ? [{ kind: itemKind, name: item, id: itemId }] : [],
-  ];
-}
-
 /**
- * Gives a function to call when the account files or the grants change. It ends the grants of local
- * accounts that have gone. It waits for nothing, since a namesake may get the same id moments later.
+ * Gives a function to call when the account files, the grants or the keys change. It ends those of
+ * accounts that have left the files, or that a new entry there now hides. It waits for nothing,
+ * since a namesake may get the same id moments later.
  */
-export function departureWatch(grants: Grants): () => void {
-  let local = new Set<string>();
+export function departureWatch(grants: Grants, keys: Keys): () => void {
+  let isRunning = false;
+
+  function endDeparted(): void {
+    const [allGrants, allKeys] = [grants.all(), keys.all()];
+    if (allGrants.length + allKeys.length === 0) return;
+    const local = new LocalAccounts();
+    if (!local.isWhole) return;
+    for (const grant of allGrants) {
+      const hasMoved = accountsIn(grant).some(({ kind, name, isLocal }) =>
+        isLocal === !local.has(kind, name)
+      );
+      if (hasMoved) grants.remove(grant);
+    }
+    for (const { isLocal, user, fingerprint } of allKeys) {
+      if (isLocal === !local.has("user", user)) keys.remove(fingerprint);
+    }
+  }
+
   return () => {
-    const all = grants.all();
-    if (all.length === 0) return local.clear();
-    const texts = {
-      user: Deno.readTextFileSync(FILES.user),
-      group: Deno.readTextFileSync(FILES.group),
-    };
-    if (!texts.user || !texts.group) return;
-    const named = all.flatMap((grant) =>
-      accountsIn(grant).map(({ kind, name }) => ({
-        grant,
-        kind,
-        name,
-        key: `${kind} ${name}`,
-      }))
-    );
-    const before = local;
-    const now = local = new Set(
-      new Map(named.map((entry) => [entry.key, entry])).values()
-        .filter(({ kind, name }) =>
-          texts[kind].startsWith(`${name}:`) ||
-          texts[kind].includes(`\n${name}:`)
-        )
-        .map(({ key }) => key),
-    );
-    for (const { grant, key } of named) {
-      if (before.has(key) && !now.has(key)) grants.remove(grant);
+    // Each removal is itself a change.
+    if (isRunning) return;
+    isRunning = true;
+    try {
+      endDeparted();
+    } finally {
+      isRunning = false;
     }
   };
+}
+
+/** The key as it should now be stored, or undefined if it has ended. */
+function reviewedKey(
+  key: Key,
+  { now, local }: { now?: Identity; local: LocalAccounts },
+): Key | undefined {
+  if (now ? now.barred || now.uid !== key.uid : key.isLocal !== false) {
+    return undefined;
+  }
+  const isLocalAdministrator = local.isAdministrator(key.user);
+  if (key.isAdministrator && !isLocalAdministrator && !now?.isAdministrator) {
+    return key.isLocalAdministrator === false ? key : undefined;
+  }
+  const isLocal = key.isLocal ?? local.has("user", key.user);
+  return { ...key, isLocal, isLocalAdministrator };
 }
 
 /**
@@ -76,24 +78,44 @@ export function accountReview(
 ): () => void {
   let state: "idle" | "running" | "again" = "idle";
 
-  async function review(): Promise<void> {
-    await sessions.review();
-    for (const key of keys.all()) {
-      if (
-        isWhole() && !isStill(key, await identities.get(key.user)) && isWhole()
-      ) keys.remove(key.fingerprint);
-    }
+  async function reviewKey(key: Key): Promise<void> {
+    const local = new LocalAccounts();
+    const now = await identities.get(key.user);
+    const stored = JSON.stringify(keys.get(key.fingerprint));
+    // It may have been revoked or registered again meanwhile.
+    if (stored !== JSON.stringify(key)) return;
+    if (!local.isWhole || !new LocalAccounts().isWhole) return;
+    const reviewed = reviewedKey(key, { now, local });
+    if (!reviewed) keys.remove(key.fingerprint);
+    else if (JSON.stringify(reviewed) !== stored) keys.put(reviewed);
+  }
+
+  async function reviewGrants(all: readonly Grant[]): Promise<void> {
+    const local = new LocalAccounts();
     const ids = new Map<string, Promise<number | undefined>>();
-    for (const grant of grants.all()) {
-      for (const { kind, name, id } of accountsIn(grant)) {
-        if (!isWhole()) return;
+    for (const grant of local.isWhole ? all : []) {
+      for (const account of accountsIn(grant)) {
+        const { kind, name, id, isLocal } = account;
         const now = await ids.getOrInsertComputed(
           `${kind} ${name}`,
           () => idOf(kind, name),
         );
-        if (now !== id && isWhole()) grants.remove(grant);
+        if (now === id) {
+          if (isLocal === undefined) {
+            grants.noteOrigin({ ...account, isLocal: local.has(kind, name) });
+          }
+        } else if (now !== undefined || isLocal !== false) {
+          if (new LocalAccounts().isWhole) grants.remove(grant);
+        }
       }
     }
+  }
+
+  async function review(): Promise<void> {
+    await sessions.review();
+    for (const key of keys.all()) await reviewKey(key);
+    const all = grants.all();
+    if (all.length > 0) await reviewGrants(all);
   }
 
   return function request(): void {

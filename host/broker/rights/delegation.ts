@@ -3,7 +3,8 @@ import type { Command } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { privilegeOf } from "../../wire/rights.ts";
 import type { AccountKind, Grant, Grants } from "./grants.ts";
-import { accountByName, gidsOfGroups } from "./name_service.ts";
+import { LocalAccounts } from "./local_accounts.ts";
+import { idOf } from "./name_service.ts";
 import type { Plugins } from "../plugins/plugins.ts";
 
 interface Dependencies {
@@ -78,15 +79,6 @@ function toGrant(
   };
 }
 
-export async function idOf(
-  kind: AccountKind,
-  name: string,
-): Promise<number | undefined> {
-  return kind === "group"
-    ? (await gidsOfGroups([name]))[0]
-    : (await accountByName(name))?.uid;
-}
-
 async function requireId(kind: AccountKind, name: string): Promise<number> {
   const id = await idOf(kind, name);
   if (id !== undefined) return id;
@@ -106,11 +98,14 @@ export async function grant(
   const itemKind = item && (items === "user" || items === "group")
     ? items
     : undefined;
+  const local = new LocalAccounts();
   dependencies.grants.add({
     ...wanted,
     id: await requireId(kind, grantee),
     itemKind,
     itemId: itemKind && await requireId(itemKind, item),
+    isLocal: Number(local.has(kind, grantee)),
+    itemIsLocal: itemKind && Number(local.has(itemKind, item)),
   });
 }
 

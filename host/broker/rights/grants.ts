@@ -1,6 +1,6 @@
 import type { DatabaseSync } from "node:sqlite";
 import type { Rights } from "../../wire/rights.ts";
-import type { Identity } from "./identities.ts";
+import type { Identities, Identity } from "./identities.ts";
 import { statement } from "../state/statement.ts";
 
 export type AccountKind = "user" | "group";
@@ -16,6 +16,28 @@ export interface Grant {
   /** Where that Item is a user or group, its kind and id, for the same reason. */
   readonly itemKind?: AccountKind | null;
   readonly itemId?: number | null;
+  /** 1 if the grantee was in this machine's files, 0 if in a directory, and null in older rows. */
+  readonly isLocal?: number | null;
+  readonly itemIsLocal?: number | null;
+}
+
+interface NamedAccount {
+  readonly kind: AccountKind;
+  readonly name: string;
+  readonly id: number | null;
+  readonly isLocal?: boolean;
+}
+
+const toBoolean = (flag?: number | null): boolean | undefined =>
+  typeof flag === "number" ? flag === 1 : undefined;
+
+/** The grantee and, if that is an account too, the Item. */
+export function accountsIn(grant: Grant): NamedAccount[] {
+  const { kind, grantee, id, item, itemKind, itemId = null } = grant;
+  const first = { kind, name: grantee, id, isLocal: toBoolean(grant.isLocal) };
+  if (!itemKind) return [first];
+  const isLocal = toBoolean(grant.itemIsLocal);
+  return [first, { kind: itemKind, name: item, id: itemId, isLocal }];
 }
 
 /** The privileges that administrators have delegated. */
@@ -33,23 +55,57 @@ export class Grants {
       .all() as unknown as Grant[];
   }
 
-  heldBy({ name, uid, gids }: Identity): Rights["grants"] {
-    return this.all()
-      .filter(({ kind, grantee, id }) =>
+  /** A grant that names a directory's account counts only while that name has the id that it had. */
+  async heldBy(
+    { name, uid, gids }: Identity,
+    identities: Identities,
+  ): Promise<Rights["grants"]> {
+    const own = (): Grant[] =>
+      this.all().filter(({ kind, grantee, id }) =>
         kind === "user" ? grantee === name && id === uid : gids.includes(id)
+      );
+    const doubtful = (grant: Grant): NamedAccount[] =>
+      accountsIn(grant).filter(({ isLocal }) => !isLocal);
+    let held = own();
+    const ids = new Map<string, number | undefined>([[`user ${name}`, uid]]);
+    for (const { kind, name } of held.flatMap(doubtful)) {
+      const key = `${kind} ${name}`;
+      if (!ids.has(key)) ids.set(key, await identities.idOf(kind, name));
+    }
+    // One may have been revoked during a look-up.
+    if (ids.size > 1) held = own();
+    return held
+      .filter((grant) =>
+        doubtful(grant).every(({ kind, name, id }) =>
+          ids.get(`${kind} ${name}`) === id
+        )
       )
       .map(({ privilege, item }) => ({ privilege, item: item || undefined }));
   }
 
-  add(
-    { kind, grantee, id, privilege, item, itemKind = null, itemId = null }:
-      Grant,
-  ): void {
+  add(grant: Grant): void {
+    const { kind, grantee, id, privilege, item } = grant;
+    const { itemKind, itemId, isLocal, itemIsLocal } = grant;
     statement(
       this.#database,
-      "INSERT OR REPLACE INTO grants VALUES (?, ?, ?, ?, ?, ?, ?)",
-    )
-      .run(kind, grantee, id, privilege, item, itemKind, itemId);
+      "INSERT OR REPLACE INTO grants VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    ).run(
+      ...[kind, grantee, id, privilege, item],
+      ...[itemKind, itemId, isLocal, itemIsLocal].map((value) => value ?? null),
+    );
+    this.#onChange();
+  }
+
+  /** Fills in what older rows do not say of an account. */
+  noteOrigin({ kind, name, id, isLocal }: Required<NamedAccount>): void {
+    const updates = [
+      "isLocal = coalesce(isLocal, ?) WHERE kind = ? AND grantee = ? AND id = ?",
+      "itemIsLocal = coalesce(itemIsLocal, ?) WHERE itemKind = ? AND item = ? AND itemId = ?",
+    ];
+    for (const update of updates) {
+      statement(this.#database, `UPDATE grants SET ${update}`)
+        .run(Number(isLocal), kind, name, id);
+    }
     this.#onChange();
   }
 

@@ -1,10 +1,12 @@
 import { DAY_MS } from "../../wire/day.ts";
+import type { AccountKind } from "./grants.ts";
 import {
   type Account,
   accountByName,
   ADMIN_GROUPS,
   gidsOfGroups,
   gidsOfUser,
+  idOf,
   lookUp,
 } from "./name_service.ts";
 import {
@@ -65,19 +67,37 @@ interface Known {
  */
 export class Identities {
   readonly #known = new Map<string, Known>();
+  readonly #ids = new Map<string, Promise<number | undefined>>();
   #version = "";
   #since = 0;
 
   get(name: string): Promise<Identity | undefined> {
-    if (Date.now() - this.#since > FRESH_MS) {
+    this.#dropStale();
+    return this.#known.getOrInsertComputed(name, () => this.#lookUp(name))
+      .identity;
+  }
+
+  /** The id that a name has now, or undefined also if that cannot be found out. */
+  idOf(kind: AccountKind, name: string): Promise<number | undefined> {
+    this.#dropStale();
+    return this.#ids.getOrInsertComputed(
+      `${kind} ${name}`,
+      () => idOf(kind, name).catch(() => undefined),
+    );
+  }
+
+  #dropStale(): void {
+    // The clock may have been set back.
+    if (Math.abs(Date.now() - this.#since) > FRESH_MS) {
       this.#known.clear();
+      this.#ids.clear();
       this.#since = Date.now();
     }
     const version = versionOfIdentityFiles();
-    if (version !== this.#version && this.#known.size > 0) this.#dropChanged();
+    if (version === this.#version) return;
     this.#version = version;
-    return this.#known.getOrInsertComputed(name, () => this.#lookUp(name))
-      .identity;
+    this.#ids.clear();
+    if (this.#known.size > 0) this.#dropChanged();
   }
 
   #dropChanged(): void {
@@ -93,7 +113,8 @@ export class Identities {
     const version = this.#version;
     const known: Known = { identity: identify(key) };
     known.identity.then((identity) => {
-      if (!identity) return;
+      // A directory may be back in a moment, and strangers choose these names.
+      if (!identity) return void this.#known.delete(key);
       const { name } = identity;
       const mentions = mentionsOf(name, readIdentityFiles());
       if (version === versionOfIdentityFiles()) {

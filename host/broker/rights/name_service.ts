@@ -1,8 +1,12 @@
 // The machine's users and groups as the C library sees them, directories included.
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { capture } from "../programs/execute.ts";
+import type { AccountKind } from "./grants.ts";
 
 export const ADMIN_GROUPS = ["sudo", "wheel", "admin"] as const;
+
+/** `getent` would take these for ids. */
+const NO_NAME = /^[\s+-]*\d*$|\0/;
 
 export interface Account {
   readonly name: string;
@@ -11,7 +15,7 @@ export interface Account {
   readonly shell: string;
 }
 
-/** A failure must not pass for "no such account", which ends sessions, keys and grants for good. */
+/** A failure must not pass for "no such account", which ends sessions. */
 async function ask(
   argv: string[],
   { ifAbsent }: { ifAbsent: number },
@@ -45,7 +49,7 @@ export function toAccount(
 export async function accountByName(
   name: string,
 ): Promise<Account | undefined> {
-  if (/^[\s+-]*\d*$|\0/.test(name)) return undefined;
+  if (NO_NAME.test(name)) return undefined;
   return (await lookUp("passwd", name)).map(toAccount)[0];
 }
 
@@ -58,6 +62,14 @@ export async function gidsOfGroups(
   names: readonly string[],
 ): Promise<number[]> {
   return (await lookUp("group", ...names)).map((fields) => Number(fields[2]));
+}
+
+export async function idOf(
+  kind: AccountKind,
+  name: string,
+): Promise<number | undefined> {
+  if (kind === "user") return (await accountByName(name))?.uid;
+  return NO_NAME.test(name) ? undefined : (await gidsOfGroups([name]))[0];
 }
 
 export async function gidsOfUser(name: string): Promise<number[]> {

@@ -15,6 +15,10 @@ export interface Key {
   readonly user: string;
   readonly uid: number;
   readonly isAdministrator: boolean;
+  /** Whether the user is in this machine's files, and not in a directory. Older keys do not say. */
+  readonly isLocal?: boolean;
+  /** Whether those files alone made the user an administrator, when last seen to be one. */
+  readonly isLocalAdministrator?: boolean;
   readonly nickname: string;
   readonly email: string;
   readonly registered: string;

@@ -118,7 +118,8 @@ export class Sessions {
     }
     // Without root, an administrator could do no more than the user who started the server.
     const isAdministrator = now.isAdministrator || now.uid === Deno.uid();
-    return { name, isAdministrator, grants: this.#grants.heldBy(now) };
+    const grants = await this.#grants.heldBy(now, this.#identities);
+    return { name, isAdministrator, grants };
   }
 
   #isIdle({ browser, lastUsed }: Session): boolean {

@@ -54,6 +54,8 @@ const MIGRATIONS = [
    ) STRICT;`,
   `ALTER TABLE grants ADD COLUMN itemKind TEXT;
    ALTER TABLE grants ADD COLUMN itemId INTEGER;`,
+  `ALTER TABLE grants ADD COLUMN isLocal INTEGER;
+   ALTER TABLE grants ADD COLUMN itemIsLocal INTEGER;`,
 ];
 
 /** Runs `changes` as one durable transaction. */
