@@ -9,6 +9,8 @@ export const hasFocus = (target) =>
 
 export function keysOf(page) {
   const { keyboard } = page;
+  // Chromium is told to report choosers only when the first listener comes, and that takes a moment.
+  if (page.listenerCount("filechooser") === 0) page.on("filechooser", () => {});
 
   async function pressUntil(key, reached) {
     for (let presses = 0; !await reached(); presses++) {
