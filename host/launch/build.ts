@@ -1,13 +1,19 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { readPlugin } from "../registry/discover.ts";
 import { entriesOf, readFolder } from "../registry/read_folder.ts";
 import { DAY_MS } from "../wire/day.ts";
-import { cacheFolder, inProduct } from "./paths.ts";
+import {
+  bundledPluginFolders,
+  cacheFolder,
+  compiledPath,
+  inProduct,
+} from "./paths.ts";
 import { quickModule } from "./quick_module.ts";
 
-const SOURCES = ["host", "plugins/sdk", "resources", "ui"];
+const SOURCES = ["host", "plugins", "resources", "ui"];
 /** Where a package keeps the bundles that it was made with. */
 export const PREBUILT = "built";
 const KEEP_MS = DAY_MS;
@@ -39,20 +45,17 @@ function hashOfSources(): string {
 }
 
 async function bundle(
-  [entry, ...flags]: typeof BUNDLES[string],
-  to: string,
+  entries: readonly string[],
+  flags: readonly string[],
 ): Promise<void> {
   const { success, stderr } = await new Deno.Command(Deno.execPath(), {
     args: [
       "bundle",
       "--quiet",
-      "--minify",
       // Deno does not look for it under node_modules, where npm installs Tickbird.
       `--config=${inProduct("deno.json")}`,
       ...flags,
-      "-o",
-      to,
-      entry,
+      ...entries,
     ],
     cwd: inProduct(),
     env: { NO_COLOR: "1" },
@@ -60,7 +63,9 @@ async function bundle(
   if (success) return;
   throw new Problem(
     "failed",
-    `Cannot build ${entry}: ${new TextDecoder().decode(stderr).trim()}`,
+    `Cannot build ${entries.join(", ")}: ${
+      new TextDecoder().decode(stderr).trim()
+    }`,
   );
 }
 
@@ -70,6 +75,25 @@ async function quickenSandbox(path: string): Promise<void> {
     path,
     quickModule(Deno.readTextFileSync(path), { name: "tickbird", exports }),
   );
+}
+
+/** Spares each of them a third of its first start, which Deno would spend on its TypeScript. */
+async function compileBundledPlugins(built: string): Promise<void> {
+  const folders = bundledPluginFolders();
+  const output = join(built, "output");
+  await bundle(
+    folders.map((folder) => join(folder, "mod.ts")),
+    ["--external=@tickbird/sdk", `--outdir=${output}`],
+  );
+  for (const folder of folders) {
+    const copy = readPlugin(folder);
+    if (copy instanceof Problem) continue;
+    Deno.renameSync(
+      join(output, basename(folder), "mod.js"),
+      compiledPath(built, copy),
+    );
+  }
+  Deno.removeSync(output, { recursive: true });
 }
 
 function removeOldBuilds(): void {
@@ -90,9 +114,14 @@ export async function build(): Promise<string> {
   const draft = Deno.makeTempDirSync({ dir: cacheFolder(), prefix: "draft-" });
   try {
     // One at a time: the first downloads the bundler, which several at once would race for.
-    for (const [output, job] of Object.entries(BUNDLES)) {
-      await bundle(job, join(draft, output));
+    for (const [output, [entry, ...flags]] of Object.entries(BUNDLES)) {
+      await bundle([entry], [
+        ...flags,
+        "--minify",
+        `--output=${join(draft, output)}`,
+      ]);
     }
+    await compileBundledPlugins(draft);
     await quickenSandbox(join(draft, "sandbox.js"));
     Deno.renameSync(draft, folder);
   } catch (error) {

@@ -6,5 +6,5 @@ export const LEAN_RUNTIME = {
   DENO_USR2_MEMORY_TRIM: "1",
   // Otherwise each of the runtime's threads keeps a heap of its own, and large blocks are never given back.
   MALLOC_ARENA_MAX: "1",
-  MALLOC_MMAP_THRESHOLD_: "131072",
+  MALLOC_MMAP_THRESHOLD_: "1048576",
 } as const;

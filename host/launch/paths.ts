@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { pluginFoldersIn } from "../registry/discover.ts";
+import { type PluginCopy, pluginFoldersIn } from "../registry/discover.ts";
 
 let productFolder = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -21,6 +21,11 @@ export function productVersion(): string {
 
 export function bundledPluginFolders(): string[] {
   return pluginFoldersIn(inProduct("plugins"));
+}
+
+/** Where the build keeps this very content as one script, if it does. */
+export function compiledPath(built: string, { hash }: PluginCopy): string {
+  return join(built, `plugin-${hash}.js`);
 }
 
 /** Tickbird's own registry always counts, since it lists the bundled Tasks. */

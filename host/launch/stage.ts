@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import type { Account } from "../broker/rights/name_service.ts";
 import type { PluginCopy } from "../registry/discover.ts";
 import { entriesOf } from "../registry/read_folder.ts";
+import { compiledPath } from "./paths.ts";
 import { FIRST_SPARE_ID, spareId } from "./spare_id.ts";
 
 /** Whom a process runs as, and the one folder that it can write. */
@@ -24,6 +25,8 @@ export interface Runtime {
 
 export interface StagedPlugin {
   readonly folder: string;
+  /** The module to import. */
+  readonly entry: string;
   readonly place: Place;
 }
 
@@ -81,11 +84,13 @@ export class Stage implements Disposable {
   readonly importMap: string;
   frontPlace: Place = { cache: "" };
   readonly folder: string;
+  readonly #built: string;
   /** The very first is left to the practice machine. */
   #lastId = Promise.resolve(FIRST_SPARE_ID);
   readonly #ids = new Map<string, Promise<number>>();
 
   private constructor(built: string, stateFolder: string) {
+    this.#built = built;
     this.folder = makeStageFolder(stateFolder);
     this.runtime = openRuntime(stateFolder);
     const copy = (name: string): string =>
@@ -126,16 +131,21 @@ export class Stage implements Disposable {
       dir: this.folder,
       prefix: `${plugin.manifest.name}-`,
     });
-    for (const inner of new Set(plugin.files.keys().map(dirname))) {
+    const compiled = compiledPath(this.#built, plugin);
+    const entry = existsSync(compiled) ? "mod.js" : "mod.ts";
+    const files = entry === "mod.js"
+      ? new Map([[entry, Deno.readFileSync(compiled)]])
+      : plugin.files;
+    for (const inner of new Set(files.keys().map(dirname))) {
       Deno.mkdirSync(join(folder, inner), { recursive: true });
       for (let part = inner; part !== "."; part = dirname(part)) {
         Deno.chmodSync(join(folder, part), 0o755);
       }
     }
-    for (const [path, bytes] of plugin.files) put(`${folder}/${path}`, bytes);
+    for (const [path, bytes] of files) put(`${folder}/${path}`, bytes);
     if (place.id !== undefined) Deno.chownSync(folder, 0, place.id);
     Deno.chmodSync(folder, 0o750);
-    return { folder, place };
+    return { folder, entry: join(folder, entry), place };
   }
 
   remove({ folder, place }: StagedPlugin): void {

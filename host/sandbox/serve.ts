@@ -17,7 +17,7 @@ import { handlers } from "./handlers.ts";
 import type { BrokerLink, FrontLink } from "./links.ts";
 import { Reach } from "./reach.ts";
 
-/** Answers the broker and the front until the broker is gone. `entry` is the plugin's `mod.ts`. */
+/** Answers the broker and the front until the broker is gone. `entry` is the plugin's module. */
 export async function serve(entry: string): Promise<void> {
   const onFault = (problem: Problem): void => console.error(problem.message);
   const broker: BrokerLink = new Peer({

@@ -1,6 +1,7 @@
 // One Debian container that holds Tickbird, Cockpit and the same generated accounts.
 import { connect, createServer } from "node:net";
 import { dirname, join } from "node:path";
+import { inProduct } from "../../host/launch/paths.ts";
 import { startContainer } from "../support/container.ts";
 import { containerTree } from "../support/container_tree.ts";
 import { assert, until } from "../support/runner.ts";
@@ -69,6 +70,7 @@ export async function startArena() {
   await container.sh(
     `mkdir -p /etc/cockpit; printf '[WebService]\\nAllowUnencrypted=true\\n' >/etc/cockpit/cockpit.conf
     DEBIAN_FRONTEND=noninteractive dpkg --force-unsafe-io --force-depends -i ${container.folder}/*.deb
+    cp ${inProduct("packaging/debian/etc/pam.d/tickbird")} /etc/pam.d
     touch /run/utmp /var/log/lastlog
     systemctl start cockpit.socket
     # The relay spends six descriptors on each of 200 viewers.

@@ -1,5 +1,8 @@
 // Taking and printing figures.
 
+/** Long enough for Tickbird to give back what a burst of work took. */
+export const REST_MS = 3000;
+
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 export function median(values) {

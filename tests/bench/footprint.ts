@@ -2,11 +2,11 @@
 import { join } from "node:path";
 import { writePlugin } from "../support/scratch.ts";
 import { wordPlugin } from "../support/third_party.ts";
-import { figure, median, pause, report, sum } from "./figures.ts";
+import { figure, median, pause, report, REST_MS, sum } from "./figures.ts";
 
 const TABLE = { category: "UserAccountCategory" };
-/** Longer than a sandbox outlives its last use. */
-const SETTLE_MS = 75_000;
+/** Longer than a sandbox outlives its last use, and than V8 goes on shrinking its heap after that. */
+const SETTLE_MS = 150_000;
 
 export async function plugins({ arena }) {
   await arena.setAccounts(1000);
@@ -23,6 +23,7 @@ export async function plugins({ arena }) {
   await (await socket.watch("table", TABLE))();
   await socket.view("navigation");
   await socket.tasks("list");
+  await pause(REST_MS);
   const before = await arena.processes();
   report(
     "Processes of 200 unused plugins",
@@ -35,7 +36,7 @@ export async function plugins({ arena }) {
       category: `${name}.category.WordCategory`,
     }))();
   }
-  await pause(1500);
+  await pause(REST_MS);
   report(
     "Each further running plugin",
     figure(
@@ -54,9 +55,9 @@ export async function idle({ arena }) {
   }
   await pause(SETTLE_MS);
   const before = await arena.processes();
-  await pause(15_000);
+  await pause(60_000);
   report(
-    "Idle for 15 s",
+    "Idle for 60 s",
     `${
       sum(await arena.processes(), "wakeups") - sum(before, "wakeups")
     } wake-ups`,

@@ -1,5 +1,5 @@
 // Tickbird and Cockpit, in turn.
-import { compare, figure, median, pause, sum } from "./figures.ts";
+import { compare, figure, median, pause, REST_MS, sum } from "./figures.ts";
 import { visit } from "./visit.ts";
 
 const PROGRAMS = { tickbird: /deno|fd\/3/, cockpit: /cockpit/ };
@@ -15,13 +15,14 @@ export async function versus(bench) {
           ? arena.restart()
           : arena.endCockpitSessions());
         await using seen = await visit(bench, name);
-        await pause(1500);
-        const megabytes = sum(
-          await arena.processes(PROGRAMS[name]),
-          "megabytes",
-        );
+        const memory = async () =>
+          sum(await arena.processes(PROGRAMS[name]), "megabytes");
+        const firstMegabytes = await memory();
+        await pause(REST_MS);
+        const megabytes = await memory();
         taken[name].push({
           ...seen,
+          firstMegabytes,
           megabytes,
           changeMs: await seen.outsideChangeMs(),
         });
@@ -45,7 +46,12 @@ export async function versus(bench) {
       " kB",
       medians("kilobytes"),
     );
-    compare(`Server memory, ${accounts}`, " MB", medians("megabytes"));
+    compare(
+      `Server memory at first, ${accounts}`,
+      " MB",
+      medians("firstMegabytes"),
+    );
+    compare(`Server memory at rest, ${accounts}`, " MB", medians("megabytes"));
   }
   await arena.endCockpitSessions();
 }

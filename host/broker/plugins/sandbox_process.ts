@@ -56,7 +56,7 @@ export async function startSandbox(
 ): Promise<Confined> {
   const { stage, enclose, listeners, relay } = options;
   const { manifest: { permissions: { network } }, health } = plugin;
-  const { place, folder } = await plugin.staged();
+  const { place, folder, entry } = await plugin.staged();
   const walls = await enclose({
     place,
     read: [folder, stage.sandbox, stage.importMap],
@@ -105,7 +105,7 @@ export async function startSandbox(
       `--allow-read=${folder}`,
       ...networkFlags(network, listeners),
       stage.sandbox,
-      pathToFileURL(`${folder}/mod.ts`).href,
+      pathToFileURL(entry).href,
     ],
     onLine(line) {
       spend.message(1);
