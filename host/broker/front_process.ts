@@ -57,7 +57,7 @@ export class FrontProcess {
       },
     });
     this.#process = new Confined({
-      runtime: stage.runtime,
+      runtime: stage.runtimeNamed("tickbird-front"),
       place: stage.frontPlace,
       before: [],
       after: [...flagsToBind(listeners), "prlimit", ...LIMITS],

@@ -8,4 +8,6 @@ const { settings, built, productFolder }: Handover = JSON.parse(
   Deno.env.get(HANDOVER) ?? "",
 );
 setProductFolder(productFolder);
+// What `ps` and `top` call it.
+Deno.writeTextFileSync("/proc/self/comm", "tickbird");
 Deno.exit(await exitCodeOf(() => launch(settings, built)));

@@ -87,6 +87,7 @@ export class Stage implements Disposable {
   readonly #built: string;
   /** The very first is left to the practice machine. */
   #lastId = Promise.resolve(FIRST_SPARE_ID);
+  readonly #names = new Set<string>();
   readonly #ids = new Map<string, Promise<number>>();
 
   private constructor(built: string, stateFolder: string) {
@@ -146,6 +147,14 @@ export class Stage implements Disposable {
     if (place.id !== undefined) Deno.chownSync(folder, 0, place.id);
     Deno.chmodSync(folder, 0o750);
     return { folder, entry: join(folder, entry), place };
+  }
+
+  /** The runtime by way of a link, whose name `ps` and `top` then show in place of "deno". */
+  runtimeNamed(name: string): Runtime {
+    const program = join(this.folder, name);
+    if (!this.#names.has(name)) Deno.symlinkSync(this.runtime.program, program);
+    this.#names.add(name);
+    return { ...this.runtime, program };
   }
 
   remove({ folder, place }: StagedPlugin): void {

@@ -57,7 +57,9 @@ seq ${count} | awk '{ name = sprintf("user%06d", $1); id = 100000 + $1
   print name ":x:" id ":" >>"/etc/group"
   print name ":!::" >>"/etc/gshadow" }'`;
 
-const PROCESSES = `for pid in $(pgrep -f '^[^ ]*(deno|/fd/3) run |cockpit-'); do
+export const TICKBIRD = /\/(deno|tickbird-front|tb-\w+)$/;
+
+const PROCESSES = `for pid in $(pgrep -f '^[^ ]* run --|cockpit-'); do
   echo $pid $(awk '/^Pss:/ { print $2 }' /proc/$pid/smaps_rollup) $(ls /proc/$pid/fd | wc -l) \\
     $(cat /proc/$pid/fdinfo/* | grep -c ^inotify) \\
     $(awk '/^voluntary_ctxt/ { n += $2 } END { print n }' /proc/$pid/task/*/status) $(tr '\\0\\n' '  ' </proc/$pid/cmdline)
@@ -84,7 +86,7 @@ export async function startArena() {
     cockpit: await countingRelay(container, "cockpit", 9090),
   };
 
-  async function processes(of = /deno|fd\/3/) {
+  async function processes(of = TICKBIRD) {
     const lines = (await container.sh(PROCESSES)).matchAll(
       /^(\d+) (\d+) (\d+) (\d+) (\d+) (\S+)(.*)$/gm,
     );

@@ -1,8 +1,9 @@
 // Tickbird and Cockpit, in turn.
+import { TICKBIRD } from "./arena.ts";
 import { compare, figure, median, pause, REST_MS, sum } from "./figures.ts";
 import { visit } from "./visit.ts";
 
-const PROGRAMS = { tickbird: /deno|fd\/3/, cockpit: /cockpit/ };
+const PROGRAMS = { tickbird: TICKBIRD, cockpit: /cockpit/ };
 
 export async function versus(bench) {
   const { arena, trials, sizes } = bench;

@@ -37,6 +37,12 @@ test(
     await machine.root.list(USERS);
 
     const { broker, front, sandbox } = await roles(machine);
+    assert.equal(
+      await machine.sh(
+        `cat /proc/{${broker.pid},${front.pid},${sandbox.pid}}/comm`,
+      ),
+      "tickbird\ntickbird-front\ntb-accounts",
+    );
     assert.equal(broker.uid, 0);
     assert.equal(new Set([0, front.uid, sandbox.uid]).size, 3);
     for (const { pid } of [front, sandbox]) {

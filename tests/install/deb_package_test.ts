@@ -192,7 +192,7 @@ test("the Debian package", async ({ step }) => {
         "ls -d {/etc,/etc/pam.d,/run,/usr/bin,/usr/lib,/var/cache,/var/lib}/tickbird",
       )).stdout;
     await sh("apt-get remove -y tickbird");
-    assert.equal(await sh("pgrep -x deno || true"), "");
+    assert.equal(await sh("pgrep '^(deno|tickbird|tb-)' || true"), "");
     assert.equal(
       await left(),
       "/etc/pam.d/tickbird\n/etc/tickbird\n/var/lib/tickbird\n",

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Stage } from "../../launch/stage.ts";
+import { shortNameOf } from "../../registry/names.ts";
 import { budget } from "../../limits/budget.ts";
 import { type Listener } from "../../wire/broker_calls.ts";
 import { RELAY } from "../../wire/relay.ts";
@@ -95,7 +96,10 @@ export async function startSandbox(
 
   const process: Confined = new Confined({
     ...walls,
-    runtime: stage.runtime,
+    // The kernel keeps 15 characters of a name.
+    runtime: stage.runtimeNamed(
+      `tb-${shortNameOf(plugin.manifest.name).slice(0, 12)}`,
+    ),
     place,
     env: { DENO_AUDIT_PERMISSIONS: auditFile },
     // The plugin is never the entry module, whose static imports Deno would not check.
