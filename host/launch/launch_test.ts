@@ -1,7 +1,12 @@
+import { basename } from "node:path";
 import { assert, test } from "@tickbird/testing";
+import { scratchFolder } from "../../tests/support/scratch.ts";
+import { readPlugin } from "../registry/discover.ts";
 import { build } from "./build.ts";
 import { parseListen, parsePublicUrl } from "./listen_address.ts";
+import { inProduct } from "./paths.ts";
 import { checkMachine } from "./preflight.ts";
+import { Stage } from "./stage.ts";
 
 test("only loopback goes without TLS", () => {
   const tls = (address) => parseListen(address, false).tls;
@@ -40,4 +45,20 @@ test("the broker and the front carry only the parts of zod that they use", async
     await Array.fromAsync(["broker", "front", "sandbox"], holdsLocales),
     [false, false, true],
   );
+});
+
+test("a bundled plugin runs compiled, with or without its tests, until its code differs", async () => {
+  using scratch = scratchFolder();
+  using stage = await Stage.create(await build(), scratch.path);
+  const plugin = readPlugin(inProduct("plugins/accounts"));
+  const packed = [...plugin.files].filter(([path]) =>
+    !path.endsWith("_test.ts")
+  );
+  const edited = [...packed, ["system/days.ts", new Uint8Array()]];
+  const entries = await Array.fromAsync(
+    [plugin.files, packed, edited],
+    async (files) =>
+      basename((await stage.add({ ...plugin, files: new Map(files) })).entry),
+  );
+  assert.deepEqual(entries, ["mod.js", "mod.js", "mod.ts"]);
 });

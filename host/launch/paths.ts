@@ -1,7 +1,11 @@
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { type PluginCopy, pluginFoldersIn } from "../registry/discover.ts";
+import {
+  hashOfFiles,
+  type PluginCopy,
+  pluginFoldersIn,
+} from "../registry/discover.ts";
 
 let productFolder = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -23,9 +27,10 @@ export function bundledPluginFolders(): string[] {
   return pluginFoldersIn(inProduct("plugins"));
 }
 
-/** Where the build keeps this very content as one script, if it does. */
-export function compiledPath(built: string, { hash }: PluginCopy): string {
-  return join(built, `plugin-${hash}.js`);
+/** Where the build keeps this very code as one script, if it does. The packages leave tests out. */
+export function compiledPath(built: string, { files }: PluginCopy): string {
+  const code = [...files].filter(([path]) => /(?<!_test)\.ts$/.test(path));
+  return join(built, `plugin-${hashOfFiles(new Map(code))}.js`);
 }
 
 /** Tickbird's own registry always counts, since it lists the bundled Tasks. */

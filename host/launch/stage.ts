@@ -87,6 +87,8 @@ export class Stage implements Disposable {
   readonly #built: string;
   /** The very first is left to the practice machine. */
   #lastId = Promise.resolve(FIRST_SPARE_ID);
+  /** Found ahead, so that the first visitor does not wait for it. */
+  #firstPluginId?: number;
   readonly #names = new Set<string>();
   readonly #ids = new Map<string, Promise<number>>();
 
@@ -117,6 +119,7 @@ export class Stage implements Disposable {
   ): Promise<Stage> {
     const stage = new Stage(built, stateFolder);
     stage.frontPlace = await stage.#newPlace("");
+    if (Deno.uid() === 0) stage.#firstPluginId = await stage.#nextId();
     if (front) {
       const { cache } = stage.frontPlace;
       Deno.chownSync(cache, front.uid, front.gid);
@@ -168,13 +171,20 @@ export class Stage implements Disposable {
     Deno.removeSync(this.folder, { recursive: true });
   }
 
+  #nextId(): Promise<number> {
+    const found = this.#firstPluginId;
+    this.#firstPluginId = undefined;
+    if (found !== undefined) return Promise.resolve(found);
+    return this.#lastId = this.#lastId.then((last) => spareId(last + 1));
+  }
+
   /** Each process gets ids of its own: a shared `nobody` could be traced by any other service. */
   async #newPlace(owner: string): Promise<Place> {
     const cache = Deno.makeTempDirSync({ dir: this.folder, prefix: "cache-" });
     if (Deno.uid() !== 0) return { cache };
     const id = await this.#ids.getOrInsertComputed(
       owner,
-      () => this.#lastId = this.#lastId.then((last) => spareId(last + 1)),
+      () => this.#nextId(),
     );
     Deno.chownSync(cache, id, id);
     return { id, cache };

@@ -48,6 +48,14 @@ function parseManifest(bytes: Uint8Array | undefined, path: string): Manifest {
   return parse(Manifest, json, path);
 }
 
+export function hashOfFiles(files: Files): string {
+  const hash = createHash("sha256");
+  for (const [path, bytes] of [...files].sort(([a], [b]) => a < b ? -1 : 1)) {
+    hash.update(`${path}\0${bytes.length}\0`).update(bytes);
+  }
+  return hash.digest("hex");
+}
+
 export function toPlugin(source: string, files: Files): PluginCopy {
   const manifest = parseManifest(
     files.get(MANIFEST_FILE),
@@ -59,11 +67,7 @@ export function toPlugin(source: string, files: Files): PluginCopy {
       `${join(source, "mod.ts")}: there is no such file`,
     );
   }
-  const hash = createHash("sha256");
-  for (const [path, bytes] of [...files].sort(([a], [b]) => a < b ? -1 : 1)) {
-    hash.update(`${path}\0${bytes.length}\0`).update(bytes);
-  }
-  return { source, manifest, files, hash: hash.digest("hex") };
+  return { source, manifest, files, hash: hashOfFiles(files) };
 }
 
 /** The plugin in a folder, or why there is none. */

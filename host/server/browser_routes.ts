@@ -81,13 +81,12 @@ export function browserRoutes(
         readJson(await readBody(context.env.incoming)),
         "The sign-in",
       );
-      const admitted = broker.call("signIn", {
+      prepareFor(visit.header("referer"));
+      const { token } = await broker.call("signIn", {
         ...credentials,
         address: visit.address,
         browser: true,
       });
-      prepareFor(visit.header("referer"));
-      const { token } = await admitted;
       context.header("set-cookie", cookie.write(visit, token));
       return json(context, await shellModel(catalog, { ...visit, token }));
     })

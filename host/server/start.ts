@@ -4,6 +4,7 @@ import { Catalog } from "../catalog/catalog.ts";
 import type { Switchboard } from "../catalog/sandbox_link.ts";
 import { LargeRequests } from "../limits/large_requests.ts";
 import { RequestRate } from "../limits/request_rate.ts";
+import { prepareNavigation } from "../task_manager/destinations.ts";
 import { Product } from "../task_manager/product.ts";
 import { Jobs } from "../tasks/jobs.ts";
 import { Personal } from "../tasks/personal.ts";
@@ -42,6 +43,7 @@ export async function start(
   };
   // A wrong --product is reported now, not on every page.
   new Product(catalog, DEFAULT_LOCALE);
+  prepareNavigation(catalog, DEFAULT_LOCALE);
 
   const servers = await Array.fromAsync(
     boot.listeners,

@@ -26,7 +26,10 @@ function orPlain(
 /** A plugin's tables and trees that this person may see. */
 export function pagesOf(
   plugin: InstalledPlugin,
-  { catalog, viewer }: { catalog: Catalog; viewer: Viewer },
+  { catalog, viewer }: {
+    catalog: Catalog;
+    viewer: Pick<Viewer, "rights" | "locale">;
+  },
 ): Link[] {
   const { rights, locale } = viewer;
   const tables = plugin.categories.filter((category) =>
@@ -58,6 +61,14 @@ export function pagesOf(
       }, { name: tree.name, path: treePath(tree.name) })
     );
   return [...tables, ...trees];
+}
+
+/** Parses the resources and icons of the navigation, so that the first visitor does not wait for that. */
+export function prepareNavigation(catalog: Catalog, locale: string): void {
+  const rights = { name: "", isAdministrator: true, grants: [] };
+  for (const plugin of catalog.plugins) {
+    pagesOf(plugin, { catalog, viewer: { rights, locale } });
+  }
 }
 
 export function tasksetLink(

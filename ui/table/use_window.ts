@@ -12,7 +12,7 @@ export interface Stretch {
 }
 
 /** About a screenful, which is drawn soonest. The rest is asked for once the height is known. */
-const FIRST_STRETCH: Stretch = { offset: 0, limit: 2 * STEP };
+const FIRST_STRETCH: Stretch = { offset: 0, limit: 20 };
 
 export function useStretch(): [Stretch, (next: Stretch) => void] {
   const [stretch, setStretch] = useState(FIRST_STRETCH);
