@@ -40,16 +40,14 @@ export const SelfTestTask = task({
   },
   ok({ data: { seconds, failAtEnd }, operands, runPriv }) {
     const item = operands[0] as Item;
-    const lock = runPriv("setMode", {
-      file: fileOf(item),
-      mode: MODES.readOnly,
-    });
     const restore = runPriv("setMode", {
       file: fileOf(item),
       mode: permissionsOf(item),
     });
     return [
-      { ...lock, undo: [restore] },
+      runPriv("setMode", { file: fileOf(item), mode: MODES.readOnly }, {
+        undo: restore,
+      }),
       runPriv("measure", { seconds }, { undo: [] }),
       ...failAtEnd ? [runPriv("fail")] : [],
       restore,
