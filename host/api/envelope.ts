@@ -19,7 +19,7 @@ export const Address = z.object({
 }).catch({ id: "", namespace: "" });
 export type Address = z.infer<typeof Address>;
 
-export const Envelope = z.object({
+const Envelope = z.object({
   id: ReadId.optional(),
   namespace: z.string(),
   name: z.string(),

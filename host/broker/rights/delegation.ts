@@ -2,9 +2,9 @@
 import type { Command } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { privilegeOf } from "../../wire/rights.ts";
-import type { AccountKind, Grant, Grants } from "./grants.ts";
+import type { Grant, Grants } from "./grants.ts";
 import { LocalAccounts } from "./local_accounts.ts";
-import { idOf } from "./name_service.ts";
+import { type AccountKind, idOf } from "./name_service.ts";
 import type { Plugins } from "../plugins/plugins.ts";
 
 interface Dependencies {

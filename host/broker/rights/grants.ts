@@ -1,9 +1,8 @@
 import type { DatabaseSync } from "node:sqlite";
 import type { Rights } from "../../wire/rights.ts";
 import type { Identities, Identity } from "./identities.ts";
+import type { AccountKind } from "./name_service.ts";
 import { statement } from "../state/statement.ts";
-
-export type AccountKind = "user" | "group";
 
 export interface Grant {
   readonly kind: AccountKind;

@@ -1,8 +1,8 @@
 import { DAY_MS } from "../../wire/day.ts";
-import type { AccountKind } from "./grants.ts";
 import {
   type Account,
   accountByName,
+  type AccountKind,
   ADMIN_GROUPS,
   gidsOfGroups,
   gidsOfUser,

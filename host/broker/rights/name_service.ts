@@ -1,12 +1,13 @@
 // The machine's users and groups as the C library sees them, directories included.
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { capture } from "../programs/execute.ts";
-import type { AccountKind } from "./grants.ts";
 
 export const ADMIN_GROUPS = ["sudo", "wheel", "admin"] as const;
 
 /** `getent` would take these for ids. */
 const NO_NAME = /^[\s+-]*\d*$|\0/;
+
+export type AccountKind = "user" | "group";
 
 export interface Account {
   readonly name: string;

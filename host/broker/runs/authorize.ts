@@ -5,8 +5,8 @@ import { isBuiltIn } from "../../wire/built_in.ts";
 import { lacksPrivilege, privilegeOf, rightToRun } from "../../wire/rights.ts";
 import type { CommandCall } from "../../wire/run.ts";
 import type { BuiltIns } from "../programs/built_ins.ts";
-import type { AccountKind, Grants } from "../rights/grants.ts";
-import { lookUp } from "../rights/name_service.ts";
+import type { Grants } from "../rights/grants.ts";
+import { type AccountKind, lookUp } from "../rights/name_service.ts";
 import { partsOf } from "../programs/param_value.ts";
 import {
   type ProtectedAccounts,
