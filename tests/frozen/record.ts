@@ -10,7 +10,7 @@ import { ANY, promisedNames, repliesTo, SETS, startOn } from "./replay.ts";
 import { DEFINE, DIARY, EXAMPLE, requestsFor } from "./requests.ts";
 
 /** Sentences for people, and values that differ at each run. Neither is a promise. */
-const UNPROMISED = ["reason", "digest", "run"];
+const UNPROMISED = ["reason", "error", "digest", "run"];
 /** These need not even be there. */
 const OPTIONAL = ["warning", "description", "captions"];
 
