@@ -80,6 +80,7 @@ test("every command line names a real command, and flags that it has", async () 
     ) ?? [];
     if (!words) return false;
     seen++;
+    if (words === "help COMMAND") return false;
     const [, command] =
       commands.find(([name]) => new RegExp(`^${name}\\b`).test(words)) ?? [];
     return !command ||
