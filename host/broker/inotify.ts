@@ -5,6 +5,7 @@ import { endianness } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { getSystemErrorName } from "node:util";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { cString } from "./c_calls.ts";
 
 const IN_CLOEXEC = 0o2000000;
 /** Content and attributes; entries that come, go or move; and the folder's own move or removal. */
@@ -51,9 +52,8 @@ class Inotify {
   #reading = false;
 
   watch(folder: string, listener: Listener): Disposable {
-    const path = new TextEncoder().encode(`${folder}\0`);
     const watch = this.#checked(
-      this.#libc.inotify_add_watch(this.#fd, path, CHANGES),
+      this.#libc.inotify_add_watch(this.#fd, cString(folder), CHANGES),
       folder,
     );
     const listeners = this.#watches.getOrInsert(watch, new Set()).add(listener);

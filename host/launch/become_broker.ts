@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Problem } from "../../plugins/sdk/problem.ts";
+import { replaceProcess } from "../broker/c_calls.ts";
 import type { Settings } from "./launch.ts";
 import { LEAN_RUNTIME } from "./lean_runtime.ts";
 import { inProduct } from "./paths.ts";
@@ -12,9 +12,6 @@ export interface Handover {
   readonly built: string;
   readonly productFolder: string;
 }
-
-const cString = (text: string): Uint8Array<ArrayBuffer> =>
-  new TextEncoder().encode(`${text}\0`);
 
 /**
  * Replaces this process, under the same pid, with the broker's bundle in a lean runtime. What stays
@@ -31,17 +28,5 @@ export function becomeBroker(settings: Settings, built: string): never {
   };
   for (const [name, value] of Object.entries(env)) Deno.env.set(name, value);
   const flags = ["--quiet", "--allow-all", "--no-config", "--no-code-cache"];
-  const words = [Deno.execPath(), "run", ...flags, join(built, "broker.js")]
-    .map(cString);
-  const { of, value: addressOf } = Deno.UnsafePointer;
-  Deno.dlopen("libc.so.6", {
-    execv: { parameters: ["buffer", "buffer"], result: "i32" },
-  }).symbols.execv(
-    cString(Deno.execPath()),
-    new BigUint64Array([...words.map((word) => addressOf(of(word))), 0n]),
-  );
-  throw new Problem(
-    "failed",
-    `Cannot run ${Deno.execPath()} with ${words.length} arguments`,
-  );
+  replaceProcess([Deno.execPath(), "run", ...flags, join(built, "broker.js")]);
 }

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { PATH } from "../broker/programs/own_session.ts";
+import { placesOnPath } from "../broker/programs/own_session.ts";
 import { type Account, accountByName } from "../broker/rights/name_service.ts";
 
 /** The tools that the host itself runs, and the Debian package of each. */
@@ -32,9 +32,7 @@ export function checkMachine(os: string = Deno.build.os): void {
 
 export function missingTools(): { tool: string; packageName: string }[] {
   return Object.entries(TOOLS)
-    .filter(([tool]) =>
-      !PATH.split(":").some((folder) => existsSync(`${folder}/${tool}`))
-    )
+    .filter(([tool]) => !placesOnPath(tool).some((path) => existsSync(path)))
     .map(([tool, packageName]) => ({ tool, packageName }));
 }
 

@@ -136,8 +136,9 @@ export class Stage implements Disposable {
       prefix: `${plugin.manifest.name}-`,
     });
     const compiled = compiledPath(this.#built, plugin);
-    const entry = existsSync(compiled) ? "mod.js" : "mod.ts";
-    const files = entry === "mod.js"
+    const isCompiled = existsSync(compiled);
+    const entry = isCompiled ? "mod.js" : "mod.ts";
+    const files = isCompiled
       ? new Map([[entry, Deno.readFileSync(compiled)]])
       : plugin.files;
     for (const inner of new Set(files.keys().map(dirname))) {

@@ -1,6 +1,7 @@
 // Closes the file system with Landlock, and then becomes the program in its arguments. The first
 // argument is JSON: `{read: [...], write: [...]}`. It is a process of its own because Landlock binds
 // only the thread that asks for it, and what that thread then executes.
+import { addressOf, cString, replaceProcess } from "../c_calls.ts";
 
 const SYSCALL = { createRuleset: 444n, addRule: 445n, restrictSelf: 446n };
 const O_PATH = 0o10000000;
@@ -22,13 +23,7 @@ const libc = Deno.dlopen("libc.so.6", {
   syscall: { parameters: ["i64", "u64", "u64", "u64", "u64"], result: "i32" },
   open: { parameters: ["buffer", "i32"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
-  execv: { parameters: ["buffer", "buffer"], result: "i32" },
 }).symbols;
-
-const cString = (text: string): Uint8Array<ArrayBuffer> =>
-  new TextEncoder().encode(`${text}\0`);
-const addressOf = (data: BufferSource): bigint =>
-  BigInt(Deno.UnsafePointer.value(Deno.UnsafePointer.of(data)));
 
 function must(result: number, what: string): number {
   if (result < 0) throw new Error(`Landlock: cannot ${what}`);
@@ -99,9 +94,4 @@ must(
 );
 libc.close(Number(ruleset));
 
-const words = argv.map(cString);
-libc.execv(
-  cString(argv[0] ?? ""),
-  new BigUint64Array([...words.map(addressOf), 0n]),
-);
-throw new Error(`Cannot run ${argv[0]} with ${words.length} arguments`);
+replaceProcess(argv);

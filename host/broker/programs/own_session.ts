@@ -3,6 +3,11 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 
 export const PATH = "/usr/sbin:/usr/bin:/sbin:/bin";
 
+/** Where a program of this name could be, in order. */
+export function placesOnPath(program: string): string[] {
+  return PATH.split(":").map((folder) => `${folder}/${program}`);
+}
+
 function isExecutable(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);
@@ -13,9 +18,7 @@ function isExecutable(path: string): boolean {
 }
 
 function locate(program: string): string {
-  const places = program.includes("/")
-    ? [program]
-    : PATH.split(":").map((folder) => `${folder}/${program}`);
+  const places = program.includes("/") ? [program] : placesOnPath(program);
   const found = places.find(isExecutable);
   if (found) return found;
   throw new Problem(

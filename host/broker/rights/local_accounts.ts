@@ -1,5 +1,4 @@
-import type { AccountKind } from "./name_service.ts";
-import { ADMIN_GROUPS } from "./name_service.ts";
+import { type AccountKind, ADMIN_GROUPS } from "./name_service.ts";
 
 /** Each line has a newline on both sides, and no indent, which the C library skips too. */
 const linesOf = (path: string): string =>

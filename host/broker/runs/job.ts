@@ -5,7 +5,7 @@ import { DISPATCHER } from "../../wire/built_in.ts";
 import { DAY_MS } from "../../wire/day.ts";
 import { parse } from "../../wire/parse.ts";
 import type { Run } from "../../wire/run.ts";
-import { PATH } from "../programs/own_session.ts";
+import { PATH, placesOnPath } from "../programs/own_session.ts";
 import type { Runs } from "./runs.ts";
 
 export interface Job {
@@ -16,7 +16,7 @@ export interface Job {
 
 function locate(program: string): string {
   if (program.startsWith("/")) return program;
-  const path = PATH.split(":").map((folder) => `${folder}/${program}`).find((
+  const path = placesOnPath(program).find((
     path,
   ) => existsSync(path));
   if (!path || program.includes("/")) {

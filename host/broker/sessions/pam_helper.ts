@@ -1,6 +1,7 @@
 // A process of its own, because PAM blocks and its modules are not ours. It reads a request as a line
 // of JSON from standard input, and prints a PamAnswer.
 import { readLines, standardInput } from "../../wire/lines.ts";
+import { cString } from "../c_calls.ts";
 import type { PamAnswer, PamRequest } from "./pam.ts";
 
 const SUCCESS = 0;
@@ -31,8 +32,6 @@ const libc = Deno.dlopen("libc.so.6", {
 }).symbols;
 
 const { create: pointerAt, value: addressOf } = Deno.UnsafePointer;
-const cString = (text: string): Uint8Array<ArrayBuffer> =>
-  new TextEncoder().encode(text + "\0");
 const view = (pointer: Deno.PointerValue): Deno.UnsafePointerView =>
   new Deno.UnsafePointerView(pointer as Deno.PointerObject);
 
