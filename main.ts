@@ -1,3 +1,3 @@
-import { runCommandLine } from "./host/cli/command_line.ts";
+import { runCommandLine } from "./host/cli/main.ts";
 
 Deno.exit(await runCommandLine(Deno.args));

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { build, PREBUILT } from "../host/launch/build.ts";
-import { inProduct } from "../host/launch/paths.ts";
-import { temporaryFolder } from "../host/launch/temporary_folder.ts";
+import { build, PREBUILT } from "../host/cli/launch/build.ts";
+import { inProduct } from "../host/cli/places/paths.ts";
+import { temporaryFolder } from "../host/cli/places/temporary_folder.ts";
 import { addLibraries, notices } from "./libraries.ts";
 import { output } from "./output.ts";
 

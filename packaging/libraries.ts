@@ -1,16 +1,16 @@
 // The npm libraries that an installed copy loads, laid out as Deno's cache has them.
 import { dirname, join } from "node:path";
-import { inProduct } from "../host/launch/paths.ts";
-import { entriesOf } from "../host/registry/read_folder.ts";
+import { inProduct } from "../host/cli/places/paths.ts";
+import { entriesOf } from "../host/broker/files/read_folder.ts";
 import { output } from "./output.ts";
 
 /** What runs from its source. Everything else is in the bundles. */
 const UNBUNDLED = [
   "main.ts",
-  "host/launch/make_certificate.ts",
-  "host/authoring/test_kit.ts",
+  "host/cli/launch/make_certificate.ts",
+  "host/cli/authoring/test_kit.ts",
 ];
-const BUNDLED = ["host/server/main.ts", "host/sandbox/main.ts", "ui/main.tsx"];
+const BUNDLED = ["host/front/main.ts", "host/sandbox/main.ts", "ui/main.tsx"];
 /** The command sets the same, since the cache has a folder for each registry. */
 const REGISTRY = "registry.npmjs.org";
 

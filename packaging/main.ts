@@ -1,7 +1,7 @@
 // `deno task package`: writes the npm tarball and the Debian package.
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { inProduct, productVersion } from "../host/launch/paths.ts";
+import { inProduct, productVersion } from "../host/cli/places/paths.ts";
 import { Problem } from "../plugins/sdk/problem.ts";
 import { buildDeb } from "./deb.ts";
 import { output } from "./output.ts";

@@ -1,4 +1,4 @@
-import { inProduct } from "../host/launch/paths.ts";
+import { inProduct } from "../host/cli/places/paths.ts";
 
 /** Runs a program, in the checkout unless told otherwise, and gives what it printed. */
 export async function output(

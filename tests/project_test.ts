@@ -1,13 +1,17 @@
 // Rules about the project itself.
 import { assert, test } from "@tickbird/testing";
-import { inProduct } from "../host/launch/paths.ts";
-import { readFolder } from "../host/registry/read_folder.ts";
+import { bundledPluginFolders, inProduct } from "../host/cli/places/paths.ts";
+import { readFolder } from "../host/broker/files/read_folder.ts";
 import {
   decodeText,
   formatMessage,
   parseProperties,
 } from "../resources/mod.ts";
-import plugin from "./lint/imports.ts";
+import {
+  pluginFoldersIn,
+  readPlugin,
+} from "../host/broker/plugin_store/discover.ts";
+import { namesIn, shortNameOf } from "../host/shared/basics/names.ts";
 
 function sources(pattern, ...folders) {
   return folders.flatMap((folder) =>
@@ -25,56 +29,27 @@ const entriesOf = (path) =>
     ) => [key, value]),
   );
 
-test("the lint rule holds each folder to what it may import", () => {
-  const allows = (file, line) =>
-    Deno.lint.runPlugin(plugin, inProduct(file), line).length === 0;
-  const cases = [
-    ["main.ts", 'import "./host/cli/x.ts"', 'import "./ui/x.ts"'],
-    [
-      "host/server/x.ts",
-      'import "hono"',
-      'import "../../plugins/accounts/mod.ts"',
-    ],
-    ["host/broker/x.ts", 'import "zod"', 'await import("hono")'],
-    [
-      "plugins/sdk/x.ts",
-      'import "../../resources/mod.ts"',
-      'export * from "../../host/wire/json.ts"',
-    ],
-    [
-      "plugins/accounts/a/x.ts",
-      'import "@tickbird/sdk"',
-      'import "../../sdk/manifest.ts"',
-    ],
-    ["examples/rhino/x.ts", 'import "./y.ts"', 'import "zod"'],
-    [
-      "ui/x.ts",
-      'import type { A } from "../host/wire/views.ts"',
-      'import { A } from "../host/wire/views.ts"',
-    ],
-    [
-      "resources/x.ts",
-      'import "./y.ts"',
-      'export { A } from "../plugins/sdk/mod.ts"',
-    ],
-  ];
-  for (const [file, good, bad] of cases) {
-    assert.deepEqual(
-      [allows(file, good), allows(file, bad)],
-      [true, false],
-      file,
-    );
-  }
-});
-
 test("the host and the UI know no plugin by name", () => {
-  const naming = sources(/./, "host", "ui", "resources", "plugins/sdk").filter((
-    [, text],
-  ) =>
-    /useradd|UserAccount|tickbird\.(accounts|activity|delegation|keys|plugins|example)/
-      .test(text)
+  const plugins = [
+    ...bundledPluginFolders(),
+    ...pluginFoldersIn(inProduct("examples")),
+  ].map(readPlugin);
+  const names = plugins.flatMap(({ manifest, files }) => [
+    manifest.name,
+    ...Object.keys(manifest.categories),
+    ...namesIn("", { folder: "task", paths: files.keys() }).map(shortNameOf),
+  ]);
+  assert.ok(
+    ["tickbird.storage", "RebootTask"].every((name) => names.includes(name)),
   );
-  assert.deepEqual(naming.map(([path]) => path), []);
+  const named = new RegExp(
+    `\\b(useradd|UserAccount|(${names.map(RegExp.escape).join("|")})\\b)`,
+  );
+  const naming = sources(/./, "host", "ui", "resources", "plugins/sdk")
+    .flatMap(([path, text]) =>
+      named.test(text) ? `${path}: ${named.exec(text)[0]}` : []
+    );
+  assert.deepEqual(naming, []);
 });
 
 test("the UI holds no words of its own, and every string that it names exists", () => {

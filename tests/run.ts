@@ -1,6 +1,6 @@
 // `deno task test [FILE...] [--filter NAME]`: runs the tests, names what was skipped, and counts.
 import { stripVTControlCharacters } from "node:util";
-import { build } from "../host/launch/build.ts";
+import { build } from "../host/cli/launch/build.ts";
 
 // No test may follow this machine's configuration file to its real state.
 Deno.env.set("TICKBIRD_CONFIG", "");

@@ -1,24 +1,27 @@
 import { join } from "node:path";
 import type { Manifest } from "../../plugins/sdk/manifest.ts";
-import type { Stage } from "../launch/stage.ts";
-import { Approvals } from "../registry/approvals.ts";
-import { accountReview, departureWatch } from "./rights/account_review.ts";
-import { Audit } from "./state/audit.ts";
-import { builtIns as makeBuiltIns } from "./programs/built_ins.ts";
-import type { FrontOptions, FrontProcess } from "./front_process.ts";
+import type { Stage } from "./confinement/stage.ts";
+import { Approvals } from "./plugin_store/approvals.ts";
+import { accountReview, departureWatch } from "./sessions/account_review.ts";
+import { Audit } from "./database/audit.ts";
+import { builtIns as makeBuiltIns } from "./runs/built_ins.ts";
+import type { FrontOptions, FrontProcess } from "./children/front_process.ts";
 import { Grants } from "./rights/grants.ts";
-import { Identities } from "./rights/identities.ts";
-import { IDENTITY_FILES } from "./rights/identity_files.ts";
+import { Identities } from "./identities/identities.ts";
+import { IDENTITY_FILES } from "./identities/identity_files.ts";
 import { Keys } from "./sessions/keys.ts";
-import { Plugins, type PluginSources } from "./plugins/plugins.ts";
-import { queryRunner } from "./programs/query.ts";
+import { Plugins, type PluginSources } from "./plugin_store/plugins.ts";
+import { queryRunner } from "./children/query.ts";
 import { Runs } from "./runs/runs.ts";
-import { frontHandlers } from "./front_handlers.ts";
+import { frontHandlers } from "./children/front_handlers.ts";
 import { Sessions } from "./sessions/sessions.ts";
 import { SignIn } from "./sessions/sign_in.ts";
-import { NUDGE_FILE, type State } from "./state/state.ts";
-import { wallBuilder } from "./plugins/walls.ts";
-import { Watchers } from "./watchers.ts";
+import { NUDGE_FILE, type State } from "./database/state.ts";
+import { wallBuilder } from "./confinement/walls.ts";
+import { Watchers } from "./files/watchers.ts";
+import type { Target } from "./target/target.ts";
+import { withCoveredItems } from "./rights/delegation.ts";
+import { Problem } from "../../plugins/sdk/problem.ts";
 
 export interface Materials {
   readonly state: State;
@@ -26,7 +29,7 @@ export interface Materials {
   readonly sources: PluginSources;
   /** The name of whoever started the server. */
   readonly starter: string;
-  readonly root?: string;
+  readonly target: Target;
   readonly allowDispatcher: boolean;
 }
 
@@ -37,7 +40,7 @@ export function assemble(
     stage,
     sources,
     starter,
-    root,
+    target,
     allowDispatcher,
   }: Materials,
   { held, front }: {
@@ -69,7 +72,11 @@ export function assemble(
   const keys = new Keys(database, announcing("tickbird:keys", rightsChanged));
   const onChange = announcing(
     "tickbird:plugins",
-    (changed: readonly string[]) => front()?.pluginsChanged(changed),
+    (changed: readonly string[]) => {
+      front()?.pluginsChanged(changed);
+      // Which Items a grant covers depends on its plugin's manifest.
+      if (changed.length > 0) rightsChanged();
+    },
   );
   const plugins = held.use(
     new Plugins({
@@ -86,7 +93,8 @@ export function assemble(
   const identities = new Identities();
   const sessions = new Sessions({
     identities,
-    grants,
+    grantsOf: async (identity) =>
+      withCoveredItems(await grants.heldBy(identity, identities), plugins),
     onChange: rightsChanged,
   });
   const signIn = new SignIn({
@@ -103,16 +111,23 @@ export function assemble(
     keys,
     identities,
     plugins,
-    root,
+    target,
+    statementsFor: (versions) => {
+      const peer = front()?.peer;
+      if (!peer) {
+        throw new Problem("unavailable", "The web server is not running");
+      }
+      return peer.call("statementsFor", versions);
+    },
   });
-  const runQuery = queryRunner(builtIns, root);
+  const runQuery = queryRunner(builtIns, target);
   const runs = new Runs({
     audit,
     grants,
     sessions,
     signIn,
     manifestOf,
-    root,
+    target,
     builtIns,
     onOutput: runChanged,
   });
@@ -149,7 +164,7 @@ export function assemble(
   held.defer(async () => void await tried);
 
   return {
-    ...{ stage, watchers, runQuery, root, plugins, signIn },
+    ...{ stage, watchers, runQuery, target, plugins, signIn },
     closed: [Deno.realPathSync(folder), stage.folder],
     enclose,
     handlers: frontHandlers({

@@ -1,15 +1,15 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
-import type { Boot, Listener } from "../wire/broker_calls.ts";
+import type { Boot, Listener } from "../shared/messages/broker_calls.ts";
 import { assemble, type Materials } from "./assemble.ts";
-import { FrontProcess } from "./front_process.ts";
-import { log } from "./log.ts";
-import type { Plugins } from "./plugins/plugins.ts";
+import { FrontProcess } from "./children/front_process.ts";
+import { log } from "./os/log.ts";
+import type { Plugins } from "./plugin_store/plugins.ts";
 import type { SignIn } from "./sessions/sign_in.ts";
 
 /** A front that dies this often within a minute is not started again. */
 const MAX_RESTARTS = 10;
 
-interface BrokerOptions extends Omit<Materials, "root" | "allowDispatcher"> {
+interface BrokerOptions extends Materials {
   readonly boot: Omit<Boot, "plugins" | "folders">;
   /** Shuts the server down. */
   readonly signal: AbortSignal;
@@ -25,7 +25,7 @@ export async function runBroker(options: BrokerOptions): Promise<void> {
   let front: FrontProcess | undefined;
   await using held = new AsyncDisposableStack();
   held.defer(async () => void await front?.stop());
-  const parts = assemble({ ...options, ...boot }, { held, front: () => front });
+  const parts = assemble(options, { held, front: () => front });
   const { plugins } = parts;
 
   const stopped = new Promise<undefined>((resolve) =>

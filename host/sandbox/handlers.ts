@@ -1,25 +1,25 @@
 import type { Action, TaskCall } from "../../plugins/sdk/action.ts";
 import type { TaskManagerExtension } from "../../plugins/sdk/extension.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
-import { parse } from "../wire/parse.ts";
-import type { Handlers } from "../wire/peer.ts";
+import { parse } from "../shared/pipes/parse.ts";
+import type { Handlers } from "../shared/pipes/peer.ts";
 import type {
   Caller,
   ExtensionCall,
   Products,
   sandboxCalls,
-} from "../wire/sandbox_calls.ts";
-import { toWire } from "../wire/values.ts";
-import { checkedItem } from "./item_store.ts";
-import { LoadedPlugin } from "./loaded_plugin.ts";
-import { type Monitor, startMonitor } from "./monitor.ts";
-import { pagingHandlers } from "./paging.ts";
-import type { Reach } from "./reach.ts";
-import { render, sort } from "./rendering.ts";
-import { jsonSchemaOf } from "./task_fields.ts";
-import { TaskLifeCycle, taskSchema } from "./task_life_cycle.ts";
-import { withinTime } from "../limits/time_limit.ts";
-import { own } from "../wire/own.ts";
+} from "../shared/messages/sandbox_calls.ts";
+import { toWire } from "../shared/messages/values.ts";
+import { checkedItem } from "./categories/item_store.ts";
+import { LoadedPlugin } from "./loading/loaded_plugin.ts";
+import { type Monitor, startMonitor } from "./categories/monitor.ts";
+import { pagingHandlers } from "./categories/paging.ts";
+import type { Reach } from "./reach/reach.ts";
+import { render, sort } from "./categories/rendering.ts";
+import { jsonSchemaOf } from "./life_cycle/task_fields.ts";
+import { TaskLifeCycle, taskSchema } from "./life_cycle/task_life_cycle.ts";
+import { withinTime } from "../shared/basics/time_limit.ts";
+import { own } from "../shared/basics/own.ts";
 
 const TEST_MS = 5000;
 

@@ -1,21 +1,25 @@
 import type { Problem } from "../../plugins/sdk/problem.ts";
-import { RELAY } from "../wire/relay.ts";
+import { RELAY } from "../shared/pipes/relay.ts";
 import {
   SYSTEM_WINDOW,
   systemCalls,
   watcherCalls,
-} from "../wire/system_calls.ts";
-import { readLines, standardInput, writeLineToStdout } from "../wire/lines.ts";
-import { Peer } from "../wire/peer.ts";
+} from "../shared/messages/system_calls.ts";
+import {
+  readLines,
+  standardInput,
+  writeLineToStdout,
+} from "../shared/pipes/lines.ts";
+import { Peer } from "../shared/pipes/peer.ts";
 import {
   CATALOG_WINDOW,
   catalogCalls,
   sandboxCalls,
-} from "../wire/sandbox_calls.ts";
-import { BrokerFiles } from "./files.ts";
+} from "../shared/messages/sandbox_calls.ts";
+import { BrokerFiles } from "./reach/files.ts";
 import { handlers } from "./handlers.ts";
-import type { BrokerLink, FrontLink } from "./links.ts";
-import { Reach } from "./reach.ts";
+import type { BrokerLink, FrontLink } from "./reach/links.ts";
+import { Reach } from "./reach/reach.ts";
 
 /** Answers the broker and the front until the broker is gone. `entry` is the plugin's module. */
 export async function serve(entry: string): Promise<void> {

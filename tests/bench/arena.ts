@@ -1,7 +1,6 @@
 // One Debian container that holds Tickbird, Cockpit and the same generated accounts.
 import { connect, createServer } from "node:net";
 import { dirname, join } from "node:path";
-import { inProduct } from "../../host/launch/paths.ts";
 import { startContainer } from "../support/container.ts";
 import { containerTree } from "../support/container_tree.ts";
 import { assert, until } from "../support/runner.ts";

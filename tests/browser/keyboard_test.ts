@@ -2,7 +2,7 @@
 import { globSync } from "node:fs";
 import { basename } from "node:path";
 import { assert, shared, test, until } from "@tickbird/testing";
-import { inProduct } from "../../host/launch/paths.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
 import { sharedBrowser } from "../support/browser.ts";
 import { startContainer } from "../support/container.ts";
 import { hasFocus, keysOf } from "../support/keys.ts";

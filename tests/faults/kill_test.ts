@@ -1,7 +1,7 @@
 // The broker, the front and a plugin, each killed at many points of a Task.
 import { DatabaseSync } from "node:sqlite";
 import { assert, test, until } from "@tickbird/testing";
-import { DATABASE_FILE } from "../../host/broker/state/state.ts";
+import { DATABASE_FILE } from "../../host/broker/database/state.ts";
 import { startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 import { childrenOf } from "../support/pressure.ts";

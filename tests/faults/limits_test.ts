@@ -2,9 +2,9 @@
 import { EventEmitter } from "node:events";
 import { assert, shared, test, until } from "@tickbird/testing";
 import { Throttle } from "../../host/broker/sessions/throttle.ts";
-import { retryAfter } from "../../host/server/admission.ts";
-import { Outbox } from "../../host/server/outbox.ts";
-import { MAX_CONNECTIONS } from "../../host/wire/limits.ts";
+import { retryAfter } from "../../host/front/server/admission.ts";
+import { Outbox } from "../../host/front/server/outbox.ts";
+import { MAX_CONNECTIONS } from "../../host/shared/basics/limits.ts";
 import {
   capMemory,
   rawConnection,

@@ -1,7 +1,7 @@
 // Past the limits, refusal costs little: the same processes live on under a cap that the kernel enforces.
 import { once } from "node:events";
 import { assert, shared, test, until } from "@tickbird/testing";
-import { MAX_CONNECTIONS } from "../../host/wire/limits.ts";
+import { MAX_CONNECTIONS } from "../../host/shared/basics/limits.ts";
 import {
   capMemory,
   capProcess,

@@ -1,7 +1,7 @@
 // Every later version must still run, answer and open what an earlier one recorded.
 import { join } from "node:path";
 import { assert, test } from "@tickbird/testing";
-import { pluginFoldersIn } from "../../host/registry/discover.ts";
+import { pluginFoldersIn } from "../../host/broker/plugin_store/discover.ts";
 import { needs } from "../support/needs.ts";
 import { run } from "../support/scratch.ts";
 import { TICKBIRD } from "../support/server.ts";

@@ -2,8 +2,8 @@
 import { generateKeyPairSync } from "node:crypto";
 import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
-import { inProduct, productVersion } from "../../host/launch/paths.ts";
-import { readFolder } from "../../host/registry/read_folder.ts";
+import { inProduct, productVersion } from "../../host/cli/places/paths.ts";
+import { readFolder } from "../../host/broker/files/read_folder.ts";
 import { assert } from "../support/runner.ts";
 import { scratchFolder, writeFiles } from "../support/scratch.ts";
 import { ANY, promisedNames, repliesTo, SETS, startOn } from "./replay.ts";

@@ -1,9 +1,9 @@
 // What recording a set and testing one have in common.
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { everyCommand } from "../../host/cli/command_line.ts";
-import { inProduct } from "../../host/launch/paths.ts";
-import { fillPracticeMachine } from "../../host/launch/practice.ts";
+import { everyCommand } from "../../host/cli/main.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
+import { fillPracticeMachine } from "../../host/cli/launch/practice.ts";
 import { Manifest } from "../../plugins/sdk/manifest.ts";
 import * as sdk from "../../plugins/sdk/mod.ts";
 import { scratchFolder } from "../support/scratch.ts";

@@ -1,7 +1,10 @@
 // What a plugin's author does, from a folder outside the checkout.
 import { dirname, join } from "node:path";
 import { assert, test, until } from "@tickbird/testing";
-import { bundledPluginFolders, inProduct } from "../../host/launch/paths.ts";
+import {
+  bundledPluginFolders,
+  inProduct,
+} from "../../host/cli/places/paths.ts";
 import { run, scratchFolder, writeFiles } from "../support/scratch.ts";
 import { EXAMPLE, startPractice, TICKBIRD } from "../support/server.ts";
 import { standing } from "../support/third_party.ts";

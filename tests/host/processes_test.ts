@@ -1,6 +1,6 @@
 // The broker, the front and the sandboxes: who runs as whom, and how each ends.
 import { assert, test, until } from "@tickbird/testing";
-import { inProduct } from "../../host/launch/paths.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
 import { startMachine, startNamespace } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 import { startServer, TICKBIRD } from "../support/server.ts";

@@ -1,6 +1,6 @@
 // The envelope, and the classes that are not about accounts.
 import { assert, fc, shared, test } from "@tickbird/testing";
-import { inProduct } from "../../host/launch/paths.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
 import { rest } from "../support/client.ts";
 import { passwordOf, startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";

@@ -1,8 +1,8 @@
 // What an administrator does with third-party plugins.
 import { join } from "node:path";
 import { assert, shared, test, until } from "@tickbird/testing";
-import { Audit } from "../../host/broker/state/audit.ts";
-import { openState } from "../../host/broker/state/state.ts";
+import { Audit } from "../../host/broker/database/audit.ts";
+import { openState } from "../../host/broker/database/state.ts";
 import {
   run,
   scratchFolder,

@@ -1,6 +1,6 @@
 // A server that an ordinary user starts, and the demo.
 import { assert, test, until } from "@tickbird/testing";
-import { inProduct } from "../../host/launch/paths.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
 import { startNamespace } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 import { run } from "../support/scratch.ts";

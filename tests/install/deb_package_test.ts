@@ -1,7 +1,7 @@
 // The Debian package's whole life, in a container that has no network and cannot see the checkout.
 import { join } from "node:path";
 import { assert, test, until } from "@tickbird/testing";
-import { inProduct } from "../../host/launch/paths.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
 import { sharedBrowser } from "../support/browser.ts";
 import { startContainer } from "../support/container.ts";
 import { passwordOf } from "../support/machine.ts";

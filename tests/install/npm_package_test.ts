@@ -1,8 +1,8 @@
 // `npm install -g`, into a scratch prefix.
 import { join } from "node:path";
 import { assert, test } from "@tickbird/testing";
-import { inProduct } from "../../host/launch/paths.ts";
-import { fillPracticeMachine } from "../../host/launch/practice.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
+import { fillPracticeMachine } from "../../host/cli/launch/practice.ts";
 import { needs } from "../support/needs.ts";
 import { scratchFolder, shellThrough } from "../support/scratch.ts";
 import { startServer } from "../support/server.ts";

@@ -2,9 +2,12 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { assert, test } from "@tickbird/testing";
-import { PLAIN_WORDS } from "../../host/authoring/key_rules.ts";
-import { everyCommand } from "../../host/cli/command_line.ts";
-import { bundledPluginFolders, inProduct } from "../../host/launch/paths.ts";
+import { PLAIN_WORDS } from "../../host/cli/authoring/key_rules.ts";
+import { everyCommand } from "../../host/cli/main.ts";
+import {
+  bundledPluginFolders,
+  inProduct,
+} from "../../host/cli/places/paths.ts";
 import { field, ui } from "../../plugins/sdk/mod.ts";
 import { manifestKeys, sdkExports } from "../frozen/replay.ts";
 import { blocksOf, page, PAGES, spansOf } from "./pages.ts";

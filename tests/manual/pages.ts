@@ -1,5 +1,5 @@
 // The manual's text, for the tests that hold it to the product.
-import { inProduct } from "../../host/launch/paths.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
 
 export const page = (path) => Deno.readTextFileSync(inProduct(path));
 

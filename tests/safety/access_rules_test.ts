@@ -2,11 +2,11 @@
 // administrator. The server works on a scratch tree, so that no Task it lets in can do any harm.
 import { existsSync, readdirSync } from "node:fs";
 import { assert, shared, test } from "@tickbird/testing";
-import { OWN_CLASSES, PLAIN_ACTIONS } from "../../host/api/classes.ts";
-import { openActions, signInActions } from "../../host/api/sign_in.ts";
-import { inProduct } from "../../host/launch/paths.ts";
-import { fillPracticeMachine } from "../../host/launch/practice.ts";
-import { createApp } from "../../host/server/app.ts";
+import { OWN_CLASSES, PLAIN_ACTIONS } from "../../host/front/api/classes.ts";
+import { openActions, signInActions } from "../../host/front/api/sign_in.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
+import { fillPracticeMachine } from "../../host/cli/launch/practice.ts";
+import { createApp } from "../../host/front/server/app.ts";
 import { Manifest } from "../../plugins/sdk/manifest.ts";
 import {
   actionRules,

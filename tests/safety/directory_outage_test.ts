@@ -1,7 +1,7 @@
 // `getent` says the same of a directory that is out of reach as of an account that is gone.
 import { DatabaseSync } from "node:sqlite";
 import { assert, test, until } from "@tickbird/testing";
-import { DATABASE_FILE } from "../../host/broker/state/state.ts";
+import { DATABASE_FILE } from "../../host/broker/database/state.ts";
 import { keyPair, withKey } from "../support/api_keys.ts";
 import { startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";

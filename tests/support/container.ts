@@ -1,8 +1,8 @@
 // A whole Debian with real systemd, and this checkout's Tickbird running in it as root.
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
-import { build } from "../../host/launch/build.ts";
-import { inProduct } from "../../host/launch/paths.ts";
+import { build } from "../../host/cli/launch/build.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
 import { makeBootable, ROOT_ID } from "./container_boot.ts";
 import { passwordOf } from "./machine.ts";
 import { run, scratchFolder, shellThrough } from "./scratch.ts";

@@ -1,7 +1,7 @@
 // Other tests reboot, rename and upgrade the container, so it must be apart from this machine.
 import { hostname } from "node:os";
 import { assert, shared, test } from "@tickbird/testing";
-import { inProduct } from "../../host/launch/paths.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
 import { startContainer } from "./container.ts";
 import { needs } from "./needs.ts";
 

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { temporaryFolder } from "../../host/launch/temporary_folder.ts";
+import { temporaryFolder } from "../../host/cli/places/temporary_folder.ts";
 import { assert } from "./runner.ts";
 
 /** A temporary folder that other users can pass through. */

@@ -1,7 +1,7 @@
 // Starts the real product, through its command line.
 import { join } from "node:path";
-import { inProduct } from "../../host/launch/paths.ts";
-import { fillPracticeMachine } from "../../host/launch/practice.ts";
+import { inProduct } from "../../host/cli/places/paths.ts";
+import { fillPracticeMachine } from "../../host/cli/launch/practice.ts";
 import { rest, Socket } from "./client.ts";
 import { run, scratchFolder, writeFiles, writePlugin } from "./scratch.ts";
 import { until } from "./runner.ts";

@@ -1,4 +1,4 @@
-import { textOf } from "../../host/views/drawn_text.ts";
+import { textOf } from "../../host/front/views/drawn_text.ts";
 
 /** A plugin whose Categories hold the Items in `/data/<Name>.json`. `more` adds to a definition. */
 export function dataPlugin(

@@ -1,6 +1,6 @@
 import { createContext, h, type JSX } from "preact";
 import { useContext, useId } from "preact/hooks";
-import type { Drawn } from "../../host/wire/drawn.ts";
+import type { Drawn } from "../../host/shared/messages/drawn.ts";
 import { Chart } from "./chart.tsx";
 import { Icon } from "./icon.tsx";
 import { Card } from "./links.tsx";

@@ -1,5 +1,5 @@
 import { h, type JSX } from "preact";
-import type { Picture } from "../../host/wire/drawn.ts";
+import type { Picture } from "../../host/shared/messages/drawn.ts";
 
 /** An icon. A plugin's own is only ever an image or a mask, where an SVG can run nothing. */
 export function Icon(

@@ -1,7 +1,7 @@
 import { ChevronRight, Lock } from "lucide-preact";
 import type { JSX } from "preact";
-import type { Drawn } from "../../host/wire/drawn.ts";
-import type { Face, Link, TaskLink } from "../../host/wire/views.ts";
+import type { Drawn } from "../../host/shared/messages/drawn.ts";
+import type { Face, Link, TaskLink } from "../../host/shared/messages/views.ts";
 import { t } from "../state/session.ts";
 import { Icon } from "./icon.tsx";
 

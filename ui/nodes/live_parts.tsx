@@ -1,6 +1,6 @@
 // Nodes that watch views of their own, so that a slow one holds up nothing else on the page.
 import type { JSX } from "preact";
-import type { Drawn } from "../../host/wire/drawn.ts";
+import type { Drawn } from "../../host/shared/messages/drawn.ts";
 import { t } from "../state/session.ts";
 import { useView } from "../state/use_view.ts";
 import { Draw } from "./draw.tsx";

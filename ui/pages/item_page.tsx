@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { ItemName } from "../../host/wire/values.ts";
+import type { ItemName } from "../../host/shared/messages/values.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Icon } from "../nodes/icon.tsx";
 import { TaskButton } from "../nodes/links.tsx";

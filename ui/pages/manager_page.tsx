@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import type { ViewParams } from "../../host/api/views.ts";
-import type { PageModel } from "../../host/wire/views.ts";
+import type { ViewParams } from "../../host/front/api/views.ts";
+import type { PageModel } from "../../host/shared/messages/views.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { LinkCard } from "../nodes/links.tsx";
 import { Fault } from "../nodes/states.tsx";

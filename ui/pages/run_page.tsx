@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
-import type { ItemName } from "../../host/wire/values.ts";
-import type { RunModel } from "../../host/wire/views.ts";
+import type { ItemName } from "../../host/shared/messages/values.ts";
+import type { RunModel } from "../../host/shared/messages/views.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Icon } from "../nodes/icon.tsx";
 import { Faces, TaskButton } from "../nodes/links.tsx";

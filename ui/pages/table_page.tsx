@@ -1,7 +1,7 @@
 import { X } from "lucide-preact";
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
-import type { TableQuery } from "../../host/views/table_rows.ts";
+import type { TableQuery } from "../../host/front/views/table_rows.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { TaskButton } from "../nodes/links.tsx";
 import { route, setQuery } from "../state/router.ts";

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useId, useState } from "preact/hooks";
-import type { FormModel } from "../../host/wire/views.ts";
+import type { FormModel } from "../../host/shared/messages/views.ts";
 import { call } from "../state/link.ts";
 import { RequestError } from "../state/request_error.ts";
 import { goBack, navigate } from "../state/router.ts";

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { TreeRow } from "../../host/wire/views.ts";
+import type { TreeRow } from "../../host/shared/messages/views.ts";
 import { Segments } from "../nodes/segments.tsx";
 import { useKept } from "../state/kept.ts";
 import { route, setQuery } from "../state/router.ts";

@@ -1,7 +1,7 @@
 import { Menu, Search as SearchIcon } from "lucide-preact";
 import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { ShellModel } from "../../host/wire/views.ts";
+import type { ShellModel } from "../../host/shared/messages/views.ts";
 import { Dialog } from "../nodes/dialog.tsx";
 import { pageAt } from "../pages/routes.tsx";
 import { PageName } from "../pages/unready.tsx";

@@ -1,7 +1,10 @@
 import { LogOut } from "lucide-preact";
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { Link, NavigationModel } from "../../host/wire/views.ts";
+import type {
+  Link,
+  NavigationModel,
+} from "../../host/shared/messages/views.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Icon } from "../nodes/icon.tsx";
 import { Fault } from "../nodes/states.tsx";

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { ShellModel } from "../../host/wire/views.ts";
+import type { ShellModel } from "../../host/shared/messages/views.ts";
 import { Notice } from "../nodes/states.tsx";
 import { RequestError } from "../state/request_error.ts";
 import { route, setQuery } from "../state/router.ts";

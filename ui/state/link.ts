@@ -1,6 +1,6 @@
 // The one WebSocket to the server, which reconnects by itself.
 import { computed, signal } from "@preact/signals";
-import type { ViewEvent } from "../../host/wire/views.ts";
+import type { ViewEvent } from "../../host/shared/messages/views.ts";
 import { RequestError } from "./request_error.ts";
 import { loadSession, shell, t, urlOf } from "./session.ts";
 

@@ -1,6 +1,6 @@
 import { effect, signal } from "@preact/signals";
-import type { Credentials } from "../../host/wire/broker_calls.ts";
-import type { ShellModel } from "../../host/wire/views.ts";
+import type { Credentials } from "../../host/shared/messages/broker_calls.ts";
+import type { ShellModel } from "../../host/shared/messages/views.ts";
 import { RequestError } from "./request_error.ts";
 
 const LANGUAGE_KEY = "tickbird.language";

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
-import type { ViewParams } from "../../host/api/views.ts";
-import type { WireProblem } from "../../host/wire/values.ts";
-import type { ViewModels } from "../../host/wire/views.ts";
+import type { ViewParams } from "../../host/front/api/views.ts";
+import type { WireProblem } from "../../host/shared/messages/values.ts";
+import type { ViewModels } from "../../host/shared/messages/views.ts";
 import { call, socket, watchers } from "./link.ts";
 import { RequestError } from "./request_error.ts";
 import { eventCompleter } from "./whole_event.ts";

@@ -1,4 +1,4 @@
-import type { ViewEvent } from "../../host/wire/views.ts";
+import type { ViewEvent } from "../../host/shared/messages/views.ts";
 
 /** Gives a function that puts back the rows which one watch's events only refer to. */
 export function eventCompleter(): (event: ViewEvent) => ViewEvent {

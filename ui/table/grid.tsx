@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
-import type { TableModel } from "../../host/wire/views.ts";
+import type { TableModel } from "../../host/shared/messages/views.ts";
 import { Draw, Tabbable } from "../nodes/draw.tsx";
 import { Icon } from "../nodes/icon.tsx";
 import { navigate } from "../state/router.ts";

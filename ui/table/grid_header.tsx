@@ -1,6 +1,6 @@
 import { ArrowDown, ArrowUp } from "lucide-preact";
 import type { JSX } from "preact";
-import type { TableModel } from "../../host/wire/views.ts";
+import type { TableModel } from "../../host/shared/messages/views.ts";
 import { t } from "../state/session.ts";
 import type { Selection } from "./use_selection.ts";
 

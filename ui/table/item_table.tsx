@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
-import type { TableQuery } from "../../host/views/table_rows.ts";
-import type { PagedModel } from "../../host/wire/paged.ts";
-import type { Source } from "../../host/wire/values.ts";
-import type { TableModel } from "../../host/wire/views.ts";
+import type { TableQuery } from "../../host/front/views/table_rows.ts";
+import type { PagedModel } from "../../host/shared/messages/paged.ts";
+import type { Source } from "../../host/shared/messages/values.ts";
+import type { TableModel } from "../../host/shared/messages/views.ts";
 import { Fault, Shown } from "../nodes/states.tsx";
 import { useKept } from "../state/kept.ts";
 import { t } from "../state/session.ts";

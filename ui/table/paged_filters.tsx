@@ -1,7 +1,7 @@
 import { Search } from "lucide-preact";
 import type { JSX } from "preact";
 import { useEffect, useId, useState } from "preact/hooks";
-import type { FilterModel } from "../../host/wire/paged.ts";
+import type { FilterModel } from "../../host/shared/messages/paged.ts";
 import { t } from "../state/session.ts";
 
 /** Each change is a search of the whole history, so it waits for a pause in the typing. */

@@ -1,8 +1,8 @@
 import { ChevronLeft, ChevronRight, ChevronsLeft, Radio } from "lucide-preact";
 import type { JSX } from "preact";
-import type { ViewParams } from "../../host/api/views.ts";
-import type { PagedModel } from "../../host/wire/paged.ts";
-import type { Source } from "../../host/wire/values.ts";
+import type { ViewParams } from "../../host/front/api/views.ts";
+import type { PagedModel } from "../../host/shared/messages/paged.ts";
+import type { Source } from "../../host/shared/messages/values.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { Notice, Shown } from "../nodes/states.tsx";
 import { navigate, route, setQuery } from "../state/router.ts";

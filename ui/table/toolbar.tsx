@@ -1,7 +1,7 @@
 import { Download, Search } from "lucide-preact";
 import type { JSX } from "preact";
-import type { TableQuery } from "../../host/views/table_rows.ts";
-import type { TableModel } from "../../host/wire/views.ts";
+import type { TableQuery } from "../../host/front/views/table_rows.ts";
+import type { TableModel } from "../../host/shared/messages/views.ts";
 import { Segments } from "../nodes/segments.tsx";
 import { call } from "../state/link.ts";
 import { t } from "../state/session.ts";

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
-import type { TreeModel, TreeRow } from "../../host/wire/views.ts";
+import type { TreeModel, TreeRow } from "../../host/shared/messages/views.ts";
 import { Icon } from "../nodes/icon.tsx";
 import { Fault } from "../nodes/states.tsx";
 import { navigate } from "../state/router.ts";

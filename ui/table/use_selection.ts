@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useRef } from "preact/hooks";
-import type { TableQuery } from "../../host/views/table_rows.ts";
-import type { MAX_OPERANDS } from "../../host/wire/limits.ts";
+import type { TableQuery } from "../../host/front/views/table_rows.ts";
+import type { MAX_OPERANDS } from "../../host/shared/basics/limits.ts";
 import { call } from "../state/link.ts";
 import { entry, keepInEntry } from "../state/router.ts";
 import { t } from "../state/session.ts";

@@ -1,6 +1,6 @@
 import type { RefObject } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Window } from "../../host/wire/views.ts";
+import type { Window } from "../../host/shared/messages/views.ts";
 
 /** Rows are asked for in steps of this many, with at least one step to spare on each side. */
 const STEP = 15;

@@ -1,6 +1,6 @@
 import { Copy } from "lucide-preact";
 import type { JSX } from "preact";
-import type { StepCaption } from "../../host/wire/views.ts";
+import type { StepCaption } from "../../host/shared/messages/views.ts";
 import { t } from "../state/session.ts";
 import { announce, announceError } from "../state/toast.ts";
 

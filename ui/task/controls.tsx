@@ -1,8 +1,8 @@
 import { Eye, EyeOff } from "lucide-preact";
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { Input } from "../../host/wire/form.ts";
-import type { MAX_REQUEST_BYTES } from "../../host/wire/limits.ts";
+import type { Input } from "../../host/shared/messages/form.ts";
+import type { MAX_REQUEST_BYTES } from "../../host/shared/basics/limits.ts";
 import { t } from "../state/session.ts";
 import { announce } from "../state/toast.ts";
 import { HALF_TYPED, listOf } from "./edits.ts";

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect, useId, useState } from "preact/hooks";
-import type { Drawn } from "../../host/wire/drawn.ts";
-import type { Input, Part } from "../../host/wire/form.ts";
+import type { Drawn } from "../../host/shared/messages/drawn.ts";
+import type { Input, Part } from "../../host/shared/messages/form.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { t } from "../state/session.ts";
 import { Control } from "./controls.tsx";

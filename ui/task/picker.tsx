@@ -1,7 +1,7 @@
 import { X } from "lucide-preact";
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Face } from "../../host/wire/views.ts";
+import type { Face } from "../../host/shared/messages/views.ts";
 import { Icon } from "../nodes/icon.tsx";
 import { useOptions } from "../nodes/use_options.ts";
 import { t } from "../state/session.ts";

@@ -1,7 +1,7 @@
 import { Undo2 } from "lucide-preact";
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { RunModel } from "../../host/wire/views.ts";
+import type { RunModel } from "../../host/shared/messages/views.ts";
 import { Faces } from "../nodes/links.tsx";
 import { Notice, Shown } from "../nodes/states.tsx";
 import { call } from "../state/link.ts";

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Tone } from "../../plugins/sdk/node.ts";
-import type { RunStep } from "../../host/wire/run.ts";
-import type { RunModel } from "../../host/wire/views.ts";
+import type { RunStep } from "../../host/shared/messages/run.ts";
+import type { RunModel } from "../../host/shared/messages/views.ts";
 import { t } from "../state/session.ts";
 
 const TONES: Readonly<Record<RunStep["state"] | "stands", Tone>> = {

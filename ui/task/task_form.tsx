@@ -1,7 +1,7 @@
 import { CircleQuestionMark, SquareTerminal } from "lucide-preact";
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { FormModel } from "../../host/wire/views.ts";
+import type { FormModel } from "../../host/shared/messages/views.ts";
 import { Dialog } from "../nodes/dialog.tsx";
 import { Draw } from "../nodes/draw.tsx";
 import { Faces } from "../nodes/links.tsx";

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
-import type { FormModel } from "../../host/wire/views.ts";
+import type { FormModel } from "../../host/shared/messages/views.ts";
 import { Icon } from "../nodes/icon.tsx";
 import { t } from "../state/session.ts";
 

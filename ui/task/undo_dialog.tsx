@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import type { ShownPreview } from "../../host/wire/views.ts";
+import type { ShownPreview } from "../../host/shared/messages/views.ts";
 import { Dialog } from "../nodes/dialog.tsx";
 import { Loading, Notice } from "../nodes/states.tsx";
 import { call } from "../state/link.ts";

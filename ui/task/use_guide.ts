@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import type { FormModel } from "../../host/wire/views.ts";
+import type { FormModel } from "../../host/shared/messages/views.ts";
 import { addStep, entry, keepInEntry } from "../state/router.ts";
 import { announceError } from "../state/toast.ts";
 import { hasField } from "./parts.tsx";

@@ -1,5 +1,5 @@
 import { useRef, useState } from "preact/hooks";
-import type { FormModel } from "../../host/wire/views.ts";
+import type { FormModel } from "../../host/shared/messages/views.ts";
 import { call } from "../state/link.ts";
 import { randomId } from "../state/random_id.ts";
 import { RequestError } from "../state/request_error.ts";

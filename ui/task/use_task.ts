@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { TaskCheck } from "../../host/wire/sandbox_calls.ts";
-import type { FormModel } from "../../host/wire/views.ts";
+import type { TaskCheck } from "../../host/shared/messages/sandbox_calls.ts";
+import type { FormModel } from "../../host/shared/messages/views.ts";
 import { call, socket } from "../state/link.ts";
 import { RequestError } from "../state/request_error.ts";
 import { draftOf, dropDraft, keepDraft } from "./drafts.ts";

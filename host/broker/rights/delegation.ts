@@ -1,16 +1,18 @@
 // What can be delegated, and the making and ending of grants.
-import type { Command } from "../../../plugins/sdk/manifest_command.ts";
+import type { Command, Param } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { privilegeOf } from "../../wire/rights.ts";
+import { privilegeOf, type Rights } from "../../shared/messages/rights.ts";
 import type { Grant, Grants } from "./grants.ts";
-import { LocalAccounts } from "./local_accounts.ts";
-import { type AccountKind, idOf } from "./name_service.ts";
-import type { Plugins } from "../plugins/plugins.ts";
+import { LocalAccounts } from "../identities/local_accounts.ts";
+import { type AccountKind, idOf } from "../identities/name_service.ts";
+import type { Plugins } from "../plugin_store/plugins.ts";
+import type { Target } from "../target/target.ts";
+import { typeOf } from "../invocations/param_types.ts";
 
 interface Dependencies {
   readonly grants: Grants;
   readonly plugins: Plugins;
-  readonly root?: string;
+  readonly target: Target;
 }
 
 interface Privilege {
@@ -20,21 +22,51 @@ interface Privilege {
   readonly items: AccountKind | "new" | "other" | "none";
 }
 
+/** The parameters by which a privilege's commands name the Item that they act on. */
+function itemParamsOf(commands: readonly Command[]): Param[] {
+  return commands.flatMap(({ item, params }) => params[item ?? ""] ?? []);
+}
+
 function itemsOf(
   commands: readonly Command[],
-  root: string | undefined,
+  target: Target,
 ): Privilege["items"] {
-  const kinds = new Set(commands.flatMap(({ item, params }) => {
-    const param = params[item ?? ""];
-    if (!param) return [];
-    // The name service cannot see into another tree.
-    if (
-      (param.type !== "user" && param.type !== "group") || root !== undefined
-    ) return ["other" as const];
-    return [param.new ? "new" as const : param.type];
-  }));
+  const kinds = new Set(
+    itemParamsOf(commands).map((param) => {
+      const { account } = typeOf(param);
+      if (!account || !target.sharesAccounts) return "other";
+      return "new" in param && param.new ? "new" : account;
+    }),
+  );
   const [kind = "none"] = kinds;
   return kinds.size > 1 ? "other" : kind;
+}
+
+/**
+ * Spells out each value that a grant covers, so that whoever checks a person's rights need only
+ * compare names.
+ */
+export function withCoveredItems(
+  grants: Rights["grants"],
+  plugins: Plugins,
+): Rights["grants"] {
+  return grants.flatMap(({ privilege, item }) => {
+    if (item === undefined) return [{ privilege }];
+    const commands = plugins.all.flatMap(({ manifest }) =>
+      Object.entries(manifest.permissions.commands)
+        .filter((entry) =>
+          `${manifest.name}.${privilegeOf(...entry)}` === privilege
+        )
+        .map(([, command]) => command)
+    );
+    const covered = itemParamsOf(commands).flatMap((param) =>
+      typeOf(param).covers?.(item) ?? []
+    );
+    return [...new Set([item, ...covered])].map((item) => ({
+      privilege,
+      item,
+    }));
+  });
 }
 
 /** A delegate can never run a command that needs a value which only administrators may set. */
@@ -45,7 +77,7 @@ function isUsable({ params }: Command): boolean {
 }
 
 export function delegablePrivileges(
-  { plugins, root }: Dependencies,
+  { plugins, target }: Dependencies,
 ): Privilege[] {
   return plugins.all.flatMap(({ manifest: { name: plugin, permissions } }) => {
     const delegable = Object.entries(permissions.commands).filter((
@@ -61,7 +93,7 @@ export function delegablePrivileges(
           ).filter(
             Boolean,
           ).join("; "),
-          items: itemsOf(commands, root),
+          items: itemsOf(commands, target),
         };
       },
     );

@@ -1,8 +1,8 @@
 import type { DatabaseSync } from "node:sqlite";
-import type { Rights } from "../../wire/rights.ts";
-import type { Identities, Identity } from "./identities.ts";
-import type { AccountKind } from "./name_service.ts";
-import { statement } from "../state/statement.ts";
+import type { Rights } from "../../shared/messages/rights.ts";
+import type { Identities, Identity } from "../identities/identities.ts";
+import type { AccountKind } from "../identities/name_service.ts";
+import { statement } from "../database/statement.ts";
 
 export interface Grant {
   readonly kind: AccountKind;

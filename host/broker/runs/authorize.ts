@@ -1,61 +1,64 @@
 import type { Manifest } from "../../../plugins/sdk/manifest.ts";
-import type { Command } from "../../../plugins/sdk/manifest_command.ts";
+import type { Command, Param } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { isBuiltIn } from "../../wire/built_in.ts";
-import { lacksPrivilege, privilegeOf, rightToRun } from "../../wire/rights.ts";
-import type { CommandCall } from "../../wire/run.ts";
-import type { BuiltIns } from "../programs/built_ins.ts";
+import { isBuiltIn } from "../../shared/basics/built_in.ts";
+import {
+  lacksPrivilege,
+  privilegeOf,
+  rightToRun,
+} from "../../shared/messages/rights.ts";
+import type { CommandCall } from "../../shared/messages/run.ts";
+import type { BuiltIns } from "./built_ins.ts";
 import type { Grants } from "../rights/grants.ts";
-import { type AccountKind, lookUp } from "../rights/name_service.ts";
-import { partsOf } from "../programs/param_value.ts";
+import { partsOf } from "../invocations/param_value.ts";
 import {
   type ProtectedAccounts,
   protectedAccounts,
-} from "../rights/protected_accounts.ts";
+} from "../identities/protected_accounts.ts";
 import type { Actor } from "../sessions/sessions.ts";
+import type { Target } from "../target/target.ts";
+import { typeOf } from "../invocations/param_types.ts";
 
 export interface Authority {
   readonly actor: Actor;
   readonly builtIns: BuiltIns;
   readonly manifest: Manifest;
   readonly grants: Grants;
-  readonly root?: string;
+  readonly target: Target;
   /** An undo may remove what its run made, so `new` no longer holds. */
   readonly undoing?: boolean;
 }
 
-type Look = (kind: AccountKind, name: string) => Promise<void>;
-
-/** A plan names the same account many times, and each look costs a process. */
-function oncePerAccount(look: Look): Look {
-  const looks = new Map<string, Promise<void>>();
-  return (kind, name) =>
-    looks.getOrInsertComputed(`${kind} ${name}`, () => look(kind, name));
-}
-
-/** Decides, for one plan, whether a person may make each call. The values are already checked. */
+/**
+ * Gives a function that throws unless the person may make a call. It serves one plan, whose values
+ * have already been validated.
+ */
 export function authorizer(
-  { actor: { rights, showedPassword }, manifest, grants, root, undoing }:
+  { actor: { rights, showedPassword }, manifest, grants, target, undoing }:
     Authority,
 ): (command: Command, call: CommandCall) => Promise<void> {
-  let guarded: Promise<ProtectedAccounts> | undefined;
+  let accounts: Promise<ProtectedAccounts> | undefined;
+  // A plan may name one account many times, and each look-up starts a process.
+  const checks = new Map<string, Promise<void>>();
+  const once = (key: string, check: () => Promise<void>): Promise<void> =>
+    checks.getOrInsertComputed(key, check);
 
-  const guard = oncePerAccount(async (kind, name) => {
-    const isProtected = await (guarded ??= protectedAccounts(grants.all()));
-    if (!await isProtected[kind](name)) return;
-    const sentence = `Only an administrator may act on the ${kind} ${name}`;
-    throw new Problem("forbidden", sentence, {
-      phrase: [`protected.${kind}`, name],
-    });
-  });
+  async function refuseIfProtected(param: Param, value: string): Promise<void> {
+    const { isProtected } = typeOf(param);
+    if (!isProtected) return;
+    accounts ??= protectedAccounts(grants.all());
+    if (!await isProtected(value, await accounts)) return;
+    throw new Problem(
+      "forbidden",
+      `Only an administrator may act on the ${param.type} ${value}`,
+      { phrase: [`protected.${param.type}`, value] },
+    );
+  }
 
-  const mustBeNew = oncePerAccount(async (kind, name) => {
-    // The name service cannot see into another tree; there the tool's own refusal must do.
-    if (undoing || root !== undefined) return;
-    const found = await lookUp(kind === "user" ? "passwd" : "group", name);
-    if (found.length === 0) return;
-    throw new Problem("conflict", `The ${kind} ${name} already exists`);
-  });
+  async function refuseIfTaken(param: Param, value: string): Promise<void> {
+    if (await typeOf(param).identify?.(value, target) === undefined) return;
+    throw new Problem("conflict", `The ${param.type} ${value} already exists`);
+  }
 
   return async (command, { command: name, params }) => {
     const [item] = partsOf(params[command.item ?? ""]);
@@ -66,36 +69,37 @@ export function authorizer(
         item,
       });
     }
-    const limited = right !== "administrator";
-    if (
-      limited && root !== undefined && !isBuiltIn(command.program)
-    ) {
-      throw new Problem(
-        "forbidden",
-        `Only an administrator may change ${root}`,
-      );
-    }
+    const isLimited = right !== "administrator";
+    if (isLimited && !isBuiltIn(command.program)) target.requireDelegable();
+
     const { confirmWith } = command;
-    if (
-      right === "self" && confirmWith && !showedPassword &&
-      params[confirmWith] === undefined
-    ) {
+    const lacksProof = right === "self" && !showedPassword && !!confirmWith &&
+      params[confirmWith] === undefined;
+    if (lacksProof) {
       const sentence =
         "This session was not opened with a password, so give the present one";
       throw new Problem("forbidden", sentence, { field: confirmWith });
     }
     for (const [key, param] of Object.entries(command.params)) {
+      const isOwnAccount = right === "self" && key === command.item;
+      const mustBeNew = "new" in param && param.new && !undoing;
       for (const value of partsOf(params[key])) {
-        if (limited && param.adminOnly) {
+        if (isLimited && param.adminOnly) {
           const sentence = `Only an administrator may set ${key}`;
           throw new Problem("forbidden", sentence, {
             phrase: ["adminOnly", key],
           });
         }
-        if (param.type !== "user" && param.type !== "group") continue;
-        const own = right === "self" && key === command.item;
-        if (limited && !own) await guard(param.type, value);
-        if (param.new) await mustBeNew(param.type, value);
+        const thing = `${param.type} ${value}`;
+        if (isLimited && !isOwnAccount) {
+          await once(
+            `protected ${thing}`,
+            () => refuseIfProtected(param, value),
+          );
+        }
+        if (mustBeNew) {
+          await once(`new ${thing}`, () => refuseIfTaken(param, value));
+        }
       }
     }
   };

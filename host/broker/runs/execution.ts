@@ -1,14 +1,15 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { isBuiltIn } from "../../wire/built_in.ts";
-import type { Run, RunStep } from "../../wire/run.ts";
-import { toWire } from "../../wire/values.ts";
-import type { Audit } from "../state/audit.ts";
-import { type BuiltIns, runBuiltIn } from "../programs/built_ins.ts";
+import { isBuiltIn } from "../../shared/basics/built_in.ts";
+import type { Run, RunStep } from "../../shared/messages/run.ts";
+import { toWire } from "../../shared/messages/values.ts";
+import type { Audit } from "../database/audit.ts";
+import { type BuiltIns, runBuiltIn } from "./built_ins.ts";
 import { execute } from "../programs/execute.ts";
 import type { ApprovedCall, ApprovedStep } from "./plan.ts";
-import { programFor } from "../programs/program.ts";
+import { programFor } from "../invocations/program.ts";
 import { StepOutput } from "./step_output.ts";
-import { secretsOf } from "../programs/template.ts";
+import { secretsOf } from "../invocations/template.ts";
+import type { Target } from "../target/target.ts";
 
 const DEFAULT_TIMEOUT_SECONDS = 600;
 const OUTPUT_NOTICE_MS = 100;
@@ -16,7 +17,7 @@ const OUTPUT_NOTICE_MS = 100;
 export interface Machinery {
   readonly audit: Audit;
   readonly builtIns: BuiltIns;
-  readonly root?: string;
+  readonly target: Target;
   readonly onOutput: (id: string) => void;
 }
 
@@ -190,12 +191,12 @@ export class Execution {
     { command, call }: ApprovedCall,
     { signal, output }: { signal: AbortSignal; output: StepOutput },
   ): Promise<number> {
-    const { builtIns, root } = this.#machinery;
+    const { builtIns, target } = this.#machinery;
     const { command: name, params } = call;
     const program = await programFor(command, {
       name,
       params,
-      root,
+      target,
       killable: command.cancellable,
     });
     if (isBuiltIn(program.argv[0])) {

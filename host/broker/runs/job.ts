@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { DISPATCHER } from "../../wire/built_in.ts";
-import { DAY_MS } from "../../wire/day.ts";
-import { parse } from "../../wire/parse.ts";
-import type { Run } from "../../wire/run.ts";
+import { DISPATCHER } from "../../shared/basics/built_in.ts";
+import { DAY_MS } from "../../shared/basics/day.ts";
+import { parse } from "../../shared/pipes/parse.ts";
+import type { Run } from "../../shared/messages/run.ts";
 import { PATH, placesOnPath } from "../programs/own_session.ts";
 import type { Runs } from "./runs.ts";
 

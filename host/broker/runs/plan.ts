@@ -2,17 +2,17 @@ import { createHash } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import type { Command } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { own } from "../../wire/own.ts";
+import { own } from "../../shared/basics/own.ts";
 import type {
   CommandCall,
   PlanStep,
   Preview,
   ShownCommand,
-} from "../../wire/run.ts";
+} from "../../shared/messages/run.ts";
 import { type Authority, authorizer } from "./authorize.ts";
-import { partsOf } from "../programs/param_value.ts";
-import { requireProgram } from "../programs/program.ts";
-import { fillTemplate, secretsOf } from "../programs/template.ts";
+import { partsOf } from "../invocations/param_value.ts";
+import { requireProgram } from "../invocations/program.ts";
+import { fillTemplate, secretsOf } from "../invocations/template.ts";
 
 /** A call that fits the manifest, and that the person may make. */
 export interface ApprovedCall {
@@ -46,7 +46,7 @@ export async function approvePlan(
   plan: readonly PlanStep[],
   authority: Authority,
 ): Promise<ApprovedPlan> {
-  const { manifest, root } = authority;
+  const { manifest, target } = authority;
   const authorize = authorizer(authority);
 
   function declared({ command: name }: CommandCall): Command {
@@ -65,7 +65,7 @@ export async function approvePlan(
   ): Promise<ApprovedCall> {
     const call = { command: name, params };
     const command = declared(call);
-    const { argv, stdin } = fillTemplate(command, { name, params, root });
+    const { argv, stdin } = fillTemplate(command, { name, params, target });
     await authorize(command, call);
     requireProgram(argv);
     authority.builtIns.commands.get(argv[0] ?? "")?.permit(

@@ -1,16 +1,20 @@
 import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { isBuiltIn } from "../../wire/built_in.ts";
-import { needsRoot } from "../../wire/rights.ts";
-import type { CommandCall, PlanStep, Preview, Run } from "../../wire/run.ts";
-import { toWire } from "../../wire/values.ts";
-import type { NewRun } from "../state/audit.ts";
+import { isBuiltIn } from "../../shared/basics/built_in.ts";
+import type {
+  CommandCall,
+  PlanStep,
+  Preview,
+  Run,
+} from "../../shared/messages/run.ts";
+import { toWire } from "../../shared/messages/values.ts";
+import type { NewRun } from "../database/audit.ts";
 import { Execution, type Machinery } from "./execution.ts";
 import type { Grants } from "../rights/grants.ts";
-import { log } from "../log.ts";
-import { partsOf } from "../programs/param_value.ts";
+import { log } from "../os/log.ts";
+import { partsOf } from "../invocations/param_value.ts";
 import { type ApprovedPlan, approvePlan } from "./plan.ts";
-import { KeyedQueue } from "../queue.ts";
+import { KeyedQueue } from "../os/queue.ts";
 import type { Sessions } from "../sessions/sessions.ts";
 import type { SignIn } from "../sessions/sign_in.ts";
 import { requireUndoable } from "./undoable.ts";
@@ -167,9 +171,9 @@ export class Runs {
   async #approve(
     { token, plugin, steps, undoes, manifest }: PlanRequest,
   ): Promise<ApprovedPlan> {
-    const { sessions, grants, root, builtIns, manifestOf } = this.#deps;
+    const { sessions, grants, target, builtIns, manifestOf } = this.#deps;
     const actor = await sessions.actor(token);
-    const authority = { actor, grants, root, builtIns, undoing: !!undoes };
+    const authority = { actor, grants, target, builtIns, undoing: !!undoes };
     return approvePlan(steps, {
       ...authority,
       manifest: manifest ?? manifestOf(plugin),
@@ -178,9 +182,10 @@ export class Runs {
 
   async #approveToRun(request: PlanRequest): Promise<ApprovedPlan> {
     const plan = await this.#approve(request);
-    const changesMachine = this.#deps.root === undefined &&
-      plan.steps.some(({ shown }) => !isBuiltIn(shown.argv[0]));
-    if (changesMachine && Deno.uid() !== 0) throw needsRoot();
+    const runsPrograms = plan.steps.some(({ shown }) =>
+      !isBuiltIn(shown.argv[0])
+    );
+    if (runsPrograms) this.#deps.target.requireChangeable();
     for (const { command, call } of plan.steps) {
       const [password] = partsOf(call.params[command.confirmWith ?? ""]);
       if (password === undefined) continue;

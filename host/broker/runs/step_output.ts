@@ -1,4 +1,4 @@
-import { MASK } from "../programs/template.ts";
+import { MASK } from "../invocations/template.ts";
 
 const KEPT_CHARS = 64 * 1024;
 

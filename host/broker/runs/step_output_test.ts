@@ -1,6 +1,6 @@
 import { assert, fc, test } from "@tickbird/testing";
 import { StepOutput } from "./step_output.ts";
-import { MASK } from "../programs/template.ts";
+import { MASK } from "../invocations/template.ts";
 
 test("no part of a secret shows, however the output is cut into chunks", async () => {
   const text = fc.string({

@@ -1,7 +1,7 @@
 // What the log itself says against an undo.
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { notUndoable, type Run } from "../../wire/run.ts";
-import type { Audit } from "../state/audit.ts";
+import { notUndoable, type Run } from "../../shared/messages/run.ts";
+import type { Audit } from "../database/audit.ts";
 
 /** Whether anything that a run did, or is about to do, is still in force. */
 function stands({ steps, undoneBy }: Run, audit: Audit): boolean {

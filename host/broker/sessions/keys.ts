@@ -1,7 +1,7 @@
 import { createHash, createPublicKey, publicDecrypt } from "node:crypto";
 import type { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { statement } from "../state/statement.ts";
+import { statement } from "../database/statement.ts";
 
 const MIN_BITS = 2048;
 

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import * as z from "zod";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { Credentials } from "../../wire/broker_calls.ts";
+import type { Credentials } from "../../shared/messages/broker_calls.ts";
 import { capture } from "../programs/execute.ts";
 
 /** PAM cuts longer answers short, and a NUL would end one early. */

@@ -1,7 +1,7 @@
 // A process of its own, because PAM blocks and its modules are not ours. It reads a request as a line
 // of JSON from standard input, and prints a PamAnswer.
-import { readLines, standardInput } from "../../wire/lines.ts";
-import { cString } from "../c_calls.ts";
+import { readLines, standardInput } from "../../shared/pipes/lines.ts";
+import { cString } from "../os/c_calls.ts";
 import type { PamAnswer, PamRequest } from "./pam.ts";
 
 const SUCCESS = 0;

@@ -1,14 +1,16 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { Client } from "../../wire/broker_calls.ts";
-import { BROWSER_IDLE_SECONDS, TOKEN_IDLE_SECONDS } from "../../wire/limits.ts";
-import type { Rights } from "../../wire/rights.ts";
-import type { Grants } from "../rights/grants.ts";
+import type { Client } from "../../shared/messages/broker_calls.ts";
+import {
+  BROWSER_IDLE_SECONDS,
+  TOKEN_IDLE_SECONDS,
+} from "../../shared/basics/limits.ts";
+import type { Rights } from "../../shared/messages/rights.ts";
 import {
   type Identities,
   type Identity,
   isStill,
-} from "../rights/identities.ts";
-import { newSecret } from "../secret.ts";
+} from "../identities/identities.ts";
+import { newSecret } from "../os/secret.ts";
 
 /** A signed-in person, as of this moment. */
 export interface Actor {
@@ -37,7 +39,7 @@ interface Session extends Client, Entrant {
 
 interface Dependencies {
   readonly identities: Identities;
-  readonly grants: Grants;
+  readonly grantsOf: (identity: Identity) => Promise<Rights["grants"]>;
   /** Called when a session is found to have ended, or to have other rights than before. */
   readonly onChange?: () => void;
   readonly now?: () => number;
@@ -47,13 +49,15 @@ interface Dependencies {
 export class Sessions {
   readonly #byToken = new Map<string, Session>();
   readonly #identities: Identities;
-  readonly #grants: Grants;
+  readonly #grantsOf: Dependencies["grantsOf"];
   readonly #onChange?: () => void;
   readonly #now: () => number;
 
-  constructor({ identities, grants, onChange, now = Date.now }: Dependencies) {
+  constructor(
+    { identities, grantsOf, onChange, now = Date.now }: Dependencies,
+  ) {
     this.#identities = identities;
-    this.#grants = grants;
+    this.#grantsOf = grantsOf;
     this.#onChange = onChange;
     this.#now = now;
   }
@@ -118,8 +122,7 @@ export class Sessions {
     }
     // Without root, an administrator could do no more than the user who started the server.
     const isAdministrator = now.isAdministrator || now.uid === Deno.uid();
-    const grants = await this.#grants.heldBy(now, this.#identities);
-    return { name, isAdministrator, grants };
+    return { name, isAdministrator, grants: await this.#grantsOf(now) };
   }
 
   #isIdle({ browser, lastUsed }: Session): boolean {

@@ -82,7 +82,7 @@ test("a review tells of a session only if it has ended or its rights differ", as
   let told = 0;
   const sessions = new Sessions({
     identities: { get: () => identity },
-    grants: { heldBy: () => [] },
+    grantsOf: () => [],
     onChange: () => told++,
   });
   await sessions.actor(

@@ -5,19 +5,19 @@ import type {
   Client,
   Credentials,
   LocalSocket,
-} from "../../wire/broker_calls.ts";
-import type { Audit } from "../state/audit.ts";
+} from "../../shared/messages/broker_calls.ts";
+import type { Audit } from "../database/audit.ts";
 import {
   type Identities,
   type Identity,
   isStill,
-} from "../rights/identities.ts";
+} from "../identities/identities.ts";
 import type { Keys } from "./keys.ts";
-import { log } from "../log.ts";
-import { accountByUid } from "../rights/name_service.ts";
+import { log } from "../os/log.ts";
+import { accountByUid } from "../identities/name_service.ts";
 import { OneTimeSecrets } from "./one_time.ts";
 import { askPam, type PamAnswer, type PamRequest } from "./pam.ts";
-import { newSecret } from "../secret.ts";
+import { newSecret } from "../os/secret.ts";
 import type { Actor, Entrant, Sessions } from "./sessions.ts";
 import { ownerOfPeer } from "./socket_owner.ts";
 import { Throttle } from "./throttle.ts";

@@ -1,5 +1,5 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { KeyedQueue } from "../queue.ts";
+import { KeyedQueue } from "../os/queue.ts";
 
 const MAX_FAILURES = 5;
 const REMEMBER_MS = 5 * 60_000;

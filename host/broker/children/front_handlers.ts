@@ -1,0 +1,73 @@
+import type { brokerCalls } from "../../shared/messages/broker_calls.ts";
+import type { Handlers } from "../../shared/pipes/peer.ts";
+import type { Run } from "../../shared/messages/run.ts";
+import type { Audit } from "../database/audit.ts";
+import { startJob } from "../runs/job.ts";
+import type { Plugins } from "../plugin_store/plugins.ts";
+import type { RunQuery } from "./query.ts";
+import type { Runs } from "../runs/runs.ts";
+import type { Sessions } from "../sessions/sessions.ts";
+import type { SignIn } from "../sessions/sign_in.ts";
+
+/** A FrontProcess adds the calls about its own sandboxes. */
+export type FrontHandlers = Omit<
+  Handlers<typeof brokerCalls>,
+  "startSandbox" | "stopSandbox"
+>;
+
+interface Parts {
+  readonly audit: Audit;
+  readonly runs: Runs;
+  readonly sessions: Sessions;
+  readonly signIn: SignIn;
+  readonly runQuery: RunQuery;
+  readonly plugins: Plugins;
+  readonly allowDispatcher: boolean;
+}
+
+/** Everything that the front can ask of the broker. */
+export function frontHandlers(parts: Parts): FrontHandlers {
+  const { audit, runs, sessions, signIn, runQuery, plugins } = parts;
+  /** The front has the last word only on a run that succeeded, and only once. */
+  const settle = (id: string, change: Partial<Omit<Run, "steps">>): void => {
+    const run = audit.get(id);
+    if (run?.outcome === "succeeded" && run.confirmed === undefined) {
+      audit.update(id, change);
+    }
+  };
+  return {
+    signIn: async (request) => ({ token: await signIn.withPassword(request) }),
+    makeChallenge: () => ({ challenge: signIn.makeChallenge() }),
+    signInWithKey: async (request) => ({
+      token: await signIn.withKey(request),
+    }),
+    redeemLink: (request) => ({ token: signIn.withLink(request) }),
+    makeLink: ({ localKey }) => ({ secret: signIn.makeLink(localKey) }),
+    session: async ({ token, renew }) => {
+      const { sessionId, rights } = await sessions.actor(token, { renew });
+      return { id: sessionId, rights };
+    },
+    signOut: ({ token }) => sessions.close(token),
+
+    query: async ({ token, plugin, name, params }) => {
+      const { rights } = await sessions.actor(token, { renew: false });
+      return runQuery(plugins.get(plugin), { name, params, rights });
+    },
+    denied: ({ plugin, attempt }) => plugins.get(plugin).health.denied(attempt),
+    preview: (request) => runs.preview(request),
+    run: (request) => runs.start(request),
+    refuse: (request) => runs.refuse(request),
+    startJob: (job) => startJob(job, parts),
+    previewUndo: (name) => runs.previewUndo(name),
+    undo: (request) => runs.undo(request),
+    cancel: (name) => runs.cancel(name),
+    getRun: (name) => runs.get(name),
+    findRun: async ({ token, requestId }) =>
+      audit.findRequest((await sessions.actor(token)).rights.name, requestId) ??
+        null,
+    awaitRun: ({ id }) => runs.ended(id),
+    failRun: ({ id, problem }) =>
+      settle(id, { outcome: "failed", undoable: false, problem }),
+    sealRun: ({ id, ...seal }) => settle(id, seal),
+  };
+}

@@ -1,0 +1,91 @@
+import type { Template } from "../../../plugins/sdk/manifest_command.ts";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import { isBuiltIn } from "../../shared/basics/built_in.ts";
+import { own } from "../../shared/basics/own.ts";
+import { holds, type Rights, SOME_ITEM } from "../../shared/messages/rights.ts";
+import { type BuiltIns, runBuiltIn } from "../runs/built_ins.ts";
+import { capture, type Captured } from "../programs/execute.ts";
+import { captureHead } from "../programs/head.ts";
+import { accountByName, gidsOfUser } from "../identities/name_service.ts";
+import type { LoadedPlugin } from "../plugin_store/plugins.ts";
+import { type Ids, programFor } from "../invocations/program.ts";
+import { MACHINE, type Target } from "../target/target.ts";
+import type { Params } from "../../shared/messages/values.ts";
+
+interface QueryRequest {
+  readonly name: string;
+  readonly params: Params;
+  /** The person whom the plugin is serving, if it is serving one. */
+  readonly rights?: Rights;
+}
+
+export type RunQuery = (
+  plugin: LoadedPlugin,
+  request: QueryRequest,
+) => Promise<Captured>;
+
+/** What the system gives this person: nothing to give up for an administrator, who could use sudo. */
+async function viewerIds(
+  name: string,
+  rights: Rights | undefined,
+): Promise<Ids | undefined> {
+  if (rights?.isAdministrator) return undefined;
+  const account = rights && await accountByName(rights.name);
+  // Only root can become someone else.
+  if (!account || ![0, account.uid].includes(Deno.uid() ?? -1)) {
+    throw new Problem(
+      "forbidden",
+      `The query ${name} runs as the person who is signed in, and this server cannot do that`,
+    );
+  }
+  return { ...account, groups: await gidsOfUser(account.name) };
+}
+
+/** Whether a query reads the running machine, whichever tree is administered. */
+function ignoresTree({ underRoot, args, stdin, runAs }: Template): boolean {
+  return Array.isArray(underRoot) && underRoot.length === 0 && !runAs &&
+    ![...args.flat(), stdin].some((text) => text?.includes("{root}"));
+}
+
+/** Runs the read-only programs that manifests declare. */
+export function queryRunner(
+  builtIns: BuiltIns,
+  target: Target,
+): RunQuery {
+  return async ({ manifest, staged }, { name, params, rights }) => {
+    const query = own(manifest.permissions.queries, name);
+    if (!query) {
+      throw new Problem(
+        "forbidden",
+        `The manifest of ${manifest.name} has no query ${name}`,
+      );
+    }
+    const { privilege } = query;
+    if (
+      privilege &&
+      !(rights && holds(rights, privilege, { manifest, item: SOME_ITEM }))
+    ) {
+      throw new Problem(
+        "forbidden",
+        `The query ${name} needs the privilege ${privilege}`,
+      );
+    }
+    // Nobody confirms a query, so it has no more power than the plugin unless the manifest asks.
+    const id = query.asRoot ? undefined : (await staged()).place.id;
+    const pluginIds = id === undefined ? undefined : { uid: id, gid: id };
+    const program = await programFor(query, {
+      name,
+      params,
+      target: ignoresTree(query) ? MACHINE : target,
+      ids: query.asViewer ? await viewerIds(name, rights) : pluginIds,
+      killable: true,
+    });
+    if (isBuiltIn(program.argv[0])) {
+      return runBuiltIn(builtIns.queries, program.argv);
+    }
+    const lines = query.maxLines && params[query.maxLines];
+    return lines
+      ? captureHead(program, { lines: +lines, seconds: query.timeoutSeconds })
+      : capture(program, query.timeoutSeconds);
+  };
+}

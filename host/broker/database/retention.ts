@@ -1,0 +1,50 @@
+import type { DatabaseSync } from "node:sqlite";
+import { setImmediate } from "node:timers/promises";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import { DAY_MS } from "../../shared/basics/day.ts";
+import { Audit } from "./audit.ts";
+import { log } from "../os/log.ts";
+
+/** How many entries go before the broker turns to other work. */
+const BATCH = 500;
+
+/** Removes the ended entries that started over `days` ago, and logs that it did. */
+export async function pruneLog(
+  database: DatabaseSync,
+  { days, signal }: { days: number; signal?: AbortSignal },
+): Promise<void> {
+  const horizon = new Date(Date.now() - days * DAY_MS).toISOString();
+  const ids = database.prepare(
+    "SELECT id FROM runs WHERE outcome != 'running' AND entry ->> 'started' < ?",
+  ).all(horizon).map(({ id }) => id);
+  if (ids.length === 0) return;
+  // This entry also keeps the revisions rising, which whatever follows the log relies on.
+  new Audit(database, () => {}).add({
+    ...{ user: "", address: "", plugin: "", task: "" },
+    title: `Remove Log Entries from Before ${horizon.slice(0, 10)}`,
+    outcome: "succeeded",
+  });
+  while (ids.length > 0 && !signal?.aborted) {
+    database.prepare(
+      "DELETE FROM runs WHERE id IN (SELECT value FROM json_each(?))",
+    ).run(JSON.stringify(ids.splice(-BATCH)));
+    await setImmediate();
+  }
+}
+
+/** Prunes the audit log now, and once a day. */
+export function keepLogFor(database: DatabaseSync, days: number): Disposable {
+  const ended = new AbortController();
+  const prune = (): void =>
+    void pruneLog(database, { days, signal: ended.signal }).catch((error) =>
+      log(`cannot prune the audit log: ${Problem.from(error).message}`)
+    );
+  const timer = setInterval(prune, DAY_MS);
+  prune();
+  return {
+    [Symbol.dispose](): void {
+      clearInterval(timer);
+      ended.abort();
+    },
+  };
+}

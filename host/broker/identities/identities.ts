@@ -1,0 +1,126 @@
+import { DAY_MS } from "../../shared/basics/day.ts";
+import {
+  type Account,
+  accountByName,
+  type AccountKind,
+  ADMIN_GROUPS,
+  gidsOfGroups,
+  gidsOfUser,
+  idOf,
+  lookUp,
+} from "./name_service.ts";
+import {
+  mentionsOf,
+  readIdentityFiles,
+  versionOfIdentityFiles,
+} from "./identity_files.ts";
+
+/** How long a directory's answer is believed, since no file tells of its changes. */
+const FRESH_MS = 30_000;
+
+export interface Identity extends Account {
+  readonly gids: readonly number[];
+  readonly isAdministrator: boolean;
+  /** Locked, expired, or without a login shell. */
+  readonly barred: boolean;
+}
+
+/** Whether an account is the one it was, and has not been barred or demoted since. */
+export function isStill(
+  then: Pick<Identity, "uid" | "isAdministrator">,
+  now: Identity | undefined,
+): now is Identity {
+  return !!now && !now.barred && now.uid === then.uid &&
+    (now.isAdministrator || !then.isAdministrator);
+}
+
+async function identify(name: string): Promise<Identity | undefined> {
+  const account = await accountByName(name);
+  if (!account) return undefined;
+  const [gids, adminGids, [shadow]] = await Promise.all([
+    gidsOfUser(account.name),
+    gidsOfGroups(ADMIN_GROUPS),
+    lookUp("shadow", account.name),
+  ]);
+  const expiry = Number(shadow?.[7]);
+  const expired = expiry > 0 && expiry * DAY_MS <= Date.now();
+  // A bare `!` or `*` only says that the password is kept elsewhere, as with Kerberos.
+  const locked = /^!+[^!*]/.test(shadow?.[1] ?? "");
+  return {
+    ...account,
+    gids,
+    isAdministrator: account.uid === 0 ||
+      gids.some((gid) => adminGids.includes(gid)),
+    barred: expired || locked || /\/(nologin|false)$/.test(account.shell),
+  };
+}
+
+interface Known {
+  readonly identity: Promise<Identity | undefined>;
+  /** What the files said of the account, if they stood still while it was looked up. */
+  basis?: { readonly name: string; readonly mentions: string };
+}
+
+/**
+ * Who each signed-in user is now. The files are checked on every use, so no answer is stale, but a
+ * change to other people's lines costs no new look-up.
+ */
+export class Identities {
+  readonly #known = new Map<string, Known>();
+  readonly #ids = new Map<string, Promise<number | undefined>>();
+  #version = "";
+  #since = 0;
+
+  get(name: string): Promise<Identity | undefined> {
+    this.#dropStale();
+    return this.#known.getOrInsertComputed(name, () => this.#lookUp(name))
+      .identity;
+  }
+
+  /** The id that a name has now, or undefined also if that cannot be found out. */
+  idOf(kind: AccountKind, name: string): Promise<number | undefined> {
+    this.#dropStale();
+    return this.#ids.getOrInsertComputed(
+      `${kind} ${name}`,
+      () => idOf(kind, name).catch(() => undefined),
+    );
+  }
+
+  #dropStale(): void {
+    // The clock may have been set back.
+    if (Math.abs(Date.now() - this.#since) > FRESH_MS) {
+      this.#known.clear();
+      this.#ids.clear();
+      this.#since = Date.now();
+    }
+    const version = versionOfIdentityFiles();
+    if (version === this.#version) return;
+    this.#version = version;
+    this.#ids.clear();
+    if (this.#known.size > 0) this.#dropChanged();
+  }
+
+  #dropChanged(): void {
+    const files = readIdentityFiles();
+    for (const [key, { basis }] of this.#known) {
+      if (!basis || basis.mentions !== mentionsOf(basis.name, files)) {
+        this.#known.delete(key);
+      }
+    }
+  }
+
+  #lookUp(key: string): Known {
+    const version = this.#version;
+    const known: Known = { identity: identify(key) };
+    known.identity.then((identity) => {
+      // A directory may be back in a moment, and strangers choose these names.
+      if (!identity) return void this.#known.delete(key);
+      const { name } = identity;
+      const mentions = mentionsOf(name, readIdentityFiles());
+      if (version === versionOfIdentityFiles()) {
+        known.basis = { name, mentions };
+      }
+    }, () => this.#known.delete(key));
+    return known;
+  }
+}

@@ -1,0 +1,44 @@
+import { createHash } from "node:crypto";
+import { versionOf } from "../files/watchers.ts";
+import { ADMIN_GROUPS } from "./name_service.ts";
+
+/** A change to one of these may change anyone's rights. */
+export const IDENTITY_FILES = [
+  "/etc/passwd",
+  "/etc/group",
+  "/etc/shadow",
+] as const;
+
+/** The lines of NIS can stand for anyone. */
+const ABOUT_EVERYONE = [...ADMIN_GROUPS, "+:", "+@", "-@", "+\n"];
+
+export function versionOfIdentityFiles(): string {
+  return IDENTITY_FILES.map(versionOf).join();
+}
+
+export function readIdentityFiles(): string[] {
+  return IDENTITY_FILES.map((path) => {
+    try {
+      return Deno.readTextFileSync(path);
+    } catch {
+      // What the broker cannot read, `getent` cannot either.
+      return "";
+    }
+  });
+}
+
+/** A digest of every line that could bear on one user's rights. It errs toward more lines. */
+export function mentionsOf(name: string, files: readonly string[]): string {
+  const hash = createHash("sha256");
+  for (const file of files) {
+    for (const word of [name, ...ABOUT_EVERYONE]) {
+      for (let at = file.indexOf(word); at >= 0;) {
+        const end = file.indexOf("\n", at) + 1 || file.length;
+        hash.update(file.slice(file.lastIndexOf("\n", at) + 1, end));
+        at = file.indexOf(word, end);
+      }
+      hash.update("\0");
+    }
+  }
+  return hash.digest("base64");
+}

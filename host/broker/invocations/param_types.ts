@@ -1,0 +1,96 @@
+// What each type of parameter in a manifest means to the broker. No other file tells them apart.
+import { posix } from "node:path";
+import type { Param } from "../../../plugins/sdk/manifest_command.ts";
+import { matchesWhole } from "../../shared/basics/pattern.ts";
+import type { AccountKind } from "../identities/name_service.ts";
+import type { ProtectedAccounts } from "../identities/protected_accounts.ts";
+import type { Target } from "../target/target.ts";
+
+export interface ParamType<Declared extends Param = Param> {
+  /** Validation: why the text is not a value of this parameter, if it is not. */
+  fault(text: string, param: Declared): string | undefined;
+  /** Where a value may start with a dash. Anywhere else, a program would read it as an option. */
+  readonly dash?: "anywhere" | "afterOptions";
+  /** Whether its values are masked wherever people could see them, and are never stored. */
+  readonly isSecret?: true;
+  /** The guard for delegates: whether only an administrator may name this value. */
+  isProtected?(value: string, accounts: ProtectedAccounts): Promise<boolean>;
+  /** Identification: the id of the thing that has this name now, if anything has. */
+  identify?(value: string, target: Target): Promise<number | undefined>;
+  /** Set if its values are accounts. A grant that is limited to one ends when that account does. */
+  readonly account?: AccountKind;
+  /** Matching: the values that a grant covers if it is limited to this Item. Just that one, unless set. */
+  covers?(item: string): string[];
+}
+
+/** This is wide enough for whatever an account file may already hold, such as `ann@corp` or `pc01$`. */
+const ACCOUNT_NAME = /^(?![-+\s]|\.\.?$)[^:,/\p{Cc}]{1,256}$/u;
+const UNIT_NAME = /^(?!-[^.])[\w:.@\\-]{1,255}$/;
+const INTEGER = /^(0|-?[1-9]\d*)$/;
+
+const unless = (fits: boolean, fault: string): string | undefined =>
+  fits ? undefined : fault;
+
+function isPlainPathUnder(path: string, folder: string): boolean {
+  return path === posix.normalize(path) && !/\/$|\p{Cc}/u.test(path) &&
+    path.startsWith(folder.replace(/\/?$/, "/"));
+}
+
+function accountType(kind: AccountKind): ParamType {
+  return {
+    fault: (text) => unless(ACCOUNT_NAME.test(text), `is not a ${kind} name`),
+    isProtected: (name, accounts) => accounts[kind](name),
+    identify: (name, target) => target.idOf(kind, name),
+    account: kind,
+  };
+}
+
+const PARAM_TYPES: {
+  readonly [Type in Param["type"]]: ParamType<Extract<Param, { type: Type }>>;
+} = {
+  user: accountType("user"),
+  group: accountType("group"),
+  unit: {
+    fault: (text) => unless(UNIT_NAME.test(text), "is not a unit name"),
+    // The root file system's unit is called `-.mount`.
+    dash: "afterOptions",
+    // As with systemctl, a service may be named without its suffix.
+    covers: (item) => [item, `${item}.service`],
+  },
+  path: {
+    fault: (text, { under }) =>
+      unless(
+        isPlainPathUnder(text, under),
+        `is not a plain path under ${under}`,
+      ),
+  },
+  integer: {
+    fault: (text, { min, max }) =>
+      unless(
+        INTEGER.test(text) && +text >= min && +text <= max,
+        `is not an integer from ${min} to ${max}`,
+      ),
+  },
+  choice: {
+    fault: (text, { choices }) =>
+      unless(choices.includes(text), `is none of ${choices.join(", ")}`),
+    // Whoever approved the plugin saw every choice, so these may be options.
+    dash: "anywhere",
+  },
+  text: {
+    fault: (text, { pattern }) =>
+      unless(matchesWhole(pattern, text), `does not match ${pattern}`),
+  },
+  secret: {
+    // A line break would start a second record on the program's standard input.
+    fault: (text) =>
+      unless(/^[^\r\n]+$/.test(text), "is empty or holds a line break"),
+    isSecret: true,
+  },
+};
+
+export function typeOf(param: Param): ParamType;
+export function typeOf(param: Param | undefined): ParamType | undefined;
+export function typeOf(param: Param | undefined): ParamType | undefined {
+  return param && PARAM_TYPES[param.type];
+}

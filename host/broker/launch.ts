@@ -1,0 +1,53 @@
+import { join } from "node:path";
+import { announce } from "./announcement.ts";
+import { runBroker } from "./broker.ts";
+import { Stage } from "./confinement/stage.ts";
+import { keepLogFor } from "./database/retention.ts";
+import { openState } from "./database/state.ts";
+import { encodeFiles, readFolder } from "./files/read_folder.ts";
+import { accountByUid } from "./identities/name_service.ts";
+import { log } from "./os/log.ts";
+import { stopSignal } from "./os/stop_signal.ts";
+import { missingPrograms } from "./plugin_store/missing_programs.ts";
+import type { BrokerSettings } from "./settings.ts";
+import { MACHINE, treeAt } from "./target/target.ts";
+
+/** Opens the state and the stage, and runs the broker until it is told to stop. */
+export async function launch(settings: BrokerSettings): Promise<void> {
+  const signal = stopSignal();
+  const { built, certificate, keepLogDays, sources } = settings;
+  const { publicUrl, root, product, practice, allowDispatcher } = settings;
+  using held = new DisposableStack();
+  const state = held.use(openState(settings.state));
+  if (keepLogDays) held.use(keepLogFor(state.database, keepLogDays));
+  const stage = held.use(
+    await Stage.create(built, state.folder, { front: settings.frontAccount }),
+  );
+  const uid = Deno.uid() ?? 0;
+  const starter = (await accountByUid(uid))?.name ?? `uid ${uid}`;
+
+  await runBroker({
+    ...{ state, stage, starter, signal, sources, allowDispatcher },
+    target: root === undefined ? MACHINE : treeAt(root),
+    boot: {
+      listeners: [...settings.listeners],
+      tls: certificate && {
+        cert: Deno.readTextFileSync(certificate.cert),
+        key: Deno.readTextFileSync(certificate.key),
+      },
+      unprivileged: uid === 0 ? undefined : starter,
+      assets: encodeFiles(readFolder(join(built, "assets"))),
+      bundles: encodeFiles(readFolder(settings.defaultBundles)),
+      ...{ publicUrl, root, product, practice, allowDispatcher },
+    },
+    onListening(listeners, { signIn, plugins }) {
+      for (const { manifest } of plugins.all) {
+        const missing = missingPrograms(manifest).join(", ");
+        if (missing) {
+          log(`parts of ${manifest.name} will not work without ${missing}`);
+        }
+      }
+      held.use(announce(settings, { listeners, signIn, starter }));
+    },
+  });
+}

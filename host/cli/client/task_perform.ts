@@ -1,0 +1,81 @@
+import { fromWire } from "../../shared/messages/values.ts";
+import type { ShownPreview } from "../../shared/messages/views.ts";
+import type { Client } from "./client.ts";
+import { follow } from "./task_progress.ts";
+import { columns, plain, print, printJson } from "../console/terminal.ts";
+
+interface RunOptions {
+  readonly preview?: boolean;
+  readonly json?: boolean;
+  readonly digest?: string;
+  readonly "request-id"?: string;
+}
+
+function printPreview(
+  { captions, undoable, digest, warning }: ShownPreview,
+  undoing: boolean,
+): void {
+  for (const { description, line } of captions) {
+    print(`# ${plain(description)}\n${line}`);
+  }
+  if (captions.length === 0) print("# Nothing differs, so nothing would run.");
+  else if (!undoing) print(`# This ${undoable ? "can" : "cannot"} be undone.`);
+  if (warning) print(`# Warning: ${plain(warning)}`);
+  print(`# Digest: ${digest}`);
+}
+
+/** Previews or starts a run or an undo, and reports how it ended. */
+export async function perform(
+  client: Client,
+  { undoing, args }: { undoing: boolean; args: object },
+  options: RunOptions,
+): Promise<void> {
+  const { preview, json = false, digest, "request-id": requestId } = options;
+  if (preview) {
+    const shown = await client.call<ShownPreview>("sysadm/tasks", {
+      action: undoing ? "preview_undo" : "preview",
+      ...args,
+    });
+    return json ? printJson(shown) : printPreview(shown, undoing);
+  }
+  const start = {
+    action: undoing ? "undo" : "run",
+    ...args,
+    digest,
+    requestId,
+    wait: false,
+  };
+  const { run, message, captions } = await follow(client, {
+    ...await client.call<{ run: string }>("sysadm/tasks", start),
+    quiet: json,
+  });
+  const succeeded = run.outcome === "succeeded";
+  const warning = run.confirmed === false
+    ? "The expected change has not been seen yet."
+    : run.subject?.note;
+  if (json) {
+    printJson({
+      result: succeeded ? "success" : run.outcome,
+      run: run.id,
+      warning,
+      steps: run.steps,
+    });
+  } else if (succeeded) {
+    print(
+      [message, warning, `Run ${run.id}`].filter(Boolean).map(plain).join("\n"),
+    );
+  } else {
+    const rows = run.steps.map((
+      { state },
+      at,
+    ) => [state, plain(captions[at]?.line)]);
+    print(columns(rows));
+  }
+  if (!succeeded) {
+    throw fromWire({
+      code: "failed",
+      reason: `The run was ${run.outcome}`,
+      ...run.problem,
+    });
+  }
+}

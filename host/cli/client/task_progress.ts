@@ -1,0 +1,61 @@
+import { fromWire } from "../../shared/messages/values.ts";
+import type { RunModel, ViewEvent } from "../../shared/messages/views.ts";
+import type { Client } from "./client.ts";
+import { plain } from "../console/terminal.ts";
+
+/** How much of the output already shown is looked for in the next, which is only its last part. */
+const OVERLAP = 256;
+
+function unseen(output: string, seen: string): string {
+  if (output.startsWith(seen)) return output.slice(seen.length);
+  const tail = seen.slice(-OVERLAP);
+  const at = output.lastIndexOf(tail);
+  return at < 0 ? output : output.slice(at + tail.length);
+}
+
+/** Follows a run to its end, with its commands and their output on standard error. Ctrl-C cancels it. */
+export async function follow(
+  client: Client,
+  { run: id, quiet }: { run: string; quiet: boolean },
+): Promise<RunModel> {
+  const { promise, resolve, reject } = Promise.withResolvers<RunModel>();
+  const seen = new Map<number, string>();
+  client.onEvent = (_, args) => {
+    const { model, problem } = args as ViewEvent & { model?: RunModel };
+    if (!model) return reject(problem && fromWire(problem));
+    for (const [index, step] of quiet ? [] : model.run.steps.entries()) {
+      if (step.state === "waiting" || step.state === "skipped") continue;
+      if (!seen.has(index)) {
+        console.error(
+          "%s",
+          `${step.rollback ? "rollback " : ""}+ ${
+            plain(model.captions[index]?.line)
+          }`,
+        );
+      }
+      const fresh = unseen(step.output ?? "", seen.get(index) ?? "").replace(
+        /[^\P{Cc}\n\t]/gu,
+        "",
+      );
+      Deno.stderr.writeSync(new TextEncoder().encode(fresh));
+      seen.set(index, step.output ?? "");
+    }
+    if (model.run.outcome !== "running" && !model.settling) resolve(model);
+  };
+  const cancel = (): void =>
+    void client.call("sysadm/tasks", { action: "cancel", run: id }).catch(
+      reject,
+    );
+  Deno.addSignalListener("SIGINT", cancel);
+  try {
+    await client.call("sysadm/views", {
+      action: "watch",
+      id: "run",
+      view: "run",
+      params: { id },
+    });
+    return await Promise.race([promise, client.closed]);
+  } finally {
+    Deno.removeSignalListener("SIGINT", cancel);
+  }
+}

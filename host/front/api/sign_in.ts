@@ -1,0 +1,112 @@
+import * as z from "zod";
+import { Credentials } from "../../shared/messages/broker_calls.ts";
+import { TOKEN_IDLE_SECONDS } from "../../shared/basics/limits.ts";
+import {
+  type Action,
+  defineOpenAction,
+  NO_REPLY,
+  type OpenContext,
+} from "./action.ts";
+
+/** A failed attempt leaves the connection signed out, so that a request behind it gets 401. */
+async function signIn(
+  { connection }: OpenContext,
+  getToken: () => Promise<string>,
+): Promise<[string, number]> {
+  connection.setToken(undefined);
+  const token = await getToken();
+  connection.setToken(token);
+  return [token, TOKEN_IDLE_SECONDS];
+}
+
+/** The names in `rpc` that change who is signed in. Later requests wait for them. */
+export const signInActions: Readonly<Record<string, Action<OpenContext>>> = {
+  auth: defineOpenAction({
+    summary: "Signs in with a system password.",
+    input: Credentials,
+    handle: (credentials, context) =>
+      signIn(context, async () => {
+        const { catalog: { broker }, connection: { client, socket } } = context;
+        return (await broker.call("signIn", {
+          ...credentials,
+          ...client,
+          socket,
+        })).token;
+      }),
+  }),
+  auth_ssl: defineOpenAction({
+    summary:
+      "Gives a test string or, given it back under a registered key, signs in.",
+    input: z.union([
+      z.object({ encrypted_string: z.string().max(4096).optional() }),
+      z.literal(""),
+    ]).nullish(),
+    async handle(input, context) {
+      const { catalog: { broker }, connection } = context;
+      const answer = input ? input.encrypted_string : undefined;
+      const challenge = connection.challenge ?? "";
+      connection.challenge = undefined;
+      if (answer !== undefined) {
+        const request = { challenge, answer, ...connection.client };
+        return signIn(
+          context,
+          async () => (await broker.call("signInWithKey", request)).token,
+        );
+      }
+      connection.challenge = (await broker.call("makeChallenge", {})).challenge;
+      return { test_string: connection.challenge };
+    },
+  }),
+  auth_token: defineOpenAction({
+    summary: "Signs in with the token of an earlier sign-in.",
+    input: z.object({ token: z.string().max(200) }),
+    handle: ({ token }, context) =>
+      signIn(context, async () => {
+        await context.catalog.broker.call("session", { token, renew: true });
+        return token;
+      }),
+  }),
+  auth_local: defineOpenAction({
+    summary:
+      "Signs in as whoever started the server, with the key from its state folder.",
+    input: z.object({ localKey: z.string().max(200) }),
+    handle: ({ localKey }, context) =>
+      signIn(context, async () => {
+        const { catalog: { broker }, connection: { client } } = context;
+        const { secret } = await broker.call("makeLink", { localKey });
+        return (await broker.call("redeemLink", { secret, ...client })).token;
+      }),
+  }),
+  auth_clear: defineOpenAction({
+    summary: "Signs out, and ends the token.",
+    input: z.unknown(),
+    async handle(_, { catalog, connection }) {
+      const { token } = connection;
+      connection.setToken(undefined);
+      if (token) await catalog.broker.call("signOut", { token });
+      return NO_REPLY;
+    },
+  }),
+};
+
+/** The other names in `rpc` that need no sign-in. */
+export const openActions: Readonly<Record<string, Action<OpenContext>>> = {
+  identify: defineOpenAction({
+    summary: "Says what this server is.",
+    input: z.unknown(),
+    async handle(_, { catalog, connection }) {
+      // Some releases of PC-BSD's client send nothing else to keep their token alive.
+      await connection.viewer().catch(() => {});
+      return { type: "server", hostname: catalog.machine.serverName };
+    },
+  }),
+  link: defineOpenAction({
+    summary:
+      "Makes a one-time sign-in link, for the key from the state folder.",
+    input: z.object({ localKey: z.string().max(200) }),
+    async handle({ localKey }, { catalog }) {
+      const { secret } = await catalog.broker.call("makeLink", { localKey });
+      return { path: `link/${secret}` };
+    },
+  }),
+};

@@ -1,0 +1,196 @@
+import * as z from "zod";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import { Scope } from "../catalog/scope.ts";
+import { DEFAULT_LOCALE, localesOf } from "../views/language.ts";
+import type { Preview, Run, Subject } from "../../shared/messages/run.ts";
+import type { Checked } from "../../shared/messages/sandbox_calls.ts";
+import { fromWire, toWire } from "../../shared/messages/values.ts";
+import type { ShownPreview } from "../../shared/messages/views.ts";
+import { remember } from "../task_manager/personal.ts";
+import { isSameRequest, markOf, reusedRequestId } from "./request_mark.ts";
+import { itemsOf, type SubjectItems } from "./subject.ts";
+import { type TaskInput, TaskRequest } from "./task_request.ts";
+import { captionsOf, TaskResources } from "../views/task_resources.ts";
+import { verifierOf } from "./verify_run.ts";
+import type { Context } from "./context.ts";
+
+export const Confirmation = z.object({
+  digest: z.string().optional().describe(
+    "A preview's digest. Any other plan is refused with 409.",
+  ),
+  requestId: z.string().min(1).max(200).optional()
+    .describe(
+      "A unique name for this request. A retry with the same one runs nothing again; other data under it is refused with 409.",
+    ),
+});
+export type Confirmation = z.infer<typeof Confirmation>;
+
+type Plan = NonNullable<Checked["plan"]>;
+
+async function planOf(request: TaskRequest): Promise<Plan> {
+  const { errors: [error], plan } = await request.check({
+    verify: "all",
+    layout: false,
+  });
+  if (error) throw fromWire(error);
+  if (!plan) throw new Problem("failed", `${request.task.name} made no plan`);
+  return plan;
+}
+
+export function withCaptions(
+  task: TaskResources,
+  preview: Preview,
+): ShownPreview {
+  return { ...preview, captions: captionsOf(preview.steps, task) };
+}
+
+export async function previewPlan(
+  task: TaskResources,
+  { steps, subject }: Plan,
+  context: Context,
+): Promise<ShownPreview> {
+  const { token } = context.scope.viewer;
+  const preview = await context.catalog.broker.call("preview", {
+    token,
+    plugin: task.plugin.name,
+    steps,
+  });
+  return { ...withCaptions(task, preview), warning: subject?.note };
+}
+
+export async function previewTask(
+  input: TaskInput,
+  context: Context,
+): Promise<ShownPreview> {
+  const request = new TaskRequest(input, context);
+  return previewPlan(request.task, await planOf(request), context);
+}
+
+function about(
+  { task }: TaskRequest,
+  { catalog, scope }: Context,
+): Pick<Run, "plugin" | "task" | "title" | "titles"> & { token: string } {
+  const titleIn = (locale: string): string =>
+    new TaskResources(catalog, task, locale).label;
+  const title = titleIn(DEFAULT_LOCALE);
+  const titles = localesOf(catalog.resources)
+    .map((locale) => [locale, titleIn(locale)])
+    .filter(([, translated]) => translated !== title);
+  return {
+    token: scope.viewer.token,
+    plugin: task.plugin.name,
+    task: task.name,
+    title,
+    titles: Object.fromEntries(titles),
+  };
+}
+
+/** Throws the error again, having logged it if it is a refusal. */
+export async function logRefusal(
+  error: unknown,
+  request: TaskRequest,
+  context: Context,
+): Promise<never> {
+  if (Problem.from(error).code === "forbidden") {
+    const refusal = {
+      ...about(request, context),
+      subject: request.operandSubject,
+      problem: toWire(error),
+    };
+    await context.catalog.broker.call("refuse", refusal);
+  }
+  throw error;
+}
+
+/** How a run's Items stand, whoever may see them. */
+export async function everyItemOf(
+  { catalog }: Context,
+  subject: Subject | undefined,
+): Promise<SubjectItems> {
+  using scope = new Scope(undefined);
+  return subject ? await itemsOf(catalog, scope, subject) : [];
+}
+
+/** The run that an earlier try of this request started. */
+export async function earlierRun(
+  { requestId }: Confirmation,
+  { catalog, scope }: Context,
+): Promise<Run | null> {
+  return requestId
+    ? await catalog.broker.call("findRun", {
+      token: scope.viewer.token,
+      requestId,
+    })
+    : null;
+}
+
+/** Starts a Task, and gives its run as soon as that is in the log. */
+export async function startTask(
+  input: TaskInput & Confirmation,
+  context: Context,
+): Promise<Run> {
+  const { catalog, personal, runs, scope } = context;
+  const { digest, requestId } = input;
+  const request = new TaskRequest(input, context);
+  const { task } = request;
+  const mark = requestId === undefined ? undefined : await markOf(task, input);
+  const same = (run: Run): Run => {
+    if (
+      run.task === task.name && !run.undoes && isSameRequest(run.mark, mark)
+    ) return run;
+    throw reusedRequestId(requestId);
+  };
+
+  let plan: Plan;
+  try {
+    plan = await planOf(request);
+  } catch (error) {
+    // A retry often fails verification precisely because the first try worked.
+    const earlier = await earlierRun(input, context);
+    return earlier ? same(earlier) : logRefusal(error, request, context);
+  }
+  const { steps, subject } = plan;
+  const before = subject?.event === "changed"
+    ? await everyItemOf(context, subject)
+    : [];
+  const run = same(
+    await catalog.broker.call("run", {
+      ...about(request, context),
+      steps,
+      subject,
+      digest,
+      requestId,
+      mark,
+    }),
+  );
+  runs.follow(run, {
+    before,
+    timeoutMs: task.eventTimeoutMs,
+    verify: verifierOf(run, steps, context),
+  });
+  remember(await personal.of(scope.viewer), task.plugin, plan.products);
+  return run;
+}
+
+/** Waits for a run's end and its Item event. Throws unless it succeeded. */
+export async function success(
+  { id }: Run,
+  { runs }: Context,
+): Promise<{ result: "success"; run: string; warning?: string }> {
+  const { outcome, problem, confirmed, subject } = await runs.settled(id);
+  if (outcome !== "succeeded") {
+    throw fromWire({
+      code: "failed",
+      reason: `The run was ${outcome}`,
+      ...problem,
+      run: id,
+    });
+  }
+  const warning =
+    "The commands succeeded, but the expected change has not been seen yet";
+  return {
+    result: "success",
+    run: id,
+    warning: confirmed === false ? warning : subject?.note,
+  };
+}

@@ -1,0 +1,136 @@
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import { humanize } from "../../shared/basics/names.ts";
+import { CategoryResources } from "../views/category_resources.ts";
+import { own } from "../../shared/basics/own.ts";
+import {
+  type CommandCall,
+  notUndoable,
+  type Preview,
+  type Run,
+} from "../../shared/messages/run.ts";
+import { toWire } from "../../shared/messages/values.ts";
+import type { ShownPreview } from "../../shared/messages/views.ts";
+import { reusedRequestId } from "./request_mark.ts";
+import {
+  type Confirmation,
+  earlierRun,
+  everyItemOf,
+  withCaptions,
+} from "./run_task.ts";
+import { fingerprintOf, type SubjectItems, tracesOf } from "./subject.ts";
+import { TaskResources } from "../views/task_resources.ts";
+import { verifierOf } from "./verify_run.ts";
+import type { Context } from "./context.ts";
+
+const MAX_NAMED = 5;
+
+interface Undoable {
+  readonly task: TaskResources;
+  readonly preview: Preview;
+  readonly steps: readonly CommandCall[];
+  /** The run's Items, which are as it left them. */
+  readonly now: SubjectItems;
+}
+
+/** The labels of the Attributes that are not as the run left them, in brackets. */
+function whatChanged(
+  { subject, traces: then }: Run,
+  now: SubjectItems,
+  { catalog, scope }: Context,
+): string {
+  if (!subject || !then || now.includes(undefined)) return "";
+  const category = catalog.categories.get(subject.category);
+  const view = new CategoryResources(catalog, category, scope.viewer.locale);
+  const traces = tracesOf(subject, now);
+  const labels = Object.keys({ ...then, ...traces })
+    .filter((name) => own(then, name) !== own(traces, name))
+    .map((name) =>
+      view.get(`ItemView.label.${name}`) ??
+        view.resources.getString(`Attribute.${name}`, humanize(name))
+    );
+  return labels.length > 0 && labels.length <= MAX_NAMED
+    ? ` (${labels.join(", ")})`
+    : "";
+}
+
+/** Throws unless the broker, the plugin and the Items themselves all allow the undo. */
+async function examine(run: Run, context: Context): Promise<Undoable> {
+  const { catalog, scope } = context;
+  const { token, locale } = scope.viewer;
+  const { id, subject } = run;
+  const { calls: steps, ...preview } = await catalog.broker.call(
+    "previewUndo",
+    { token, id },
+  );
+  const task = new TaskResources(catalog, catalog.tasks.get(run.task), locale);
+  const { plugin } = task;
+  await catalog.onBehalf(
+    { scope, plugin },
+    (caller) =>
+      plugin.sandbox.call("verifyUndo", { caller, task: task.name, steps }),
+  );
+
+  if (subject) {
+    await catalog.categories.get(subject.category).sync({ reload: true });
+  }
+  const now = await everyItemOf(context, subject);
+  if (!subject || fingerprintOf(subject, now) === run.fingerprint) {
+    return { task, preview, steps, now };
+  }
+  // Nobody saw how the run left its Items, as when the front died during it.
+  if (!run.fingerprint) throw notUndoable();
+  const names = subject.selectors.join(", ");
+  const what = whatChanged(run, now, context);
+  throw new Problem(
+    "conflict",
+    `Cannot undo this run: ${names} has changed since${what}`,
+    { phrase: ["changedSince", names, what] },
+  );
+}
+
+function runNamed(id: string, { catalog, scope }: Context): Promise<Run> {
+  return catalog.broker.call("getRun", { token: scope.viewer.token, id });
+}
+
+export async function previewUndo(
+  id: string,
+  context: Context,
+): Promise<ShownPreview> {
+  const run = await runNamed(id, context);
+  const { task, preview } = await examine(run, context);
+  const names = run.subject?.selectors.join(", ");
+  const warning = task.get("undoWarning") &&
+    task.resources.format("Task.undoWarning", names);
+  return { ...withCaptions(task, preview), warning };
+}
+
+export async function startUndo(
+  input: Confirmation & { run: string },
+  context: Context,
+): Promise<Run> {
+  const { catalog: { broker }, runs, scope: { viewer: { token } } } = context;
+  const { run: id, digest, requestId } = input;
+  const run = await runNamed(id, context);
+  const verdict = await examine(run, context).catch(Problem.from);
+  const earlier = await earlierRun(input, context);
+  if (earlier?.undoes === id) return earlier;
+  if (earlier) throw reusedRequestId(requestId);
+  if (verdict instanceof Problem) {
+    const subject = run.subject && { ...run.subject, note: undefined };
+    await broker.call("refuse", {
+      ...run,
+      subject,
+      token,
+      undoes: id,
+      problem: toWire(verdict),
+    });
+    throw verdict;
+  }
+  const undoing = await broker.call("undo", { token, id, digest, requestId });
+  runs.follow(undoing, {
+    before: verdict.now,
+    timeoutMs: verdict.task.eventTimeoutMs,
+    verify: verifierOf(undoing, verdict.steps, context),
+  });
+  return undoing;
+}

@@ -1,0 +1,217 @@
+// The calls between the front and the broker.
+import * as z from "zod";
+import { Manifest } from "../../../plugins/sdk/manifest.ts";
+import { Rights } from "./rights.ts";
+import {
+  CommandCall,
+  Plan,
+  Preview,
+  RequestMark,
+  Run,
+  ShortTexts,
+  Subject,
+} from "./run.ts";
+import {
+  FileSet,
+  Nothing,
+  Params,
+  QueryResult,
+  WireProblem,
+} from "./values.ts";
+import { Statement, Versions } from "./statement.ts";
+
+export const Listener = z.object({
+  host: z.string(),
+  port: z.int(),
+  tls: z.boolean(),
+});
+export type Listener = z.infer<typeof Listener>;
+
+/** Task Groups and shelves: by folder, the qualified Task names in key order. */
+export const TaskFolders = z.record(z.string(), z.array(z.string()));
+export type TaskFolders = z.infer<typeof TaskFolders>;
+
+export const PluginFiles = z.object({
+  manifest: Manifest,
+  /** Resource files and pictures. The front never gets a plugin's code. */
+  files: FileSet,
+  isThirdParty: z.boolean(),
+});
+export type PluginFiles = z.infer<typeof PluginFiles>;
+
+/** All that the front knows of the machine: it can read no file. */
+export const Boot = z.object({
+  listeners: z.array(Listener),
+  tls: z.object({ cert: z.string(), key: z.string() }).optional(),
+  publicUrl: z.string().optional(),
+  product: z.string().optional(),
+  /** The user whom the server runs as, unless that is root. */
+  unprivileged: z.string().optional(),
+  root: z.string().optional(),
+  practice: z.boolean(),
+  allowDispatcher: z.boolean(),
+  assets: FileSet,
+  bundles: FileSet,
+  plugins: z.array(PluginFiles),
+  folders: TaskFolders,
+});
+export type Boot = z.infer<typeof Boot>;
+
+export const SessionInfo = z.object({
+  /** Tells sessions apart without being a secret. */
+  id: z.string(),
+  rights: Rights,
+});
+export type SessionInfo = z.infer<typeof SessionInfo>;
+
+const token = z.string().max(200);
+const Token = z.object({ token });
+const Client = z.object({ address: z.string().max(100), browser: z.boolean() });
+export type Client = z.infer<typeof Client>;
+
+export const Credentials = z.object({
+  username: z.string().max(256),
+  password: z.string().max(4096),
+  /** Replaces a password that has expired. */
+  newPassword: z.string().max(4096).optional(),
+});
+export type Credentials = z.infer<typeof Credentials>;
+
+/** Both ends of a connection that came straight from a program on this machine. */
+export const LocalSocket = z.object({
+  peer: z.object({ address: z.string(), port: z.int() }),
+  own: z.object({ address: z.string(), port: z.int() }),
+});
+export type LocalSocket = z.infer<typeof LocalSocket>;
+
+const RunName = Token.extend({ id: z.string() });
+const requestId = z.string().min(1).max(200);
+
+const About = Token.extend({
+  plugin: z.string(),
+  task: z.string().max(300),
+  title: z.string().max(300),
+  titles: ShortTexts.optional(),
+  subject: Subject.optional(),
+});
+const Confirmation = {
+  digest: z.string().optional(),
+  requestId: requestId.optional(),
+};
+
+/** What the broker serves to the front. */
+export const brokerCalls = {
+  signIn: {
+    params: Client.extend({
+      ...Credentials.shape,
+      socket: LocalSocket.optional(),
+    }),
+    result: Token,
+  },
+  makeChallenge: {
+    params: Nothing,
+    result: z.object({ challenge: z.string() }),
+  },
+  signInWithKey: {
+    params: Client.extend({
+      challenge: z.string(),
+      answer: z.string().max(4096),
+    }),
+    result: Token,
+  },
+  /** Trades a one-time link for a session of whoever started the server. */
+  redeemLink: { params: Client.extend({ secret: token }), result: Token },
+  /** Makes such a link, for someone who can read the state folder. */
+  makeLink: {
+    params: z.object({ localKey: token }),
+    result: z.object({ secret: z.string() }),
+  },
+  session: {
+    params: Token.extend({ renew: z.boolean() }),
+    result: SessionInfo,
+  },
+  signOut: { params: Token },
+
+  query: {
+    params: Token.extend({
+      plugin: z.string(),
+      name: z.string(),
+      params: Params,
+    }),
+    result: QueryResult,
+  },
+  preview: {
+    params: Token.extend({ plugin: z.string(), steps: Plan }),
+    result: Preview,
+  },
+  /** Replies once the entry is durable; `runChanged` follows the rest. */
+  run: {
+    params: About.extend({
+      steps: Plan,
+      mark: RequestMark.optional(),
+      ...Confirmation,
+    }),
+    result: Run,
+  },
+  /** Logs a refusal that the front made on the broker's rules. */
+  refuse: {
+    params: About.extend({
+      problem: WireProblem,
+      undoes: z.string().optional(),
+    }),
+  },
+  /** Runs any commands as root, if the server was started to allow that. */
+  startJob: {
+    params: Token.extend({
+      job: z.string().max(200),
+      commands: z.array(z.array(z.string()).min(1)).min(1).max(100),
+    }),
+    result: Run,
+  },
+  previewUndo: {
+    params: RunName,
+    result: Preview.extend({ calls: z.array(CommandCall) }),
+  },
+  undo: { params: RunName.extend(Confirmation), result: Run },
+  cancel: { params: RunName },
+  getRun: { params: RunName, result: Run },
+  findRun: { params: Token.extend({ requestId }), result: Run.nullable() },
+  /** Needs no session, since a run outlives the one that started it. */
+  awaitRun: { params: z.object({ id: z.string() }), result: Run },
+  sealRun: {
+    params: z.object({
+      id: z.string(),
+      fingerprint: z.string().max(100),
+      traces: ShortTexts.optional(),
+      confirmed: z.boolean(),
+    }),
+  },
+  /** In place of `sealRun`, for a run whose commands succeeded without having their effect. */
+  failRun: { params: z.object({ id: z.string(), problem: WireProblem }) },
+
+  startSandbox: { params: z.object({ id: z.int(), plugin: z.string() }) },
+  stopSandbox: {
+    params: z.object({ id: z.int(), failure: z.string().optional() }),
+  },
+  /** Notes something that a plugin tried and the front refused. */
+  denied: { params: z.object({ plugin: z.string(), attempt: z.string() }) },
+} as const;
+
+/** What the front serves to the broker. */
+export const frontCalls = {
+  boot: { params: Boot, result: z.array(Listener) },
+  /** Each plugin in `changed` is gone, or is replaced by the one of its name in `plugins`. */
+  pluginsChanged: {
+    params: z.object({
+      changed: z.array(z.string()),
+      plugins: z.array(PluginFiles),
+      folders: TaskFolders,
+    }),
+  },
+  /** What a plugin asks for, as shown for approval. Working that out needs no root. */
+  statementsFor: { params: Versions, result: z.array(Statement) },
+  /** Some session may have ended, or some user's rights changed. */
+  rightsChanged: { params: Nothing },
+  runChanged: { params: z.object({ id: z.string() }) },
+  sandboxExited: { params: z.object({ id: z.int(), reason: z.string() }) },
+} as const;

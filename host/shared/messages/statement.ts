@@ -1,0 +1,34 @@
+// What a manifest asks for, in a form that can be put into words for an administrator.
+import * as z from "zod";
+import { Manifest } from "../../../plugins/sdk/manifest.ts";
+
+/** Why a grant amounts to root. */
+export const Danger = z.enum([
+  "interpreter",
+  "freeForm",
+  "systemFiles",
+  "power",
+  "tickbird",
+  "unconfirmed",
+  "secrets",
+]);
+export type Danger = z.infer<typeof Danger>;
+
+/** The sentence is the resource `Permission.<key>`, and its warning `Danger.<danger>`. */
+export const Statement = z.object({
+  key: z.string(),
+  subject: z.string(),
+  /** Whatever else makes this grant what it is, so that a change to it shows as new. */
+  detail: z.string().optional(),
+  danger: Danger.optional(),
+  /** An update asks for it, and the approved version did not. */
+  isNew: z.boolean().optional(),
+});
+export type Statement = z.infer<typeof Statement>;
+
+/** The manifests of the version of a plugin that runs, and of the one that awaits approval. */
+export const Versions = z.object({
+  approved: z.object({ manifest: Manifest }).optional(),
+  offered: z.object({ manifest: Manifest }).optional(),
+});
+export type Versions = z.infer<typeof Versions>;
