@@ -71,13 +71,10 @@ export async function startArena() {
   await container.sh(
     `mkdir -p /etc/cockpit; printf '[WebService]\\nAllowUnencrypted=true\\n' >/etc/cockpit/cockpit.conf
     DEBIAN_FRONTEND=noninteractive dpkg --force-unsafe-io --force-depends -i ${container.folder}/*.deb
-    cp ${inProduct("packaging/debian/etc/pam.d/tickbird")} /etc/pam.d
     touch /run/utmp /var/log/lastlog
     systemctl start cockpit.socket
     # The relay spends six descriptors on each of 200 viewers.
-    prlimit --nofile=8192 --pid "$(systemctl show -P MainPID test-relay)"
-    # A copy of its own, so that no process out here shares its pages and lowers its PSS.
-    cp ${Deno.execPath()} /usr/local/bin/deno; mount --bind /usr/local/bin/deno ${Deno.execPath()}`,
+    prlimit --nofile=8192 --pid "$(systemctl show -P MainPID test-relay)"`,
   );
   const { port } = new URL(container.url);
   const relays = {
@@ -115,8 +112,7 @@ export async function startArena() {
     setAccounts: (count) => container.sh(generate(count)),
     /** A new server, in which no plugin has started. */
     async restart(flags = []) {
-      await server.signal("TERM");
-      await server.exited;
+      await server.stop();
       server = await container.startAgain(flags);
     },
     async endCockpitSessions() {

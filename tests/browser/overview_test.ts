@@ -100,7 +100,7 @@ test(
     await using box = await startContainer({
       prepare: "systemctl reset-failed",
     });
-    await using page = await open(box.firstLink);
+    await using page = await open(await box.link());
     await page.see("Nothing needs attention");
     await box.sh(`
     systemd-run -q -u broken false

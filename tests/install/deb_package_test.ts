@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { assert, test, until } from "@tickbird/testing";
 import { inProduct } from "../../host/cli/places/paths.ts";
 import { sharedBrowser } from "../support/browser.ts";
-import { startContainer } from "../support/container.ts";
+import { startBareContainer } from "../support/container.ts";
 import { passwordOf } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 import { run } from "../support/scratch.ts";
@@ -39,14 +39,8 @@ function fromManual(words) {
 }
 
 test("the Debian package", async ({ step }) => {
-  await using box = await startContainer();
+  await using box = await startBareContainer();
   const { sh, attempt, folder } = box;
-  await box.signal("TERM");
-  await box.exited;
-  await sh(
-    `mount -t tmpfs none '${inProduct()}'; mount -t tmpfs none /var/cache/deno
-    mount --bind /dev/null '${Deno.execPath()}'`,
-  );
   const asAda = (words, password = passwordOf("ada")) =>
     attempt(`tickbird ${words} --user ada`, {
       input: `${password}\nA long password\n`,
@@ -181,8 +175,6 @@ test("the Debian package", async ({ step }) => {
   await step("starts at boot", async () => {
     await attempt("systemctl reboot");
     await box.bootAgain();
-    await box.signal("TERM");
-    await box.exited;
     assert.match(await sh("tickbird items list NotesCategory"), /first +Hello/);
   });
 

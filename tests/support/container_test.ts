@@ -14,7 +14,7 @@ test("the container shares no namespace with this machine", async () => {
     assert.notEqual(await sh(`readlink ${path}`), Deno.readLinkSync(path));
   }
   assert.doesNotMatch(await sh("cat /proc/self/uid_map"), /^ *0 +0 /);
-  assert.equal((await attempt(`test -w '${inProduct()}'`)).code, 1);
+  assert.equal((await attempt(`test -e '${inProduct("main.ts")}'`)).code, 1);
   assert.equal(await sh("ls /sys/class/net"), "lo");
   assert.equal(await sh("systemctl is-system-running"), "running");
 }, needs("container"));

@@ -4,6 +4,12 @@ import { join } from "node:path";
 import { assert } from "./runner.ts";
 import { run } from "./scratch.ts";
 
+/** The Debian releases that the system tests run on. The first is the one used unless set. */
+export const RELEASES = ["bookworm", "trixie"];
+
+/** The release that `TICKBIRD_DEBIAN` asks for, if it is set. */
+export const chosenRelease = Deno.env.get("TICKBIRD_DEBIAN") || undefined;
+
 const PACKAGES = [
   "systemd",
   "systemd-sysv",
@@ -12,6 +18,11 @@ const PACKAGES = [
   "iproute2",
   "tzdata",
   "netbase",
+  "adduser",
+  "login",
+  "sudo",
+  "cron",
+  "openssh-server",
 ];
 
 // Runs under a lock. A tree gets its name only when it is whole.
@@ -19,7 +30,7 @@ const BUILD = `
 set -e
 tree=$0
 [ -d "$tree" ] && exit
-read -r mirror suite < <(
+read -r mirror _ < <(
   apt-get indextargets --format '$(REPO_URI) $(CODENAME)' 'Label: Debian' 'Component: main' 'Identifier: Packages' |
     grep -v -- '-[a-z]*$'
 ) || { echo "apt knows no Debian mirror. Run apt-get update." >&2; exit 1; }
@@ -27,21 +38,29 @@ eval "$(apt-config shell proxy Acquire::http::Proxy)"
 if [ -n "$proxy" ]; then export http_proxy=$proxy; fi
 rm -rf --one-file-system "$tree.part"
 unshare --mount --pid --uts --fork --mount-proc \\
-  debootstrap --variant=minbase --include="$1" "$suite" "$tree.part" "$mirror"
+  debootstrap --variant=minbase --include="$1" "$2" "$tree.part" "$mirror"
 cd "$tree.part"
 rm -f var/cache/apt/archives/*.deb var/lib/apt/lists/*_* etc/resolv.conf
+rm -f etc/apt/sources.list.d/*
 : >etc/apt/sources.list
+# A test that wants one of these daemons starts it.
+rm -f etc/systemd/system/{multi-user.target.wants/{ssh,cron}.service,sshd.service,ssh.service.wants/*}
 mv "$tree.part" "$tree"
 `;
 
-export async function containerTree() {
+/** The folder in which tests keep what is slow to make. */
+export function testCache() {
   const cache = join(
     Deno.env.get("XDG_CACHE_HOME") ?? join(Deno.env.get("HOME"), ".cache"),
     "tickbird-tests",
   );
-  const recipe = createHash("sha256").update(BUILD + PACKAGES).digest("hex");
-  const tree = join(cache, `tree-${recipe.slice(0, 12)}`);
   Deno.mkdirSync(cache, { recursive: true, mode: 0o700 });
+  return cache;
+}
+
+export async function containerTree(release = chosenRelease ?? RELEASES[0]) {
+  const recipe = createHash("sha256").update(BUILD + PACKAGES).digest("hex");
+  const tree = join(testCache(), `${release}-${recipe.slice(0, 12)}`);
   const { code, stdout, stderr } = await run([
     "flock",
     `${tree}.lock`,
@@ -50,6 +69,7 @@ export async function containerTree() {
     BUILD,
     tree,
     PACKAGES.join(),
+    release,
   ]);
   assert.equal(code, 0, stdout.slice(-2000) + stderr);
   return tree;

@@ -3,6 +3,9 @@
 import { run, scratchFolder, shellThrough } from "./scratch.ts";
 import { pluginFlags, startServer } from "./server.ts";
 import { assert } from "./runner.ts";
+import { peopleOn, systemTools } from "./people.ts";
+import { startContainer } from "./container.ts";
+import { chosenRelease } from "./container_tree.ts";
 
 const SET_UP = `
 set -e
@@ -33,7 +36,7 @@ echo ready
 read -r _ || true
 `;
 
-export const passwordOf = (name) => `${name}'s pass: 1`;
+export { passwordOf } from "./people.ts";
 
 /** Differs after any change to the accounts. */
 export const accountFiles = (machine) =>
@@ -68,31 +71,10 @@ export async function startNamespace({ network = false } = {}) {
     .trim();
   const through = ["nsenter", `--target=${init}`, ...spaces, "--"];
 
-  const { sh, attempt } = shellThrough(() => through);
   return {
     folder: scratch.path,
     through,
-    sh,
-    attempt,
-    /** The fields of an entry, or undefined. */
-    entry: async (database, name) =>
-      (await attempt(`getent ${database} '${name}'`)).stdout.match(/.+/)?.[0]
-        .split(":"),
-    addUser: (name, flags = "") =>
-      sh(`useradd -m -s /bin/bash ${flags} '${name}'; chpasswd`, {
-        input: `${name}:${passwordOf(name)}\n`,
-      }),
-    /** `{pid, uid, args}` of every process but the namespace's own. */
-    async processes() {
-      const lines = (await sh("exec ps -eww -o pid=,uid=,stat=,args="))
-        .matchAll(/^ *(\d+) +(\d+) +[^Z ]\S* +(.*)$/gm);
-      return [...lines].map(([, pid, uid, args]) => ({
-        pid: +pid,
-        uid: +uid,
-        args,
-      }))
-        .filter(({ pid, args }) => pid !== 1 && !args.startsWith("ps "));
-    },
+    ...systemTools(shellThrough(() => through)),
     async [Symbol.asyncDispose]() {
       await holder.stdin.close();
       await holder.status;
@@ -103,16 +85,16 @@ export async function startNamespace({ network = false } = {}) {
 
 /**
  * The namespaces with a server in them, as root. `ada` is an administrator; `lim` and `dana` are not.
- * `prepare` is a script that runs before the server starts.
+ * `prepare` is a script that runs before the server starts. Where `TICKBIRD_DEBIAN` names a release,
+ * this gives a container of that release instead, with the package installed.
  */
 export async function startMachine(
   { prepare = "", flags = [], plugins, env } = {},
 ) {
+  if (chosenRelease) return startContainer({ prepare, flags, plugins, env });
   await using held = new AsyncDisposableStack();
   const space = held.use(await startNamespace());
-  await space.addUser("ada", "-G sudo");
-  await space.addUser("lim");
-  await space.addUser("dana");
+  await space.addPeople();
   await space.sh(prepare);
   const start = (more = []) =>
     startServer({
@@ -129,20 +111,8 @@ export async function startMachine(
     root,
     /** Another server on the same state, once this one has stopped. */
     startAgain: async (more) => kept.use(await start(more)),
-    /** A socket that has signed in through PAM. */
-    async as(username, password = passwordOf(username)) {
-      const socket = await server.socket();
-      [socket.token] = await socket.call("rpc/auth", { username, password });
-      return socket;
-    },
-    grant: (grantee, privilege, more = {}) =>
-      root.run("GrantPrivilegeTask", {
-        grantee,
-        privilege: privilege.includes(".")
-          ? privilege
-          : `tickbird.accounts.${privilege}`,
-        ...more,
-      }),
+    ...peopleOn(() => ({ ...server, root })),
+    journal: () => Promise.resolve(server.output.stdout + server.output.stderr),
     [Symbol.asyncDispose]: () => kept.disposeAsync(),
   };
 }

@@ -20,13 +20,25 @@ function canUnshare() {
   }).outputSync().success;
 }
 
-/** Options for `test`. Each need is "root", "container", "browser", a program's name or a file's path. */
+/** Asks the kernel which version of Landlock it has, which fails if it has none. */
+function hasLandlock() {
+  const [CREATE_RULESET, GIVE_VERSION] = [444n, 1n];
+  const libc = Deno.dlopen("libc.so.6", {
+    syscall: { parameters: ["i64", "u64", "u64", "u64"], result: "i32" },
+  });
+  const version = libc.symbols.syscall(CREATE_RULESET, 0n, 0n, GIVE_VERSION);
+  libc.close();
+  return version > 0;
+}
+
+/** Options for `test`. Each need is "root", "container", "browser", "landlock", a program's name or a file's path. */
 export function needs(...wanted) {
   const lacks = (need) => {
     if (need === "root") return Deno.uid() !== 0 || !canUnshare();
     if (need === "container") {
       return ["root", "systemd-nspawn", "debootstrap", "apt-get"].some(lacks);
     }
+    if (need === "landlock") return !hasLandlock();
     if (need === "browser") return !chromiumPath || !existsSync(chromiumPath);
     return need.startsWith("/") ? !existsSync(need) : !findProgram(need);
   };
@@ -34,7 +46,12 @@ export function needs(...wanted) {
     root: "root and mount namespaces",
     container: "root, systemd-nspawn and debootstrap",
     browser: "Chromium",
+    landlock: "a kernel with Landlock",
   };
+  const isHeavy = wanted.some((need) =>
+    ["root", "container", "browser"].includes(need)
+  );
+  if (isHeavy && Deno.env.get("TICKBIRD_QUICK")) return { omit: true };
   const lacking = wanted.find(lacks);
   return { skip: lacking && `need ${names[lacking] ?? lacking}` };
 }

@@ -8,12 +8,16 @@ fc.configureGlobal({ seed: Number(Deno.env.get("TICKBIRD_SEED") ?? 12150) });
 
 type Body = (context: Deno.TestContext) => void | Promise<void>;
 
-/** Declares a test. With a `skip` reason it is not run, and its name says why; in CI it fails. */
+/**
+ * Declares a test. With a `skip` reason it is not run, and its name says why; in CI it fails. With
+ * `omit` it is no part of this run, as the tests that need root are no part of the quick one.
+ */
 export function test(
   name: string,
   body: Body,
-  { skip }: { skip?: string } = {},
+  { skip, omit }: { skip?: string; omit?: boolean } = {},
 ): void {
+  if (omit) return;
   const refuse = (): never => {
     throw new Error(`Tests that ${skip} may not be skipped here`);
   };

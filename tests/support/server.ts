@@ -15,6 +15,32 @@ export const TICKBIRD = [
   inProduct("main.ts"),
 ];
 
+/** The ways to reach a server, given what its `server.json` says. */
+export function clientsOf({ url, localKey }) {
+  const sockets = [];
+  async function socket({ query = "", headers, client } = {}) {
+    const opened = await Socket.open(url + query, { headers, client });
+    sockets.push(opened);
+    return opened;
+  }
+  return {
+    url,
+    socket,
+    link: async () =>
+      url + (await rest(`${url}rpc/link`, { body: { localKey } })).args.path,
+    rest: (className, options) => rest(url + className, options),
+    /** A socket that is signed in as whoever started the server. */
+    async starter(options) {
+      const opened = await socket(options);
+      [opened.token] = await opened.call("rpc/auth_local", { localKey });
+      return opened;
+    },
+    async closeSockets() {
+      for (const opened of sockets) await opened[Symbol.asyncDispose]();
+    },
+  };
+}
+
 /** A running server. `through` comes before each command, to run it in a namespace. */
 export async function startServer(
   {
@@ -56,42 +82,24 @@ export async function startServer(
     throw Object.assign(new Error(output.stderr), status, output);
   }
 
-  const { pid, localKey, url } = JSON.parse(
+  const { pid, ...announced } = JSON.parse(
     Deno.readTextFileSync(join(state, "server.json")),
   );
-  const sockets = [];
+  const clients = clientsOf(announced);
   const server = {
-    url,
+    ...clients,
     state,
     pid,
     output,
     exited,
     child,
     firstLink: /\S+\/link\/\w+/.exec(output.stdout)[0],
-    link: async () =>
-      url + (await rest(`${url}rpc/link`, { body: { localKey } })).args.path,
-    rest: (className, options) => rest(url + className, options),
     cli: (words, options) =>
       run([...through, ...TICKBIRD, ...words, "--state", state], options),
     signal: (name, target = pid) =>
       run([...through, "kill", "-s", name, `${target}`]),
-    async socket(options) {
-      sockets.push(
-        await Socket.open(url + (options?.query ?? ""), {
-          headers: options?.headers,
-          client: options?.client,
-        }),
-      );
-      return sockets.at(-1);
-    },
-    /** A socket that is signed in as whoever started the server. */
-    async starter(options) {
-      const socket = await server.socket(options);
-      [socket.token] = await socket.call("rpc/auth_local", { localKey });
-      return socket;
-    },
     async [Symbol.asyncDispose]() {
-      for (const socket of sockets) await socket[Symbol.asyncDispose]();
+      await clients.closeSockets();
       if (!status) await server.signal("TERM");
       await Promise.all([exited, ...drained]);
     },

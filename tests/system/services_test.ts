@@ -106,7 +106,10 @@ inContainer("each change takes effect, and is undone", async (box) => {
   assert.equal(await property(box, "nginx", "MainPID"), pid);
   const restart = await root.run("RestartUnitTask", {}, "nginx.service");
   assert.notEqual(await property(box, "nginx", "MainPID"), pid);
-  await assert.rejects(root.undo(restart));
+  await assert.rejects(root.undo(restart), {
+    code: 409,
+    reason: "This run cannot be undone",
+  });
 
   await root.run("MaskUnitTask", { now: true }, "nginx.service");
   await assert.rejects(

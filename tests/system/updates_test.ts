@@ -274,14 +274,14 @@ test("an upgrade outlives the server", async () => {
   const lost = assert.rejects(box.root.run("UpgradeAllTask"));
   await until(() => box.sh("rm /run/begun; echo yes"));
   await box.signal("KILL");
-  await Promise.all([lost, box.exited]);
+  await lost;
   await box.sh("touch /run/go");
   await until(async () => (await box.attempt("pgrep -x apt-get")).code === 1);
   assert.equal(
     await box.sh("dpkg-query -Wf '${Status} ${Version}' app"),
     "install ok installed 2",
   );
-  await box.startAgain();
+  await box.reconnect();
 }, options);
 
 test("Tickbird does not remove itself, even as a dependant", async () => {

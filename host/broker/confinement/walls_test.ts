@@ -21,7 +21,7 @@ const PROBE = `
   Deno.exit();`;
 
 test(
-  "the walls that are said to be up hold, even with all of Deno's permissions",
+  "the kernel refuses what each wall is there to stop, even with all of Deno's permissions",
   async () => {
     using scratch = scratchFolder();
     using canary = Deno.listen({ hostname: "127.0.0.1", port: 0 });
@@ -56,13 +56,15 @@ test(
     const enclose = wallBuilder(stage);
     for (const needsNetwork of [false, true]) {
       const walls = await enclose({ place, read: [inside], needsNetwork });
-      assert.deepEqual(await holding(walls), walls.up);
-      assert.equal(walls.up.includes("network"), !needsNetwork);
+      const expected = ["user", "privileges", "limits", "network", "files"]
+        .filter((wall) => wall !== "network" || !needsNetwork);
+      assert.deepEqual(await holding(walls), expected);
+      assert.deepEqual(walls.up, expected);
     }
     assert.deepEqual(await holding({ before: [], after: [] }), [
       "user",
       "privileges",
     ]);
   },
-  needs("root"),
+  needs("root", "landlock"),
 );
