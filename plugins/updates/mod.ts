@@ -1,13 +1,18 @@
 import { definePlugin } from "@tickbird/sdk";
+import { KernelCategory } from "./category/kernel.ts";
 import { PackageCategory } from "./category/package.ts";
 import { UpgradeCategory } from "./category/upgrade.ts";
 import { InstallPackagesTask } from "./task/install.ts";
 import { RefreshPackagesTask, RepairPackagesTask } from "./task/maintain.ts";
 import { RemovePackagesTask } from "./task/remove.ts";
 import { UpgradeAllTask, UpgradePackagesTask } from "./task/upgrade.ts";
+import { verifyRun } from "./task/verify.ts";
+
+export { KernelAttention } from "./category/kernel.ts";
 
 export default definePlugin({
-  categories: { UpgradeCategory, PackageCategory },
+  categories: { UpgradeCategory, PackageCategory, KernelCategory },
+  verifyRun,
   tasks: {
     RefreshPackagesTask,
     UpgradeAllTask,

@@ -3,7 +3,7 @@ import { assert, shared, test, until } from "@tickbird/testing";
 import { sharedBrowser } from "../support/browser.ts";
 import { startContainer } from "../support/container.ts";
 import { needs } from "../support/needs.ts";
-import { PACKAGE_FOLDER } from "../support/packages.ts";
+import { scenesIn, WAIT } from "../support/packages.ts";
 
 const options = needs("container");
 const open = sharedBrowser();
@@ -13,28 +13,10 @@ const container = shared(async () => {
   return box;
 });
 
-/** Installs `installed` from what `before` offers, then offers `after`. Earlier tests leave nothing. */
-async function given({ before, installed = "", after = "" }) {
-  const box = await container();
-  const script = (text) => box.sh(PACKAGE_FOLDER + text);
-  await script(`
-    dpkg-query -Wf '\${Package} \${Maintainer}\\n' | awk '/root@localhost/ {print $1}' |
-      xargs -r dpkg --purge --force-all
-    rm -rf /srv/packages /var/lib/apt/lists/*_* /var/cache/apt/archives/*.deb
-    ${before}
-    publish; apt-get update; apt-get --yes install ${installed}
-    ${after}
-    publish`);
-  await box.root.run("RefreshPackagesTask");
-  const version = async (name) =>
-    (await box.attempt(`cat /etc/${name}.version`)).stdout.trim();
-  return { ...box, script, version };
-}
+const given = scenesIn(container);
 
 const commandOf = ({ steps }) =>
   steps[0].argv.slice(steps[0].argv.indexOf("--") + 1);
-const WAIT =
-  "echo Migrating the data; touch /run/begun; until rm /run/go 2>/dev/null; do sleep 0.1; done; echo Migrated";
 
 test(
   "pending upgrades are listed, and security fixes marked and installed alone",
@@ -42,12 +24,12 @@ test(
     const { root, version, sh } = await given({
       before:
         `offer stable app 1 'Depends: lib'; offer stable lib 1; CONF=old offer stable tool 1:1~a
-      offer stable pinned 1`,
-      installed: "app tool pinned",
+      offer stable frozen 1`,
+      installed: "app tool frozen",
       after:
         `offer stable app 2 'Depends: lib'; offer stable-security lib 2; offer stable lib 3
       CONF=new offer stable-security tool 1:2; echo mine >/etc/tool.conf
-      offer stable pinned 2; apt-mark hold pinned`,
+      offer stable frozen 2; apt-mark hold frozen`,
     });
     const listed = await until(async () => {
       const items = await root.list("UpgradeCategory");
@@ -57,14 +39,19 @@ test(
       listed.map((
         { selector, attrs },
       ) => [selector, attrs.installed, attrs.available, attrs.security]),
-      [["app", "1", "2", false], ["lib", "1", "3", true], [
+      [["app", "1", "2", false], ["frozen", "1", "2", false], [
+        "lib",
+        "1",
+        "3",
+        true,
+      ], [
         "tool",
         "1:1~a",
         "1:2",
         true,
       ]],
     );
-    assert.equal((await root.attrs("PackageCategory", "pinned")).state, "held");
+    assert.equal((await root.attrs("PackageCategory", "frozen")).state, "held");
 
     const done = await root.run("UpgradeAllTask", { securityOnly: true });
     assert.equal(done.warning, undefined);
@@ -73,7 +60,10 @@ test(
       "3",
       "1:2",
     ]);
-    assert.deepEqual(await root.selectors("UpgradeCategory"), ["app"]);
+    assert.deepEqual(await root.selectors("UpgradeCategory"), [
+      "app",
+      "frozen",
+    ]);
     assert.equal(await sh("cat /etc/tool.conf"), "mine");
     assert.equal(await sh("apt-mark showauto lib tool"), "lib");
     await root.run("UpgradeAllTask");
@@ -207,7 +197,7 @@ test(
     assert.equal(await version("app"), "1");
 
     await sh(
-      "echo 'deb [trusted=yes] http://127.0.0.1:9/ ./' >>/etc/apt/sources.list; echo 'Acquire::Retries 0;' >/etc/apt/apt.conf.d/once",
+      "echo 'deb [trusted=yes] http://127.0.0.1:9/ ./' >>/etc/apt/sources.list; echo 'Acquire::Retries 0;' >/etc/apt/apt.conf.d/test",
     );
     await assert.rejects(root.run("RefreshPackagesTask"), {
       reason: /Failed to fetch.*127\.0\.0\.1:9/,
@@ -228,7 +218,10 @@ test(
     const state = async () =>
       (await root.attrs("PackageCategory", "app")).state;
     await until(async () => await state() === "unfinished");
-    await assert.rejects(root.run("RepairPackagesTask"), { code: 500 });
+    await assert.rejects(root.run("RepairPackagesTask"), {
+      code: 500,
+      reason: /apt-get failed.*app/,
+    });
     await sh("touch /run/fixed");
     await root.run("RepairPackagesTask");
     assert.equal(await state(), "installed");
@@ -265,31 +258,16 @@ test(
   needs("container", "browser"),
 );
 
-test("an upgrade outlives the server", async () => {
-  const box = await given({
-    before: "offer stable app 1",
-    installed: "app",
-    after: `POSTINST='${WAIT}' offer stable app 2`,
-  });
-  const lost = assert.rejects(box.root.run("UpgradeAllTask"));
-  await until(() => box.sh("rm /run/begun; echo yes"));
-  await box.signal("KILL");
-  await lost;
-  await box.sh("touch /run/go");
-  await until(async () => (await box.attempt("pgrep -x apt-get")).code === 1);
-  assert.equal(
-    await box.sh("dpkg-query -Wf '${Status} ${Version}' app"),
-    "install ok installed 2",
-  );
-  await box.reconnect();
-}, options);
-
 test("Tickbird does not remove itself, even as a dependant", async () => {
-  const { root } = await given({
-    before: "offer stable tickbird 1 'Depends: lib'; offer stable lib 1",
-    installed: "tickbird",
-  });
-  await until(() => root.attrs("PackageCategory", "lib"));
-  const attempt = root.run("RemovePackagesTask", { removeOthers: true }, "lib");
-  await assert.rejects(attempt, { code: 409, reason: /Tickbird itself/ });
+  const { root, sh } = await container();
+  for (const name of ["tickbird", "iproute2"]) {
+    await assert.rejects(
+      root.run("RemovePackagesTask", { removeOthers: true }, name),
+      {
+        code: 409,
+        reason: /Tickbird itself/,
+      },
+    );
+  }
+  await sh("test -x /usr/bin/tickbird");
 }, options);

@@ -53,6 +53,17 @@ export async function readPackages({ query }: System): Promise<Package[]> {
   return parsePackages(stdout);
 }
 
+/** The packages whose unpacking was cut short. Only installing them again mends those. */
+export async function halfUnpacked({ query }: System): Promise<Package[]> {
+  const { stdout } = await query("installed");
+  // The row of dpkg itself tells which architecture is the native one.
+  const rows =
+    stdout.match(/^dpkg\t.*|^.*\t(install|hold)\thalf-installed\t.*/gm) ?? [];
+  return parsePackages(rows.join("\n")).filter(({ state }) =>
+    state === "unfinished"
+  );
+}
+
 const Locks = z.object({
   locks: z.array(z.object({
     pid: z.coerce.number(),

@@ -2,20 +2,25 @@ import { Problem, task, type TaskContext, z } from "@tickbird/sdk";
 import { PACKAGES } from "../category/package.ts";
 import { readPackages } from "../system/dpkg.ts";
 import {
-  consent,
+  INSTALL_CONSENTS,
+  installConsent,
   installSteps,
-  type Outlook,
-  showOutlook,
   simulateOnce,
   verifyUnlocked,
 } from "./changes.ts";
+import { noteOn, type Outlook, showOutlook } from "./outlook.ts";
 
 /** Debian's rule for names, but for a last dash: to apt, that asks for a removal. */
 const NAME = /^[a-z0-9][a-z0-9+.-]*[a-z0-9+](:[a-z0-9]+(-[a-z0-9]+)*)?$/;
 
+interface InstallOutlook extends Outlook {
+  /** As `name=version`, those that are there as dependencies. Asking for one saves it from autoremove. */
+  readonly adopted: readonly string[];
+}
+
 async function outlookOf(
   context: TaskContext<{ packages: string }>,
-): Promise<Outlook> {
+): Promise<InstallOutlook> {
   const { data, resources } = context;
   const refuse = (reason: string): never => {
     throw new Problem("invalid", reason, { field: "packages" });
@@ -30,7 +35,7 @@ async function outlookOf(
   const asked = names.map((name) =>
     name.replace(new RegExp(`:(all|${native})$`), "")
   );
-  const changes = await simulateOnce(context, {
+  const { changes, wanted } = await simulateOnce(context, {
     action: "install",
     packages: asked,
   })
@@ -43,22 +48,42 @@ async function outlookOf(
   );
   const virtual = asked.find((name) => !real.has(name));
   if (virtual) refuse(resources.format("Error.virtual", virtual));
-  return { asked, changes };
+  const stuck = known.find(({ name, state }) =>
+    state === "unfinished" && asked.includes(name) &&
+    !changes.some((change) => change.name === name)
+  );
+  if (stuck) refuse(resources.format("Error.needsRepair", stuck.name));
+  const adopted = known
+    .filter(({ name }) =>
+      wanted.includes(name) && !changes.some((change) => change.name === name)
+    )
+    .map(({ name, version }) => `${name}=${version}`);
+  return { asked, changes, adopted };
 }
 
 export const InstallPackagesTask = task({
-  data: z.object({ packages: z.string().min(1).max(2000), ...consent }),
+  data: z.object({ packages: z.string().min(1).max(2000), ...installConsent }),
   verifyPrereqsAfterCheckPrivs: verifyUnlocked,
   form: async (
     context,
-  ) => ["packages", ...await showOutlook(context, outlookOf(context))],
-  ok: async (context) =>
-    installSteps(context, {
-      command: "install",
-      outlook: await outlookOf(context),
+  ) => [
+    "packages",
+    ...await showOutlook(context, {
+      looking: outlookOf(context),
+      consents: INSTALL_CONSENTS,
     }),
+  ],
+  async ok(context) {
+    const outlook = await outlookOf(context);
+    return installSteps(context, {
+      command: "install",
+      outlook,
+      also: outlook.adopted,
+    });
+  },
   async result(context) {
-    const { asked } = await outlookOf(context);
+    const outlook = await outlookOf(context);
+    const { asked } = outlook;
     const allNew = !(await readPackages(context)).some(({ name }) =>
       asked.includes(name)
     );
@@ -66,6 +91,7 @@ export const InstallPackagesTask = task({
       category: PACKAGES,
       selectors: asked,
       event: allNew ? "added" : undefined,
+      note: noteOn(context, outlook),
     };
   },
 });

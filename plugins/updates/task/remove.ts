@@ -2,19 +2,18 @@ import { Problem, task, type TaskContext, z } from "@tickbird/sdk";
 import { PACKAGES } from "../category/package.ts";
 import {
   agreedRemovals,
-  type Consent,
-  consent,
-  type Outlook,
-  showOutlook,
+  type RemovalConsent,
+  removalConsent,
   simulateOnce,
   verifyUnlocked,
 } from "./changes.ts";
+import { type Outlook, showOutlook } from "./outlook.ts";
 
-type Context = TaskContext<Consent & { purge: boolean }>;
+type Context = TaskContext<RemovalConsent & { purge: boolean }>;
 
 async function outlookOf(context: Context): Promise<Outlook> {
   const asked = context.operands.map(({ selector }) => selector);
-  const changes = await simulateOnce(context, {
+  const { changes } = await simulateOnce(context, {
     action: "remove",
     packages: asked,
   }).catch((error) => {
@@ -35,19 +34,32 @@ async function outlookOf(context: Context): Promise<Outlook> {
       from: `${attrs.version}`,
       origins: [],
     }));
-  return { asked, changes: [...changes, ...leftovers] };
+  return {
+    asked,
+    changes: [...changes, ...leftovers],
+    purges: context.data.purge,
+  };
 }
 
 export const RemovePackagesTask = task({
-  data: z.object({ purge: z.boolean().default(false), ...consent }),
+  data: z.object({ purge: z.boolean().default(false), ...removalConsent }),
   appliesTo: ({ attrs }) => attrs.state !== "held",
   verifyPrereqsAfterCheckPrivs: verifyUnlocked,
   form: async (
     context,
-  ) => ["purge", ...await showOutlook(context, outlookOf(context))],
+  ) => [
+    "purge",
+    ...await showOutlook(context, {
+      looking: outlookOf(context),
+      consents: ["removeOthers"],
+    }),
+  ],
   async ok(context) {
     const outlook = await outlookOf(context);
-    const packages = [...outlook.asked, ...agreedRemovals(context, outlook)];
+    const packages = [
+      ...outlook.asked,
+      ...await agreedRemovals(context, outlook),
+    ];
     const action = context.data.purge ? "purge" : "remove";
     return outlook.changes.length
       ? [context.runPriv("remove", { action, packages })]

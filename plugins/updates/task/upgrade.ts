@@ -1,5 +1,7 @@
+// These Tasks ask apt anew, and do not trust the listed versions: naming a version overrides any pin,
+// and a pin may be newer than the list.
 import {
-  type Item,
+  oncePerRequest,
   task,
   type TaskContext,
   type TaskResult,
@@ -7,76 +9,106 @@ import {
   z,
 } from "@tickbird/sdk";
 import { UPGRADES } from "../category/upgrade.ts";
+import { readPending, type Update } from "../system/updates.ts";
 import {
-  consent,
+  INSTALL_CONSENTS,
+  type InstallConsent,
+  installConsent,
   installSteps,
-  type Outlook,
-  showOutlook,
   simulateOnce,
   verifyUnlocked,
 } from "./changes.ts";
+import { noteOn, type Outlook, showOutlook } from "./outlook.ts";
+
+const pendingOnce = oncePerRequest(readPending);
 
 async function outlookOf(
   context: UserContext,
-  upgrades: readonly Item[],
+  packages: readonly string[],
 ): Promise<Outlook> {
-  const asked = upgrades.map(({ selector }) => selector);
-  const packages = upgrades.map(({ selector, attrs }) =>
-    `${selector}=${attrs.available}`
-  );
-  const changes = asked.length
-    ? await simulateOnce(context, {
-      action: "install",
-      onlyUpgrade: "--only-upgrade",
-      packages,
-    })
-    : [];
-  return { asked, changes };
+  if (packages.length === 0) return { asked: [], changes: [] };
+  const { changes } = await simulateOnce(context, {
+    action: "install",
+    mode: "--only-upgrade",
+    packages,
+  });
+  const changing = new Set(changes.map(({ name }) => name));
+  return { asked: packages.filter((name) => changing.has(name)), changes };
 }
 
-function resultOf({ asked }: Outlook): TaskResult {
+function resultOf(context: UserContext, outlook: Outlook): TaskResult {
   return {
     category: UPGRADES,
-    selectors: asked,
+    selectors: outlook.asked,
     event: "removed",
+    note: noteOn(context, outlook),
   };
 }
 
-async function pending(
-  context: TaskContext<{ securityOnly: boolean }>,
+async function outlookOfAll(
+  context: TaskContext<InstallConsent & { securityOnly: boolean }>,
 ): Promise<Outlook> {
-  const upgrades = await context.categories.list(UPGRADES);
-  return outlookOf(
+  const { securityOnly, allowDowngrades } = context.data;
+  const { updates, newcomers } = await pendingOnce(context);
+  const expected = updates.filter(({ security }) => security || !securityOnly);
+  const isTaken = ({ state }: Update): boolean =>
+    state === "ready" || (state === "downgrade" && !!allowDowngrades);
+  const outlook = await outlookOf(
     context,
-    upgrades.filter(({ attrs }) =>
-      attrs.security || !context.data.securityOnly
-    ),
+    expected.filter(isTaken).map(({ name }) => name),
   );
+  const changing = new Set(outlook.changes.map(({ name }) => name));
+  return {
+    ...outlook,
+    leftOut: expected.filter((update) =>
+      !isTaken(update) && !changing.has(update.name)
+    ),
+    newcomers: securityOnly
+      ? []
+      : newcomers.filter((name) => !changing.has(name)),
+  };
+}
+
+function outlookOfChosen(
+  context: TaskContext<InstallConsent>,
+): Promise<Outlook> {
+  return outlookOf(context, context.operands.map(({ selector }) => selector));
 }
 
 export const UpgradeAllTask = task({
-  data: z.object({ securityOnly: z.boolean().default(false), ...consent }),
+  data: z.object({
+    securityOnly: z.boolean().default(false),
+    ...installConsent,
+  }),
   verifyPrereqsAfterCheckPrivs: verifyUnlocked,
-  form: async (
-    context,
-  ) => ["securityOnly", ...await showOutlook(context, pending(context))],
+  form: async (context) => [
+    "securityOnly",
+    ...await showOutlook(context, {
+      looking: outlookOfAll(context),
+      consents: INSTALL_CONSENTS,
+    }),
+  ],
   ok: async (context) =>
     installSteps(context, {
       command: "upgrade",
-      outlook: await pending(context),
+      outlook: await outlookOfAll(context),
     }),
-  result: async (context) => resultOf(await pending(context)),
+  result: async (context) => resultOf(context, await outlookOfAll(context)),
 });
 
 export const UpgradePackagesTask = task({
-  data: z.object(consent),
+  data: z.object(installConsent),
+  appliesTo: ({ attrs }) => attrs.state !== "held",
   verifyPrereqsAfterCheckPrivs: verifyUnlocked,
-  form: (context) => showOutlook(context, outlookOf(context, context.operands)),
+  form: (context) =>
+    showOutlook(context, {
+      looking: outlookOfChosen(context),
+      consents: INSTALL_CONSENTS,
+    }),
   ok: async (context) =>
     installSteps(context, {
       command: "upgrade",
-      outlook: await outlookOf(context, context.operands),
+      outlook: await outlookOfChosen(context),
     }),
-  result: async (context) =>
-    resultOf(await outlookOf(context, context.operands)),
+  result: async (context) => resultOf(context, await outlookOfChosen(context)),
 });
