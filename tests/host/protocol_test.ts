@@ -84,7 +84,7 @@ test("a bad request gets a 400 or 404 that names the cause, and the socket stays
       "sysadm/users",
       { action: "useradd", name: ["a"], password: "x" },
       400,
-      /name: must be text/,
+      /name must be text/,
     ],
     [
       "sysadm/users",

@@ -16,6 +16,7 @@ const UNITS: Readonly<Record<string, string>> = {
   string: " character(s)",
   array: " value(s)",
 };
+const REQUIRED = "is required";
 const NOT_ACCEPTED = "is not in a form that is accepted here";
 
 /** A complaint that starts like this goes on from the name of its field. */
@@ -46,7 +47,7 @@ function wordUnion(alternatives: readonly z.core.$ZodIssue[][]): string {
 
 /** Our words for what is wrong with a value. They never quote it, since it may be a password. */
 export function wordIssue(issue: z.core.$ZodRawIssue): string {
-  if (issue.input === undefined) return "is required";
+  if (issue.input === undefined) return REQUIRED;
   switch (issue.code) {
     case "invalid_type": {
       const type = TYPES[issue.expected];
@@ -76,7 +77,7 @@ export function wordIssue(issue: z.core.$ZodRawIssue): string {
 }
 
 /** The field at fault, and what is wrong with it. */
-export function sentenceOf({ path, message }: z.core.$ZodIssue): string {
+function sentenceOf({ path, message }: z.core.$ZodIssue): string {
   const field = path.join(".");
   if (PREDICATE.test(message)) return `${field || "it"} ${message}`;
   return field ? `${field}: ${message}` : message;
@@ -88,10 +89,19 @@ export function parse<Schema extends z.ZodType>(
   value: unknown,
   subject: string,
 ): z.output<Schema> {
-  const result = schema.safeParse(value, { error: wordIssue });
+  const result = schema.safeParse(value, {
+    error: wordIssue,
+    reportInput: true,
+  });
   if (result.success) return result.data;
   const issue = result.error.issues[0] as z.core.$ZodIssue;
-  throw new Problem("invalid", `${subject}: ${sentenceOf(issue)}`, {
+  // A schema's own words for a wrong type would mislead about a value that is not there at all.
+  const isMissing = issue.input === undefined && issue.code !== "custom" &&
+    PREDICATE.test(issue.message);
+  const sentence = sentenceOf(
+    isMissing ? { ...issue, message: REQUIRED } : issue,
+  );
+  throw new Problem("invalid", `${subject}: ${sentence}`, {
     field: issue.path.join(".") || undefined,
   });
 }
