@@ -11,7 +11,7 @@ import { Identities } from "./identities/identities.ts";
 import { IDENTITY_FILES } from "./identities/identity_files.ts";
 import { Keys } from "./sessions/keys.ts";
 import { Plugins, type PluginSources } from "./plugin_store/plugins.ts";
-import { queryRunner } from "./children/query.ts";
+import { lookRunner, queryRunner } from "./children/query.ts";
 import { Runs } from "./runs/runs.ts";
 import { frontHandlers } from "./children/front_handlers.ts";
 import { Sessions } from "./sessions/sessions.ts";
@@ -22,6 +22,14 @@ import { Watchers } from "./files/watchers.ts";
 import type { Target } from "./target/target.ts";
 import { withCoveredItems } from "./rights/delegation.ts";
 import { Problem } from "../../plugins/sdk/problem.ts";
+import { ShortNames } from "./plugin_store/short_names.ts";
+import { AdminGroups } from "./identities/admin_groups.ts";
+import { followAccounts } from "./target/follow_accounts.ts";
+import { keyOf } from "./target/lifetimes.ts";
+import { Scopes } from "./programs/scopes.ts";
+
+/** A change to these may demote someone. Files that they include from elsewhere are noticed at the next request. */
+const ROOT_RULES = ["/etc/sudoers", "/etc/sudoers.d", "/etc/doas.conf"];
 
 export interface Materials {
   readonly state: State;
@@ -30,6 +38,7 @@ export interface Materials {
   /** The name of whoever started the server. */
   readonly starter: string;
   readonly target: Target;
+  readonly adminGroups: readonly string[];
   readonly allowDispatcher: boolean;
 }
 
@@ -42,6 +51,7 @@ export function assemble(
     starter,
     target,
     allowDispatcher,
+    adminGroups,
   }: Materials,
   { held, front }: {
     held: AsyncDisposableStack;
@@ -84,18 +94,33 @@ export function assemble(
       stage,
       watchers,
       onChange,
+      shortNames: new ShortNames(database, sources.firstNames),
       approvals: new Approvals(database),
     }),
   );
   const manifestOf = (name: string): Manifest => plugins.get(name).manifest;
-  audit.markInterrupted();
+  const frontPeer = (): FrontProcess["peer"] => {
+    const peer = front()?.peer;
+    if (!peer) {
+      throw new Problem("unavailable", "The web server is not running");
+    }
+    return peer;
+  };
 
-  const identities = new Identities();
+  const identities = new Identities(new AdminGroups(adminGroups));
+  const { people, lifetimes } = followAccounts({
+    database,
+    audit,
+    target,
+    watchers,
+    held,
+  });
   const sessions = new Sessions({
     identities,
     grantsOf: async (identity) =>
       withCoveredItems(await grants.heldBy(identity, identities), plugins),
     onChange: rightsChanged,
+    onSeen: ({ name, uid }) => people.sawUser(name, uid),
   });
   const signIn = new SignIn({
     sessions,
@@ -112,13 +137,7 @@ export function assemble(
     identities,
     plugins,
     target,
-    statementsFor: (versions) => {
-      const peer = front()?.peer;
-      if (!peer) {
-        throw new Problem("unavailable", "The web server is not running");
-      }
-      return peer.call("statementsFor", versions);
-    },
+    statementsFor: (versions) => frontPeer().call("statementsFor", versions),
   });
   const runQuery = queryRunner(builtIns, target);
   const runs = new Runs({
@@ -129,6 +148,13 @@ export function assemble(
     manifestOf,
     target,
     builtIns,
+    lifetimes,
+    adminGroups: identities.adminGroups,
+    stateFolder: folder,
+    scopes: new Scopes(folder),
+    lookWith: (plugin) => lookRunner(runQuery, () => plugins.get(plugin)),
+    replan: (request) => frontPeer().call("replan", request),
+    onOwner: (name) => void people.keep([keyOf("user", name)]),
     onOutput: runChanged,
   });
   held.defer(() => runs.close());
@@ -143,7 +169,9 @@ export function assemble(
   for (const path of [...IDENTITY_FILES, "tickbird:grants", "tickbird:keys"]) {
     held.use(watchers.watch(path, noteDepartures));
   }
-  for (const path of IDENTITY_FILES) held.use(watchers.watch(path, review));
+  for (const path of [...IDENTITY_FILES, ...ROOT_RULES]) {
+    held.use(watchers.watch(path, review));
+  }
   // Accounts may have come and gone while no server ran.
   noteDepartures();
   review();

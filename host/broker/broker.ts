@@ -10,7 +10,7 @@ import type { SignIn } from "./sessions/sign_in.ts";
 const MAX_RESTARTS = 10;
 
 interface BrokerOptions extends Materials {
-  readonly boot: Omit<Boot, "plugins" | "folders">;
+  readonly boot: Omit<Boot, "plugins" | "folders" | "meanings">;
   /** Shuts the server down. */
   readonly signal: AbortSignal;
   readonly onListening: (
@@ -42,6 +42,7 @@ export async function runBroker(options: BrokerOptions): Promise<void> {
       listeners,
       plugins: plugins.forFront(),
       folders: plugins.folders,
+      meanings: plugins.meanings,
     }).catch((error) => {
       if (isFirst) throw error;
       // It counts as one more death.

@@ -26,6 +26,8 @@ export interface BrokerSettings extends
   readonly built: string;
   /** The folder that holds the default resource files. */
   readonly defaultBundles: string;
+  /** The groups that `--admin-group` names. */
+  readonly adminGroups: readonly string[];
   readonly keepLogDays?: number;
   /** The account that the front runs as. Without one, it gets a spare uid. */
   readonly frontAccount?: Account;

@@ -35,6 +35,8 @@ const switchboard: Switchboard = {
       pluginsChanged: async (change) =>
         (await starting)?.catalog.update(change),
       statementsFor,
+      replan: async (request) =>
+        await (await starting)?.runs.replan(request) ?? null,
       rightsChanged: () => front?.sockets.review(),
       runChanged: () => front?.runs.changed.emit(),
       sandboxExited: ({ id, reason }) =>

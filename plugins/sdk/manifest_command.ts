@@ -192,6 +192,15 @@ export const Command = Template.extend({
   okExitCodes: z.array(z.int()).default([0]).describe(
     "The exit codes that mean success.",
   ),
+  unchangedExitCodes: z.array(z.int()).default([]).describe(
+    "The exit codes of failures in which the program has changed nothing.",
+  ),
+  look: z.string().optional().describe(
+    "The query whose output describes what this changes. It gets the parameters of the same names.",
+  ),
+  utc: z.boolean().default(false).describe(
+    "Runs with TZ=UTC, not in the machine's time zone.",
+  ),
   cancellable: z.boolean().default(false).describe("Is safe to kill half-way."),
   busy: z.string().optional().describe(
     "What the program prints when a lock is held.",

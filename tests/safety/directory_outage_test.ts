@@ -17,6 +17,7 @@ const prepare = `
     grep -E '^(remote|target):' /etc/$file >${DIRECTORY}/$file
     sed -i -E '/^(remote|target):/d' /etc/$file
   done
+  echo '%sudo, %wheel ALL=(ALL) ALL' >/etc/sudoers
   printf 'wheel:x:7100:dana\\ncrew:x:7101:lim\\n' >${DIRECTORY}/group
   sed -i -E 's/^(passwd|group|shadow):.*/\\1: files extrausers/' /etc/nsswitch.conf
   useradd -u 6000 marker`;

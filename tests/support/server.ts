@@ -83,7 +83,8 @@ export async function startServer(
   }
 
   const { pid, ...announced } = JSON.parse(
-    Deno.readTextFileSync(join(state, "server.json")),
+    // The folder may be a mount that only the server's namespace has.
+    (await run([...through, "cat", join(state, "server.json")])).stdout,
   );
   const clients = clientsOf(announced);
   const server = {

@@ -13,9 +13,7 @@ export const Tabbable = createContext(true);
 
 /** The nodes that are live views of their own. They draw nodes too, so the app hands them in. */
 export const Embedded = createContext<
-  (
-    node: Of<"itemTable" | "treeView" | "run" | "shelf" | "slot">,
-  ) => JSX.Element | null
+  (node: Of<"itemTable" | "run" | "shelf" | "slot">) => JSX.Element | null
 >(() => null);
 
 function all(nodes: readonly Drawn[]): JSX.Element[] {
@@ -179,7 +177,6 @@ export function Draw(
     case "shelf":
     case "slot":
     case "itemTable":
-    case "treeView":
     case "run":
       return embed(node);
     case "fault":

@@ -11,6 +11,15 @@ import { useView } from "../state/use_view.ts";
 import { stands, Steps, wasInVain } from "./steps.tsx";
 import { UndoDialog } from "./undo_dialog.tsx";
 
+/** The key of the sentence that says what is left of a run of which no step stands. */
+function summaryOf({ steps }: RunModel["run"]): string {
+  if (steps.every(({ state }) => state === "skipped")) return "run.nothingRan";
+  if (steps.some(({ left }) => left)) return "run.nothingLeft";
+  return steps.some(({ state }) => state === "reversed")
+    ? "run.allReversed"
+    : "run.noneFinished";
+}
+
 function Outcome({ model }: { model: RunModel }): JSX.Element {
   const { run, settling, message } = model;
   if (run.outcome === "running" || settling) {
@@ -34,24 +43,16 @@ function Outcome({ model }: { model: RunModel }): JSX.Element {
     );
   }
   const standing = run.steps.filter((step) => stands(model, step)).length;
-  const began = run.steps.some(({ state }) => state !== "skipped");
-  const finishedSome = run.steps.some(({ state }) => state === "reversed");
   return (
     <Notice tone={run.outcome === "cancelled" ? "warning" : "danger"}>
       <strong>{t(`run.${run.outcome}`)}</strong>
       {run.outcome !== "cancelled" && run.problem && <p>{run.problem.reason}
       </p>}
-      {!wasInVain(model) && (
-        <p>
-          {standing > 0 ? t("run.standing", standing) : t(
-            finishedSome
-              ? "run.allReversed"
-              : began
-              ? "run.noneFinished"
-              : "run.nothingRan",
-          )}
-        </p>
-      )}
+      {standing > 0
+        ? <p>{t("run.standing", standing)}</p>
+        : !wasInVain(model) && run.outcome !== "rollbackFailed" && (
+          <p>{t(summaryOf(run))}</p>
+        )}
     </Notice>
   );
 }

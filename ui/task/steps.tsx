@@ -39,7 +39,7 @@ export function wasInVain({ run: { outcome, steps } }: RunModel): boolean {
 
 /** Whether a step's change is still in place although its run did not succeed. */
 export function stands(model: RunModel, step: RunStep): boolean {
-  return step.state === "done" && !step.rollback &&
+  return (step.state === "done" || step.left === "changes") && !step.rollback &&
     !["running", "succeeded"].includes(model.run.outcome) && !wasInVain(model);
 }
 
@@ -50,6 +50,9 @@ export function Steps({ model }: { model: RunModel }): JSX.Element | null {
       {model.run.steps.map((step, index) => {
         const { description = "", line } = model.captions[index] ?? {};
         const state = stands(model, step) ? "stands" : step.state;
+        const label = step.left && step.left !== "nothing"
+          ? `left.${step.left}`
+          : state;
         return (
           <li key={index}>
             <div class="caption">
@@ -57,7 +60,7 @@ export function Steps({ model }: { model: RunModel }): JSX.Element | null {
                 {step.rollback ? t("run.rollback", description) : description}
               </span>
               <span class="badge" data-tone={TONES[state]}>
-                {t(`step.${state}`)}
+                {t(`step.${label}`)}
               </span>
             </div>
             <code>{line}</code>

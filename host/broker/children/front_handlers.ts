@@ -1,6 +1,5 @@
 import type { brokerCalls } from "../../shared/messages/broker_calls.ts";
 import type { Handlers } from "../../shared/pipes/peer.ts";
-import type { Run } from "../../shared/messages/run.ts";
 import type { Audit } from "../database/audit.ts";
 import { startJob } from "../runs/job.ts";
 import type { Plugins } from "../plugin_store/plugins.ts";
@@ -8,6 +7,8 @@ import type { RunQuery } from "./query.ts";
 import type { Runs } from "../runs/runs.ts";
 import type { Sessions } from "../sessions/sessions.ts";
 import type { SignIn } from "../sessions/sign_in.ts";
+import { own } from "../../shared/basics/own.ts";
+import { Problem } from "../../../plugins/sdk/problem.ts";
 
 /** A FrontProcess adds the calls about its own sandboxes. */
 export type FrontHandlers = Omit<
@@ -28,13 +29,6 @@ interface Parts {
 /** Everything that the front can ask of the broker. */
 export function frontHandlers(parts: Parts): FrontHandlers {
   const { audit, runs, sessions, signIn, runQuery, plugins } = parts;
-  /** The front has the last word only on a run that succeeded, and only once. */
-  const settle = (id: string, change: Partial<Omit<Run, "steps">>): void => {
-    const run = audit.get(id);
-    if (run?.outcome === "succeeded" && run.confirmed === undefined) {
-      audit.update(id, change);
-    }
-  };
   return {
     signIn: async (request) => ({ token: await signIn.withPassword(request) }),
     makeChallenge: () => ({ challenge: signIn.makeChallenge() }),
@@ -45,12 +39,21 @@ export function frontHandlers(parts: Parts): FrontHandlers {
     makeLink: ({ localKey }) => ({ secret: signIn.makeLink(localKey) }),
     session: async ({ token, renew }) => {
       const { sessionId, rights } = await sessions.actor(token, { renew });
-      return { id: sessionId, rights };
+      return { id: sessionId, rights, runsEnded: runs.schedule.runsEnded };
     },
     signOut: ({ token }) => sessions.close(token),
 
     query: async ({ token, plugin, name, params }) => {
       const { rights } = await sessions.actor(token, { renew: false });
+      // Every other query is for the plugin alone, whose sandbox asks the broker directly.
+      const { privilege, asViewer } =
+        own(plugins.get(plugin).manifest.permissions.queries, name) ?? {};
+      if (!privilege && !asViewer) {
+        throw new Problem(
+          "forbidden",
+          `The query ${name} of ${plugin} is not one that runs for a person`,
+        );
+      }
       return runQuery(plugins.get(plugin), { name, params, rights });
     },
     denied: ({ plugin, attempt }) => plugins.get(plugin).health.denied(attempt),
@@ -65,9 +68,7 @@ export function frontHandlers(parts: Parts): FrontHandlers {
     findRun: async ({ token, requestId }) =>
       audit.findRequest((await sessions.actor(token)).rights.name, requestId) ??
         null,
-    awaitRun: ({ id }) => runs.ended(id),
-    failRun: ({ id, problem }) =>
-      settle(id, { outcome: "failed", undoable: false, problem }),
-    sealRun: ({ id, ...seal }) => settle(id, seal),
+    awaitRun: (name) => runs.ended(name),
+    settleRun: (settlement) => runs.settle(settlement),
   };
 }

@@ -95,6 +95,7 @@ export class FrontProcess {
       changed: [...changed],
       plugins: plugins.forFront(changed),
       folders: plugins.folders,
+      meanings: plugins.meanings,
     });
     for (const [id, { plugin }] of this.#sandboxes) {
       if (changed.includes(plugin.manifest.name)) void this.#stopSandbox(id);

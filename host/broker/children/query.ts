@@ -11,6 +11,8 @@ import type { LoadedPlugin } from "../plugin_store/plugins.ts";
 import { type Ids, programFor } from "../invocations/program.ts";
 import { MACHINE, type Target } from "../target/target.ts";
 import type { Params } from "../../shared/messages/values.ts";
+import type { Eyes } from "../runs/looks.ts";
+import { typeOf } from "../invocations/param_types.ts";
 
 interface QueryRequest {
   readonly name: string;
@@ -79,6 +81,7 @@ export function queryRunner(
       target: ignoresTree(query) ? MACHINE : target,
       ids: query.asViewer ? await viewerIds(name, rights) : pluginIds,
       killable: true,
+      utc: true,
     });
     if (isBuiltIn(program.argv[0])) {
       return runBuiltIn(builtIns.queries, program.argv);
@@ -87,5 +90,28 @@ export function queryRunner(
     return lines
       ? captureHead(program, { lines: +lines, seconds: query.timeoutSeconds })
       : capture(program, query.timeoutSeconds);
+  };
+}
+
+/** Runs a command's `look` query. The plan has been approved, so the query's own privilege is not asked for. */
+export function lookRunner(
+  runQuery: RunQuery,
+  plugin: () => LoadedPlugin,
+): Eyes["query"] {
+  return async (name, params) => {
+    const taken = own(plugin().manifest.permissions.queries, name)?.params ??
+      {};
+    const given = Object.fromEntries(
+      Object.entries(params).filter(([key]) =>
+        own(taken, key) && !typeOf(taken[key])?.isSecret
+      ),
+    );
+    const rights = { name: "", isAdministrator: true, grants: [] };
+    const { exitCode, stdout } = await runQuery(plugin(), {
+      name,
+      params: given,
+      rights,
+    });
+    return { given, answer: `${exitCode} ${stdout}` };
   };
 }

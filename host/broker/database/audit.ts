@@ -11,11 +11,26 @@ export type NewRun =
     Pick<Run, "subject" | "problem" | "steps" | "undoes" | "titles" | "mark">
   >;
 
-interface Extras {
-  /** The client's name for its request, by which a retry finds this run. */
-  readonly requestId?: string;
+/** What a run acted on. It decides whether this run, or an earlier one, can be undone. */
+export interface Touched {
+  /** The values by which its commands named what they changed. */
+  readonly names: readonly string[];
+  /** Whether one of its commands wrote content without naming where, and so may have written anywhere. */
+  readonly writesUnnamed: boolean;
+  /** The identity of each account that it named, before it ran. */
+  readonly before: Identified;
+  /** The same for the accounts that its inverse names, as the run left them. */
+  readonly after?: Identified;
+}
+
+/** Identities by `<kind> <name>`. Null says that there was no such account. */
+export type Identified = Readonly<Record<string, string | null>>;
+
+/** What is stored with a run and never sent to a client. */
+export interface Extras {
   /** The calls that would undo the run. They hold no secret. */
   readonly inverse?: readonly CommandCall[];
+  readonly touched?: Touched;
 }
 
 type Change = Partial<Omit<Run, "id" | "steps">> & {
@@ -45,40 +60,103 @@ export class Audit {
 
   add(
     { steps = [], ...fields }: NewRun,
-    { requestId, inverse }: Extras = {},
+    { requestId, ...extras }: Extras & { requestId?: string } = {},
   ): Run {
     const started = new Date().toISOString();
     const finished = fields.outcome === "running" ? undefined : started;
     // Ids sort by time, which keeps the runs of one second in order wherever they are listed.
     const id = Date.now().toString(36) + newSecret(4);
-    const entry = { ...fields, id, started, finished, undoable: !!inverse };
+    const entry = {
+      ...fields,
+      id,
+      started,
+      finished,
+      undoable: !!extras.inverse,
+    };
     this.#write(entry.id, () => {
       statement(
         this.#database,
-        `INSERT INTO runs VALUES (?, ${NEXT_REVISION}, ?, ?, ?, ?)`,
+        `INSERT INTO runs VALUES (?, ${NEXT_REVISION}, ?, ?, ?, NULL, NULL)`,
       ).run(
         entry.id,
         requestId === undefined ? null : `${entry.user}:${requestId}`,
         entry.outcome,
         JSON.stringify(entry),
-        inverse ? JSON.stringify(inverse) : null,
       );
+      this.#putExtras(entry.id, extras);
       this.#putSteps(entry.id, { ...steps });
     });
     return { ...entry, steps };
   }
 
-  /** Changes fields of an entry, and its steps by position. */
-  update(id: string, change: Change): void {
-    const { steps = {}, ...fields } = merge(this.#unsaved.get(id), change);
+  /** Gives a run that has not begun the steps of a new plan. */
+  replan(
+    id: string,
+    { steps, subject, ...extras }: Extras & Pick<Run, "steps" | "subject">,
+  ): void {
     this.#write(id, () => {
+      statement(this.#database, "DELETE FROM steps WHERE run = ?").run(id);
       statement(
         this.#database,
-        `UPDATE runs SET revision = ${NEXT_REVISION}, outcome = coalesce(?, outcome),
-         entry = json_patch(entry, ?) WHERE id = ?`,
-      ).run(fields.outcome ?? null, JSON.stringify(fields), id);
-      this.#putSteps(id, steps);
+        "UPDATE runs SET entry = json_remove(entry, '$.subject') WHERE id = ?",
+      ).run(id);
+      this.#putExtras(id, extras);
+      this.#patch(id, {
+        subject,
+        undoable: !!extras.inverse,
+        steps: { ...steps },
+      });
     });
+  }
+
+  setExtras(id: string, extras: Extras): void {
+    this.#write(id, () => this.#putExtras(id, extras));
+  }
+
+  /** Takes a user's runs, and the names of their requests, from whoever has that name next. */
+  disown(user: string): void {
+    const owned = statement(
+      this.#database,
+      "SELECT id FROM runs WHERE entry ->> 'user' = ? AND entry ->> 'userIsGone' IS NULL",
+    ).all(user).map(({ id }) => String(id));
+    const [last] = owned.slice(-1);
+    if (!last) return;
+    transact(this.#database, () => {
+      for (const id of owned) {
+        statement(this.#database, "UPDATE runs SET request = NULL WHERE id = ?")
+          .run(id);
+        this.#patch(id, { userIsGone: true });
+      }
+    });
+    this.#onChange(last);
+  }
+
+  /** The names of everyone who owns a run. */
+  owners(): string[] {
+    return statement(
+      this.#database,
+      "SELECT DISTINCT entry ->> 'user' AS user FROM runs WHERE entry ->> 'userIsGone' IS NULL",
+    ).all().map(({ user }) => String(user));
+  }
+
+  /** How much a user has added to the log since a time. */
+  usage(user: string, since: string): { entries: number; bytes: number } {
+    const { entries, bytes } = statement(
+      this.#database,
+      `SELECT count(*) AS entries, total(
+         length(entry) + coalesce(length(inverse), 0) + coalesce(length(touched), 0) +
+         (SELECT total(length(step)) FROM steps WHERE run = id)
+       ) AS bytes FROM runs WHERE entry ->> 'user' = ? AND entry ->> 'started' > ?`,
+    ).get(user, since) ?? {};
+    return { entries: Number(entries), bytes: Number(bytes) };
+  }
+
+  /** Changes fields of an entry, and its steps by position. */
+  update(id: string, change: Change): void {
+    this.#write(
+      id,
+      () => this.#patch(id, merge(this.#unsaved.get(id), change)),
+    );
   }
 
   /** Updates with what has already happened. If that cannot be written now, it is shown meanwhile and written later. */
@@ -100,27 +178,26 @@ export class Audit {
     return this.#select("WHERE request = ?", `${user}:${requestId}`)[0];
   }
 
-  /** The plugin's later runs that name any of a run's Items, newest first. Undos are left out. */
-  laterOnSameItems({ id, plugin, subject }: Run): Run[] {
-    return this.#select(
-      `WHERE rowid > (SELECT rowid FROM runs WHERE id = ?) AND outcome != 'refused'
-       AND entry ->> 'plugin' = ? AND entry ->> 'undoes' IS NULL
-       AND EXISTS (SELECT 1 FROM json_each(entry, '$.subject.selectors')
-                   WHERE value IN (SELECT value FROM json_each(?)))
+  /** The plugin's runs that came after this one, newest first. Undos and refusals are left out. */
+  *later({ id, plugin }: Run): Generator<Run> {
+    const ids = statement(
+      this.#database,
+      `SELECT id FROM runs WHERE rowid > (SELECT rowid FROM runs WHERE id = ?)
+       AND outcome != 'refused' AND entry ->> 'plugin' = ? AND entry ->> 'undoes' IS NULL
        ORDER BY rowid DESC`,
-      id,
-      plugin,
-      JSON.stringify(subject?.selectors ?? []),
-    );
+    ).all(id, plugin);
+    for (const { id } of ids) yield* this.#select("WHERE id = ?", String(id));
   }
 
-  inverseOf(id: string): CommandCall[] | undefined {
-    const json = statement(
+  extrasOf(id: string): Extras {
+    const row = statement(
       this.#database,
-      "SELECT inverse FROM runs WHERE id = ?",
-    )
-      .get(id)?.inverse;
-    return typeof json === "string" ? JSON.parse(json) : undefined;
+      "SELECT inverse, touched FROM runs WHERE id = ?",
+    ).get(id);
+    const [inverse, touched] = [row?.inverse, row?.touched].map((json) =>
+      typeof json === "string" ? JSON.parse(json) : undefined
+    );
+    return { inverse, touched };
   }
 
   /** Up to `limit` entries that changed after a revision, oldest change first. */
@@ -135,19 +212,28 @@ export class Audit {
     );
   }
 
-  /** Marks whatever an earlier server left running. */
-  markInterrupted(): void {
-    for (const { id, steps } of this.#select("WHERE outcome = 'running'")) {
-      const settled = steps.map((step): RunStep => {
-        if (step.state === "running") return { ...step, state: "interrupted" };
-        return step.state === "waiting" ? { ...step, state: "skipped" } : step;
-      });
-      this.update(id, {
-        outcome: "interrupted",
-        undoable: false,
-        steps: { ...settled },
-      });
-    }
+  running(): Run[] {
+    return this.#select("WHERE outcome = 'running'");
+  }
+
+  #patch(id: string, { steps = {}, ...fields }: Change): void {
+    statement(
+      this.#database,
+      `UPDATE runs SET revision = ${NEXT_REVISION}, outcome = coalesce(?, outcome),
+       entry = json_patch(entry, ?) WHERE id = ?`,
+    ).run(fields.outcome ?? null, JSON.stringify(fields), id);
+    this.#putSteps(id, steps);
+  }
+
+  #putExtras(id: string, { inverse, touched }: Extras): void {
+    statement(
+      this.#database,
+      "UPDATE runs SET inverse = ?, touched = ? WHERE id = ?",
+    ).run(
+      inverse ? JSON.stringify(inverse) : null,
+      touched ? JSON.stringify(touched) : null,
+      id,
+    );
   }
 
   #saveLater(): void {

@@ -56,6 +56,18 @@ const MIGRATIONS = [
    ALTER TABLE grants ADD COLUMN itemId INTEGER;`,
   `ALTER TABLE grants ADD COLUMN isLocal INTEGER;
    ALTER TABLE grants ADD COLUMN itemIsLocal INTEGER;`,
+  `ALTER TABLE runs ADD COLUMN touched TEXT;
+   CREATE INDEX runs_by_user ON runs (entry ->> 'user', entry ->> 'started');
+   CREATE TABLE lifetimes (
+     tree TEXT NOT NULL,
+     account TEXT NOT NULL,
+     entry TEXT NOT NULL,
+     PRIMARY KEY (tree, account)
+   ) STRICT;
+   CREATE TABLE short_names (
+     name TEXT PRIMARY KEY,
+     meaning TEXT NOT NULL
+   ) STRICT;`,
 ];
 
 /** Runs `changes` as one durable transaction. */

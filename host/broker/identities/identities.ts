@@ -3,7 +3,6 @@ import {
   type Account,
   accountByName,
   type AccountKind,
-  ADMIN_GROUPS,
   gidsOfGroups,
   gidsOfUser,
   idOf,
@@ -14,9 +13,14 @@ import {
   readIdentityFiles,
   versionOfIdentityFiles,
 } from "./identity_files.ts";
+import { AdminGroups } from "./admin_groups.ts";
 
 /** How long a directory's answer is believed, since no file tells of its changes. */
 const FRESH_MS = 30_000;
+
+/** A `!` before a hash locks it. A bare `!` or `*` only says that the password is kept elsewhere, as with Kerberos. */
+const LOCKED_HASH = /^!+[^!*]/;
+const NO_LOGIN_SHELL = /\/(nologin|false)$/;
 
 export interface Identity extends Account {
   readonly gids: readonly number[];
@@ -34,24 +38,26 @@ export function isStill(
     (now.isAdministrator || !then.isAdministrator);
 }
 
-async function identify(name: string): Promise<Identity | undefined> {
+async function identify(
+  name: string,
+  adminGroups: readonly string[],
+): Promise<Identity | undefined> {
   const account = await accountByName(name);
   if (!account) return undefined;
   const [gids, adminGids, [shadow]] = await Promise.all([
     gidsOfUser(account.name),
-    gidsOfGroups(ADMIN_GROUPS),
+    gidsOfGroups(adminGroups),
     lookUp("shadow", account.name),
   ]);
   const expiry = Number(shadow?.[7]);
   const expired = expiry > 0 && expiry * DAY_MS <= Date.now();
-  // A bare `!` or `*` only says that the password is kept elsewhere, as with Kerberos.
-  const locked = /^!+[^!*]/.test(shadow?.[1] ?? "");
+  const locked = LOCKED_HASH.test(shadow?.[1] ?? "");
   return {
     ...account,
     gids,
     isAdministrator: account.uid === 0 ||
       gids.some((gid) => adminGids.includes(gid)),
-    barred: expired || locked || /\/(nologin|false)$/.test(account.shell),
+    barred: expired || locked || NO_LOGIN_SHELL.test(account.shell),
   };
 }
 
@@ -70,6 +76,12 @@ export class Identities {
   readonly #ids = new Map<string, Promise<number | undefined>>();
   #version = "";
   #since = 0;
+  #adminGroupsThen = "";
+  readonly adminGroups: AdminGroups;
+
+  constructor(adminGroups: AdminGroups = new AdminGroups()) {
+    this.adminGroups = adminGroups;
+  }
 
   get(name: string): Promise<Identity | undefined> {
     this.#dropStale();
@@ -87,8 +99,11 @@ export class Identities {
   }
 
   #dropStale(): void {
-    // The clock may have been set back.
-    if (Math.abs(Date.now() - this.#since) > FRESH_MS) {
+    // The difference is absolute because the clock may have been set back.
+    const isOld = Math.abs(Date.now() - this.#since) > FRESH_MS;
+    const adminGroups = this.adminGroups.current().join();
+    if (isOld || adminGroups !== this.#adminGroupsThen) {
+      this.#adminGroupsThen = adminGroups;
       this.#known.clear();
       this.#ids.clear();
       this.#since = Date.now();
@@ -100,10 +115,14 @@ export class Identities {
     if (this.#known.size > 0) this.#dropChanged();
   }
 
+  #mentionsOf(name: string, files: readonly string[]): string {
+    return mentionsOf(name, files, this.adminGroups.candidates);
+  }
+
   #dropChanged(): void {
     const files = readIdentityFiles();
     for (const [key, { basis }] of this.#known) {
-      if (!basis || basis.mentions !== mentionsOf(basis.name, files)) {
+      if (!basis || basis.mentions !== this.#mentionsOf(basis.name, files)) {
         this.#known.delete(key);
       }
     }
@@ -111,12 +130,14 @@ export class Identities {
 
   #lookUp(key: string): Known {
     const version = this.#version;
-    const known: Known = { identity: identify(key) };
+    const known: Known = {
+      identity: identify(key, this.adminGroups.current()),
+    };
     known.identity.then((identity) => {
-      // A directory may be back in a moment, and strangers choose these names.
+      // Unknown names are not kept: a directory may soon be back, and strangers could fill the map.
       if (!identity) return void this.#known.delete(key);
       const { name } = identity;
-      const mentions = mentionsOf(name, readIdentityFiles());
+      const mentions = this.#mentionsOf(name, readIdentityFiles());
       if (version === versionOfIdentityFiles()) {
         known.basis = { name, mentions };
       }

@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
 import { versionOf } from "../files/watchers.ts";
-import { ADMIN_GROUPS } from "./name_service.ts";
 
 /** A change to one of these may change anyone's rights. */
 export const IDENTITY_FILES = [
@@ -9,8 +8,8 @@ export const IDENTITY_FILES = [
   "/etc/shadow",
 ] as const;
 
-/** The lines of NIS can stand for anyone. */
-const ABOUT_EVERYONE = [...ADMIN_GROUPS, "+:", "+@", "-@", "+\n"];
+/** A line with one of these brings accounts in from NIS, or keeps them out, and so may concern anyone. */
+const NIS_MARKS = ["+:", "+@", "-@", "+\n"];
 
 export function versionOfIdentityFiles(): string {
   return IDENTITY_FILES.map(versionOf).join();
@@ -28,10 +27,14 @@ export function readIdentityFiles(): string[] {
 }
 
 /** A digest of every line that could bear on one user's rights. It errs toward more lines. */
-export function mentionsOf(name: string, files: readonly string[]): string {
+export function mentionsOf(
+  name: string,
+  files: readonly string[],
+  adminGroups: readonly string[],
+): string {
   const hash = createHash("sha256");
   for (const file of files) {
-    for (const word of [name, ...ABOUT_EVERYONE]) {
+    for (const word of [name, ...adminGroups, ...NIS_MARKS]) {
       for (let at = file.indexOf(word); at >= 0;) {
         const end = file.indexOf("\n", at) + 1 || file.length;
         hash.update(file.slice(file.lastIndexOf("\n", at) + 1, end));

@@ -1,5 +1,8 @@
 import { assert, fc, test } from "@tickbird/testing";
-import { mentionsOf } from "./identity_files.ts";
+import { mentionsOf as mentions } from "./identity_files.ts";
+
+const mentionsOf = (name, files) =>
+  mentions(name, files, ["sudo", "wheel", "admin"]);
 
 const OTHERS = ["bob:x:2:2:::", "bob:!:1::::::", "staff:x:50:bob", ""];
 const BEARING = [

@@ -1,38 +1,94 @@
-import { type AccountKind, ADMIN_GROUPS } from "./name_service.ts";
+import { type AccountKind, DATABASE_OF } from "./name_service.ts";
 
-/** Each line has a newline on both sides, and no indent, which the C library skips too. */
-const linesOf = (path: string): string =>
-  `\n${Deno.readTextFileSync(path)}\n`.replace(/\n[ \t]+/g, "\n");
-
-/** What this machine's own files say. Unlike a directory's silence, theirs proves that an account is gone. */
+/**
+ * What the account files themselves say. If they lack an account that was in them, it is gone,
+ * whereas a directory that does not know one may just be out of reach.
+ */
 export class LocalAccounts {
-  readonly #texts = {
-    user: linesOf("/etc/passwd"),
-    group: linesOf("/etc/group"),
-  };
+  readonly #prefix: string;
+  readonly #texts = new Map<string, string>();
+
+  /** `prefix` is the tree to read, or empty for this machine. */
+  constructor(prefix = "") {
+    this.#prefix = prefix;
+    // These two are read at once, so that later questions are answered as of this moment.
+    for (const file of Object.values(DATABASE_OF)) this.#text(file);
+  }
 
   /** An editor that rewrites a file in place leaves it empty for a moment. */
   get isWhole(): boolean {
-    return Object.values(this.#texts).every((text) => /\S/.test(text));
+    return Object.values(DATABASE_OF).every((file) =>
+      /\S/.test(this.#text(file))
+    );
   }
 
   has(kind: AccountKind, name: string): boolean {
-    return !!this.#fieldsOf(kind, name);
+    return !!this.fieldsOf(DATABASE_OF[kind], name);
   }
 
-  /** Whether the files alone make a user an administrator. */
-  isAdministrator(name: string): boolean {
-    const [, , uid, gid] = this.#fieldsOf("user", name) ?? [];
-    return uid === "0" || ADMIN_GROUPS.some((group) => {
-      const [, , id, members] = this.#fieldsOf("group", group) ?? [];
+  idOf(kind: AccountKind, name: string): number | undefined {
+    const fields = this.fieldsOf(DATABASE_OF[kind], name);
+    return fields && Number(fields[2]);
+  }
+
+  /** Every id by name. For many names, this is faster than asking for each. */
+  ids(kind: AccountKind): Map<string, number> {
+    const entries = this.#text(DATABASE_OF[kind]).matchAll(
+      /\n([^:\n]+):[^:\n]*:(\d+)/g,
+    );
+    const ids = new Map<string, number>();
+    for (const [, name = "", id] of entries) ids.getOrInsert(name, Number(id));
+    return ids;
+  }
+
+  /** Whether the files alone make a user root, or a member of one of these groups. */
+  isRootOrIn(name: string, groups: readonly string[]): boolean {
+    const [, , uid, gid] = this.fieldsOf("passwd", name) ?? [];
+    return uid === "0" || groups.some((group) => {
+      const [, , id, members] = this.fieldsOf("group", group) ?? [];
       return !!id && (id === gid || !!members?.split(/\s*,\s*/).includes(name));
     });
   }
 
-  #fieldsOf(kind: AccountKind, name: string): string[] | undefined {
-    const text = this.#texts[kind];
+  /** All that the files hold about an account, in a form that stays equal while it does not change. */
+  describe(kind: AccountKind, name: string): string {
+    if (kind === "group") {
+      const [, , gid, members = ""] = this.fieldsOf("group", name) ?? [];
+      return JSON.stringify([gid, members.split(",").sort()]);
+    }
+    const listing = new RegExp(
+      `\\n([^:\\n]+):[^\\n]*[:,]${RegExp.escape(name)}(?=[,\\n])`,
+      "g",
+    );
+    const groups = [...this.#text("group").matchAll(listing)].map(([, group]) =>
+      group
+    ).sort();
+    return JSON.stringify([
+      this.fieldsOf("passwd", name),
+      this.fieldsOf("shadow", name),
+      groups,
+    ]);
+  }
+
+  fieldsOf(
+    file: "passwd" | "group" | "shadow",
+    name: string,
+  ): string[] | undefined {
+    const text = this.#text(file);
     const start = text.indexOf(`\n${name}:`) + 1;
     if (start === 0) return undefined;
     return text.slice(start, text.indexOf("\n", start)).split(":");
+  }
+
+  /** Each line has a newline on both sides. Indents are removed, since the C library skips them too. */
+  #text(file: string): string {
+    return this.#texts.getOrInsertComputed(file, () => {
+      try {
+        return `\n${Deno.readTextFileSync(`${this.#prefix}/etc/${file}`)}\n`
+          .replace(/\n[ \t]+/g, "\n");
+      } catch {
+        return "";
+      }
+    });
   }
 }

@@ -2,9 +2,7 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { capture } from "../programs/execute.ts";
 
-export const ADMIN_GROUPS = ["sudo", "wheel", "admin"] as const;
-
-/** `getent` would take these for ids. */
+/** These are no names: `getent` would take them for ids, or could not be given them. */
 const NO_NAME = /^[\s+-]*\d*$|\0/;
 
 export type AccountKind = "user" | "group";
@@ -16,10 +14,11 @@ export interface Account {
   readonly name: string;
   readonly uid: number;
   readonly gid: number;
+  readonly home: string;
   readonly shell: string;
 }
 
-/** A failure must not pass for "no such account", which ends sessions. */
+/** Throws if the look-up fails, because answering "no such account" would end that account's sessions. */
 async function ask(
   argv: string[],
   { ifAbsent }: { ifAbsent: number },
@@ -45,9 +44,9 @@ export async function lookUp(
 }
 
 export function toAccount(
-  [name = "", , uid, gid, , , shell = ""]: string[],
+  [name = "", , uid, gid, , home = "", shell = ""]: string[],
 ): Account {
-  return { name, uid: Number(uid), gid: Number(gid), shell };
+  return { name, uid: Number(uid), gid: Number(gid), home, shell };
 }
 
 export async function accountByName(

@@ -5,6 +5,11 @@ import { matchesWhole } from "../../shared/basics/pattern.ts";
 import type { AccountKind } from "../identities/name_service.ts";
 import type { ProtectedAccounts } from "../identities/protected_accounts.ts";
 import type { Target } from "../target/target.ts";
+import { lstat } from "node:fs/promises";
+import { walk } from "./links.ts";
+import { isWithin } from "../../shared/basics/within.ts";
+import { answerInTime } from "../os/answer_in_time.ts";
+import type { LocalAccounts } from "../identities/local_accounts.ts";
 
 export interface ParamType<Declared extends Param = Param> {
   /** Validation: why the text is not a value of this parameter, if it is not. */
@@ -15,9 +20,22 @@ export interface ParamType<Declared extends Param = Param> {
   readonly isSecret?: true;
   /** The guard for delegates: whether only an administrator may name this value. */
   isProtected?(value: string, accounts: ProtectedAccounts): Promise<boolean>;
-  /** Identification: the id of the thing that has this name now, if anything has. */
-  identify?(value: string, target: Target): Promise<number | undefined>;
-  /** Set if its values are accounts. A grant that is limited to one ends when that account does. */
+  /** Where the value leads on the system: why it may not be used, and in which folder a link could still be planted. */
+  confine?(
+    value: string,
+    param: Declared,
+    target: Target,
+  ): Promise<{ fault?: string; openFolder?: string }>;
+  /** A description of the thing with this name, which stays the same until the thing changes. */
+  look?(
+    value: string,
+    on: { target: Target; accounts: () => LocalAccounts },
+  ): string | Promise<string | undefined>;
+  /**
+   * Identification: set if its values are accounts, which `Lifetimes` tells from their namesakes. A
+   * plan, an undo and a grant hold only for the account that they were made for. Other values are
+   * known by their names alone.
+   */
   readonly account?: AccountKind;
   /** Matching: the values that a grant covers if it is limited to this Item. Just that one, unless set. */
   covers?(item: string): string[];
@@ -40,7 +58,7 @@ function accountType(kind: AccountKind): ParamType {
   return {
     fault: (text) => unless(ACCOUNT_NAME.test(text), `is not a ${kind} name`),
     isProtected: (name, accounts) => accounts[kind](name),
-    identify: (name, target) => target.idOf(kind, name),
+    look: (name, { accounts }) => accounts().describe(kind, name),
     account: kind,
   };
 }
@@ -62,6 +80,32 @@ const PARAM_TYPES: {
       unless(
         isPlainPathUnder(text, under),
         `is not a plain path under ${under}`,
+      ),
+    async confine(path, { under }, { prefix }) {
+      if (under === "/") return {};
+      const [folder, { real, openFolder }] = await Promise.all([
+        walk(prefix + under),
+        walk(prefix + path),
+      ]);
+      if (folder.hasPlantedLink || !real || !isWithin(real, folder.real)) {
+        return {
+          fault: `goes through a symbolic link that leads out of ${under}`,
+        };
+      }
+      return { openFolder };
+    },
+    look: (path, { target }) =>
+      answerInTime(
+        lstat(target.prefix + path).then(
+          (info) =>
+            `${[
+              info.mode,
+              info.uid,
+              info.gid,
+              info.isDirectory() || info.size,
+            ]}`,
+          () => "absent",
+        ),
       ),
   },
   integer: {

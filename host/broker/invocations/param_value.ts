@@ -1,6 +1,7 @@
 import {
   type Param,
   takesList,
+  type Template,
 } from "../../../plugins/sdk/manifest_command.ts";
 import { typeOf } from "./param_types.ts";
 import type { Params } from "../../shared/messages/values.ts";
@@ -35,4 +36,14 @@ export function faultOf(
     return isList ? "is not a list" : "is a list";
   }
   return partsOf(value).map((text) => faultOfText(param, text)).find(Boolean);
+}
+
+/** Each value of a call, with the parameter that it is for. */
+export function valuesOf(
+  template: Template,
+  params: Params,
+): { key: string; param: Param; value: string }[] {
+  return Object.entries(template.params).flatMap(([key, param]) =>
+    partsOf(params[key]).map((value) => ({ key, param, value }))
+  );
 }

@@ -63,7 +63,18 @@ function parseManifest(bytes: Uint8Array | undefined, path: string): Manifest {
       `it asks for api ${json.api}, and this Tickbird serves api ${API_VERSION}`;
     throw new Problem("invalid", `${path}: ${sentence}`, { field: "api" });
   }
-  return parse(Manifest, json, path);
+  const manifest = parse(Manifest, json, path);
+  const { commands, queries } = manifest.permissions;
+  for (const [name, { look }] of Object.entries(commands)) {
+    if (look === undefined || Object.hasOwn(queries, look)) continue;
+    const field = `permissions.commands.${name}.look`;
+    throw new Problem(
+      "invalid",
+      `${path}: ${field}: there is no query ${look}`,
+      { field },
+    );
+  }
+  return manifest;
 }
 
 export function toPlugin(source: string, files: Files): PluginCopy {

@@ -13,12 +13,14 @@ import {
 import { readTrusted, type Sources, survey } from "./survey.ts";
 import { registryEntries, taskFolders } from "./task_folders.ts";
 import type {
+  Meanings,
   PluginFiles,
   TaskFolders,
 } from "../../shared/messages/broker_calls.ts";
 import { log } from "../os/log.ts";
 import { type HealthReport, PluginHealth } from "./plugin_health.ts";
 import type { Watchers } from "../files/watchers.ts";
+import type { ShortNames } from "./short_names.ts";
 
 const RESOURCE_FILE = /\.(properties|svg|png|gif|jpe?g)$/i;
 /** Copying a folder makes a burst of events. */
@@ -29,11 +31,14 @@ export interface PluginSources {
   /** Trusted because the command line names them, and read again whenever they change. */
   readonly dev: readonly string[];
   readonly registries: readonly string[];
+  /** The qualified names of what the first release bundled. */
+  readonly firstNames: readonly string[];
 }
 
 interface Dependencies {
   readonly sources: PluginSources;
   readonly approvals: Approvals;
+  readonly shortNames: ShortNames;
   readonly stage: Stage;
   readonly watchers: Watchers;
   /** `changed` names the plugins that have come, gone or been replaced. */
@@ -78,6 +83,10 @@ export class Plugins implements Disposable {
     return taskFolders(
       registryEntries(this.#deps.sources.registries, this.all),
     );
+  }
+
+  get meanings(): Meanings {
+    return this.#deps.shortNames.meanings;
   }
 
   get(name: string): LoadedPlugin {
@@ -154,6 +163,13 @@ export class Plugins implements Disposable {
     for (const { state, reason } of this.#standings) {
       if (state === "broken" && !told.has(reason)) log(`not loaded: ${reason}`);
     }
+    // An approved plugin was here before whatever a new release bundles. One under `--dev` is only visiting.
+    const runningFrom = (wanted: Standing["origin"]): PluginCopy[] =>
+      runningIn(this.#standings.filter(({ origin }) => origin === wanted));
+    this.#deps.shortNames.record([
+      ...runningFrom("registry"),
+      ...runningFrom("bundled"),
+    ]);
     this.#loaded = new Map(
       runningIn(this.#standings).map((copy) => {
         const known = before.get(copy.manifest.name);

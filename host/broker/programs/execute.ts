@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { inOwnSession, PATH } from "./own_session.ts";
 
-const ENVIRONMENT = { PATH, LC_ALL: "C.UTF-8", TZ: "UTC" };
+const ENVIRONMENT = { PATH, LC_ALL: "C.UTF-8" };
 const KILL_AFTER_MS = 5000;
 /** How long output may go on after the exit: a daemon that was started holds the pipes for ever. */
 const DRAIN_MS = 250;
@@ -11,6 +11,8 @@ const MAX_CAPTURED_CHARS = 32 * 1024 * 1024;
 export interface Program {
   readonly argv: readonly string[];
   readonly stdin?: string;
+  /** Variables beside `PATH` and the locale, which every program gets. */
+  readonly env?: Readonly<Record<string, string>>;
 }
 
 export interface ExecuteOptions {
@@ -27,7 +29,7 @@ export function execute(
   const [path = ""] = program.argv;
   return new Promise((resolve, reject) => {
     const child = spawn(...inOwnSession(program.argv), {
-      env: ENVIRONMENT,
+      env: { ...program.env, ...ENVIRONMENT },
       cwd: "/",
     });
     let timer: ReturnType<typeof setTimeout> | undefined;

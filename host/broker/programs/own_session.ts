@@ -34,7 +34,7 @@ function locate(program: string): string {
 export function inOwnSession(
   [program = "", ...args]: readonly string[],
 ): [string, string[]] {
-  // Or its absence would look like a failure of its own.
+  // Look for the program first: if it were missing, `setsid` would exit 127 and get the blame.
   locate(program);
   return [locate("setsid"), ["--", program, ...args]];
 }

@@ -18,6 +18,8 @@ import {
 import type { Actor } from "../sessions/sessions.ts";
 import type { Target } from "../target/target.ts";
 import { typeOf } from "../invocations/param_types.ts";
+import type { Lifetimes } from "../target/lifetimes.ts";
+import type { AdminGroups } from "../identities/admin_groups.ts";
 
 export interface Authority {
   readonly actor: Actor;
@@ -25,7 +27,9 @@ export interface Authority {
   readonly manifest: Manifest;
   readonly grants: Grants;
   readonly target: Target;
-  /** An undo may remove what its run made, so `new` no longer holds. */
+  readonly lifetimes: Lifetimes;
+  readonly adminGroups: AdminGroups;
+  /** An undo may remove what its run made, so it may name an account that had to be new. */
   readonly undoing?: boolean;
 }
 
@@ -34,7 +38,7 @@ export interface Authority {
  * have already been validated.
  */
 export function authorizer(
-  { actor: { rights, showedPassword }, manifest, grants, target, undoing }:
+  { actor: { rights, showedPassword }, manifest, grants, target, adminGroups }:
     Authority,
 ): (command: Command, call: CommandCall) => Promise<void> {
   let accounts: Promise<ProtectedAccounts> | undefined;
@@ -46,18 +50,13 @@ export function authorizer(
   async function refuseIfProtected(param: Param, value: string): Promise<void> {
     const { isProtected } = typeOf(param);
     if (!isProtected) return;
-    accounts ??= protectedAccounts(grants.all());
+    accounts ??= protectedAccounts(grants.all(), adminGroups);
     if (!await isProtected(value, await accounts)) return;
     throw new Problem(
       "forbidden",
       `Only an administrator may act on the ${param.type} ${value}`,
       { phrase: [`protected.${param.type}`, value] },
     );
-  }
-
-  async function refuseIfTaken(param: Param, value: string): Promise<void> {
-    if (await typeOf(param).identify?.(value, target) === undefined) return;
-    throw new Problem("conflict", `The ${param.type} ${value} already exists`);
   }
 
   return async (command, { command: name, params }) => {
@@ -82,7 +81,6 @@ export function authorizer(
     }
     for (const [key, param] of Object.entries(command.params)) {
       const isOwnAccount = right === "self" && key === command.item;
-      const mustBeNew = "new" in param && param.new && !undoing;
       for (const value of partsOf(params[key])) {
         if (isLimited && param.adminOnly) {
           const sentence = `Only an administrator may set ${key}`;
@@ -96,9 +94,6 @@ export function authorizer(
             `protected ${thing}`,
             () => refuseIfProtected(param, value),
           );
-        }
-        if (mustBeNew) {
-          await once(`new ${thing}`, () => refuseIfTaken(param, value));
         }
       }
     }

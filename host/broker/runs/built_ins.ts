@@ -11,8 +11,11 @@ import type { Plugins } from "../plugin_store/plugins.ts";
 import type { Actor } from "../sessions/sessions.ts";
 import type { Target } from "../target/target.ts";
 import type { StatementsFor } from "../plugin_store/listing.ts";
+import { AdminGroups } from "../identities/admin_groups.ts";
 
 const ACTIVITY_PAGE = 1000;
+/** How many API keys someone who is no administrator may have. */
+const MAX_KEYS = 20;
 
 interface BuiltIn {
   run(args: readonly string[]): unknown;
@@ -55,9 +58,19 @@ function keyCommands(
           "A key can be registered only by its user, after signing in with a password",
         );
       }
-      const holder = keys.get(describeKey(publicKey).fingerprint)?.user ?? user;
+      const { fingerprint } = describeKey(publicKey);
+      const holder = keys.get(fingerprint)?.user ?? user;
       if (holder !== user) {
         throw new Problem("conflict", "Another user has registered this key");
+      }
+      const others = keys.all().filter((key) =>
+        key.user === user && key.fingerprint !== fingerprint
+      );
+      if (!rights.isAdministrator && others.length >= MAX_KEYS) {
+        throw new Problem(
+          "tooLarge",
+          `You may have at most ${MAX_KEYS} API keys; revoke one first`,
+        );
       }
     },
     async run([user = "", publicKey = "", nickname = "", email = ""]) {
@@ -72,7 +85,10 @@ function keyCommands(
         uid,
         isAdministrator,
         isLocal: local.has("user", user),
-        isLocalAdministrator: local.isAdministrator(user),
+        isLocalAdministrator: local.isRootOrIn(
+          user,
+          identities.adminGroups.candidates,
+        ),
         nickname,
         email,
         registered,
@@ -95,6 +111,10 @@ function keyCommands(
 
 export function builtIns(dependencies: Dependencies): BuiltIns {
   const { audit, grants, keys, plugins } = dependencies;
+  const { identities, target } = dependencies;
+  const targetsAdmins = target.sharesAccounts
+    ? identities.adminGroups
+    : new AdminGroups([], target.prefix);
   const activity = ([revision]: readonly string[]): unknown =>
     audit.changedSince(Number(revision), ACTIVITY_PAGE).map((run) => (
       { ...run, steps: run.steps.map(({ argv, state }) => ({ argv, state })) }
@@ -102,6 +122,7 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
   return {
     queries: new Map<string, BuiltIn>([
       ["tickbird:activity", { run: activity }],
+      ["tickbird:adminGroups", { run: () => targetsAdmins.current() }],
       ["tickbird:grants", { run: () => grants.all() }],
       ["tickbird:privileges", {
         run: () => delegablePrivileges(dependencies),

@@ -1,221 +1,220 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { isBuiltIn } from "../../shared/basics/built_in.ts";
 import type { Run, RunStep } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
 import type { Audit } from "../database/audit.ts";
-import { type BuiltIns, runBuiltIn } from "./built_ins.ts";
-import { execute } from "../programs/execute.ts";
-import type { ApprovedCall, ApprovedStep } from "./plan.ts";
-import { programFor } from "../invocations/program.ts";
-import { StepOutput } from "./step_output.ts";
-import { secretsOf } from "../invocations/template.ts";
-import type { Target } from "../target/target.ts";
+import { differences, type Eyes, lookAt, type Sight } from "./looks.ts";
+import type { ApprovedStep } from "./plan.ts";
+import type { StepRunner } from "./step_runner.ts";
 
-const DEFAULT_TIMEOUT_SECONDS = 600;
-const OUTPUT_NOTICE_MS = 100;
+const MAX_NAMED = 10;
 
-export interface Machinery {
+export type Ending = Pick<Run, "outcome" | "problem">;
+
+interface Parts {
   readonly audit: Audit;
-  readonly builtIns: BuiltIns;
-  readonly target: Target;
-  readonly onOutput: (id: string) => void;
+  readonly runner: StepRunner;
+  readonly eyes: Eyes;
 }
 
-/** The program that a person would blame, which is not the `env` that sets its variables. */
-function programOf({ argv }: ApprovedCall["shown"]): string | undefined {
-  const [first, ...rest] = argv;
-  return first?.endsWith("/env") &&
-      rest.find((word) => /^\/[^=]+$/.test(word)) || first;
+/** A step of the plan that has been run, and how its things looked just before. */
+interface Attempt {
+  readonly position: number;
+  readonly approved: ApprovedStep;
+  readonly before: Sight;
+  logged: RunStep;
 }
 
-function explain(
-  { command, shown }: ApprovedCall,
-  { exitCode, output = "" }: RunStep,
-): Problem {
-  const said = output.trim().split(/\r?\n/).slice(-3).join(" ").slice(-500);
-  if (command.busy && output.includes(command.busy)) {
-    const sentence = `The system is busy; try again in a moment (${said})`;
-    return new Problem("conflict", sentence, { phrase: ["busy", said] });
-  }
-  const how = exitCode === -1
-    ? "was killed"
-    : `failed with exit code ${exitCode}`;
-  return new Problem(
-    "failed",
-    `${programOf(shown)} ${how}${said && `: ${said}`}`,
-  );
-}
+const isAbout = ({ before }: Attempt, things: ReadonlySet<string>): boolean =>
+  !things.isDisjointFrom(before);
 
-/** Carries out one logged run: each step in turn and, after a failure, the inverses. */
+/** Carries out one logged plan: each step in turn and, after a failure, the inverses. */
 export class Execution {
   readonly #id: string;
   readonly #plan: readonly ApprovedStep[];
-  readonly #machinery: Machinery;
-  readonly #secrets: readonly string[];
-  readonly #cancellation = new AbortController();
-  /** How many of the plan's own steps have begun. */
-  #started = 0;
-  #current?: { position: number; output: StepOutput };
-  #notice?: ReturnType<typeof setTimeout>;
+  readonly #parts: Parts;
+  readonly #attempts: Attempt[] = [];
+  /** The steps of a rollback are logged after those of the plan. */
+  #nextPosition: number;
 
-  constructor(
-    id: string,
-    { plan, ...machinery }: Machinery & { plan: readonly ApprovedStep[] },
-  ) {
+  constructor(id: string, plan: readonly ApprovedStep[], parts: Parts) {
     this.#id = id;
     this.#plan = plan;
-    this.#machinery = machinery;
-    this.#secrets = plan.flatMap((step) => [step, ...step.undo ?? []])
-      .flatMap(({ command, call }) => secretsOf(command, call.params));
+    this.#parts = parts;
+    this.#nextPosition = plan.length;
   }
 
-  /** Stops before the next step, or within this one if its command is `cancellable`. */
-  cancel(): void {
-    this.#cancellation.abort(
-      new Problem("conflict", "The run was cancelled", {
-        phrase: ["cancelled"],
-      }),
-    );
-  }
-
-  /** The logged entry, with what the current step has printed so far. */
-  withLiveOutput(run: Run): Run {
-    const step = run.steps[this.#current?.position ?? -1];
-    if (step) step.output = this.#current?.output.text;
-    return run;
-  }
-
-  /** `recheck` runs first, and fails the run if it throws. */
-  async perform(recheck: () => Promise<unknown>): Promise<void> {
-    const { audit } = this.#machinery;
-    const { signal } = this.#cancellation;
-    const done: RunStep[] = [];
-    let ending: Partial<Omit<Run, "steps">> = { outcome: "succeeded" };
+  /** `cancel` stops it before the next step, or within this one if its command is `cancellable`. */
+  async perform(cancel: AbortSignal): Promise<Ending> {
+    const { runner, eyes } = this.#parts;
     try {
-      await recheck();
-      for (const step of this.#plan) {
-        signal.throwIfAborted();
-        done.push(
-          await this.#runStep(step, { position: done.length, cancel: signal }),
-        );
+      for (const [position, approved] of this.#plan.entries()) {
+        const before = await lookAt(approved, eyes);
+        cancel.throwIfAborted();
+        const { step, failure } = await runner.run(approved, {
+          position,
+          cancel,
+        });
+        this.#attempts.push({ position, approved, before, logged: step });
+        if (failure) throw failure;
       }
+      return { outcome: "succeeded" };
     } catch (error) {
-      const started = this.#started;
-      const skipped = this.#plan.slice(started)
-        .map((
-          { shown },
-          index,
-        ) => [started + index, { ...shown, state: "skipped" }]);
-      audit.report(this.#id, { steps: Object.fromEntries(skipped) });
-      await this.#rollBack(done);
-      const outcome = error === signal.reason ? "cancelled" : "failed";
-      ending = { outcome, undoable: false, problem: toWire(error) };
+      skipFrom(this.#attempts.length, {
+        id: this.#id,
+        plan: this.#plan,
+        audit: this.#parts.audit,
+      });
+      return this.#recover(
+        error,
+        error === cancel.reason ? "cancelled" : "failed",
+      );
     }
-    audit.report(this.#id, { ...ending, finished: new Date().toISOString() });
+  }
+
+  /** Rolls back, and then looks at what stands. */
+  async #recover(error: unknown, outcome: Run["outcome"]): Promise<Ending> {
+    const last = this.#attempts.at(-1);
+    const unfinished = last?.logged.state === "done" ? undefined : last;
+    const leftSomething = !!unfinished && await this.#leftSomething(unfinished);
+    if (unfinished && leftSomething) await this.#reverse(unfinished);
+    const inverseFailed = !await this.#reverseFinished();
+
+    const changed = await this.#stillChanged(
+      this.#attempts.filter((attempt) =>
+        attempt !== unfinished || leftSomething
+      ),
+    );
+    // What a step without an inverse has changed was never going to be put back.
+    const excused = this.#attempts.filter(({ approved }) => !approved.undo)
+      .flatMap(({ before }) => [...before.keys()]);
+    const unexcused = changed.difference(new Set(excused));
+    // An inverse that exited with success has not worked if its things still differ.
+    for (const attempt of inverseFailed ? [] : this.#attempts) {
+      if (attempt.logged.state === "reversed" && isAbout(attempt, unexcused)) {
+        this.#mark(attempt, { state: "done" });
+      }
+    }
+    if (unfinished && (leftSomething || unfinished.before.size > 0)) {
+      const left = !leftSomething
+        ? "nothing"
+        : isAbout(unfinished, changed)
+        ? "changes"
+        : "reversed";
+      this.#mark(unfinished, { left });
+    }
+
+    const { message, code, details } = Problem.from(error);
+    const rollbackFailed = inverseFailed || unexcused.size > 0;
+    if (changed.size === 0 && !rollbackFailed) {
+      return { outcome, problem: toWire(error) };
+    }
+    const named = [...changed].slice(0, MAX_NAMED).join(", ") +
+      (changed.size > MAX_NAMED ? ", …" : "");
+    const reason = [
+      message.replace(/\.$/, ""),
+      rollbackFailed && "The rollback failed",
+      named && `Not as before the run: ${named}`,
+    ].filter(Boolean).join(". ");
+    return {
+      outcome: rollbackFailed ? "rollbackFailed" : outcome,
+      problem: toWire(
+        new Problem(rollbackFailed ? "failed" : code, reason, {
+          field: details.field,
+        }),
+      ),
+    };
+  }
+
+  /** Whether a step that did not finish has changed any of its things. */
+  async #leftSomething(
+    { approved, before, logged: { exitCode, output } }: Attempt,
+  ): Promise<boolean> {
+    const { unchangedExitCodes, busy } = approved.command;
+    // In these cases, any difference is someone else's work, which the inverse must not destroy.
+    const didNothing = exitCode === undefined ||
+      unchangedExitCodes.includes(exitCode) ||
+      (!!busy && !!output?.includes(busy));
+    if (didNothing) return false;
+    return differences(before, await lookAt(approved, this.#parts.eyes))
+      .length > 0;
   }
 
   /** Reverses finished steps, last first. Once an inverse fails, the earlier steps stand too. */
-  async #rollBack(done: readonly RunStep[]): Promise<void> {
-    let position = this.#plan.length;
+  async #reverseFinished(): Promise<boolean> {
     // A step whose inverse is empty is reversed only once all the earlier ones are.
-    let covered: Record<number, RunStep> = {};
-    const markReversed = (steps: Record<number, RunStep>): void =>
-      this.#machinery.audit.report(this.#id, { steps });
-    for (const [index, step] of [...done.entries()].reverse()) {
-      const { undo } = this.#plan[index] ?? {};
-      const reversed = { [index]: { ...step, state: "reversed" } } as const;
-      if (!undo) covered = {};
-      else if (undo.length === 0) Object.assign(covered, reversed);
-      else {
-        try {
-          for (const call of undo) {
-            await this.#runStep(call, { position: position++ });
-          }
-        } catch {
-          return;
-        }
-        markReversed(reversed);
+    let covered: Attempt[] = [];
+    for (const attempt of this.#attempts.toReversed()) {
+      const { approved: { undo }, logged: { state } } = attempt;
+      if (state !== "done") continue;
+      if (!undo) covered = [];
+      else if (undo.length === 0) covered.push(attempt);
+      else if (await this.#reverse(attempt)) {
+        this.#mark(attempt, { state: "reversed" });
+      } else return false;
+    }
+    for (const attempt of covered) this.#mark(attempt, { state: "reversed" });
+    return true;
+  }
+
+  /** Runs a step's inverse. One that exits with a failure has still worked if it is seen to have. */
+  async #reverse({ approved, before }: Attempt): Promise<boolean> {
+    const { runner, eyes } = this.#parts;
+    const differs = async (): Promise<boolean> =>
+      differences(before, await lookAt(approved, eyes)).length > 0;
+    const differed = await differs();
+    for (const call of approved.undo ?? []) {
+      // This rejects if the log is unwritable: then nothing runs, not even an inverse.
+      const { failure } = await runner.run(call, {
+        position: this.#nextPosition++,
+      })
+        .catch((failure) => ({ failure }));
+      if (failure) {
+        return call === approved.undo?.at(-1) && differed && !await differs();
       }
     }
-    markReversed(covered);
+    return true;
   }
 
-  async #runStep(
-    approved: ApprovedCall,
-    { position, cancel }: { position: number; cancel?: AbortSignal },
-  ): Promise<RunStep> {
-    const { audit } = this.#machinery;
-    const { command, shown } = approved;
-    const step: RunStep = {
-      ...shown,
-      state: "running",
-      rollback: cancel ? undefined : true,
-    };
-    // This throws if the log is unwritable, so that nothing runs, not even an inverse.
-    audit.update(this.#id, { steps: { [position]: step } });
-    if (!step.rollback) this.#started++;
-
-    const output = new StepOutput(this.#secrets);
-    const seconds = command.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS;
-    const overdue = new AbortController();
-    const timer = setTimeout(() => {
-      overdue.abort(
-        new Problem(
-          "failed",
-          `${programOf(shown)} did not finish in ${seconds} s`,
-        ),
+  /** The things that the run has changed, and that do not look as they did before it first came to them. */
+  async #stillChanged(attempts: readonly Attempt[]): Promise<Set<string>> {
+    const first = new Map<string, string>();
+    const changed = new Set<string>();
+    for (const { approved, before } of attempts) {
+      const unseen = new Map(
+        [...before].filter(([thing]) => !first.has(thing)),
       );
-    }, seconds * 1000);
-    const signal = AbortSignal.any([
-      overdue.signal,
-      ...cancel && command.cancellable ? [cancel] : [],
-    ]);
-    this.#current = { position, output };
-    try {
-      step.exitCode = await this.#start(approved, { signal, output });
-    } finally {
-      clearTimeout(timer);
-      this.#current = undefined;
-      output.end();
-      step.output = output.text;
-      const cancelled = signal.aborted && !overdue.signal.aborted;
-      const ok = command.okExitCodes.includes(step.exitCode ?? -1);
-      step.state = ok ? "done" : cancelled ? "cancelled" : "failed";
-      audit.report(this.#id, { steps: { [position]: step } });
+      if (unseen.size === 0) continue;
+      for (const [thing, seen] of unseen) first.set(thing, seen);
+      for (
+        const thing of differences(
+          unseen,
+          await lookAt(approved, this.#parts.eyes),
+        )
+      ) changed.add(thing);
     }
-    if (step.state === "done") return step;
-    throw signal.reason ?? explain(approved, step);
+    return changed;
   }
 
-  async #start(
-    { command, call }: ApprovedCall,
-    { signal, output }: { signal: AbortSignal; output: StepOutput },
-  ): Promise<number> {
-    const { builtIns, target } = this.#machinery;
-    const { command: name, params } = call;
-    const program = await programFor(command, {
-      name,
-      params,
-      target,
-      killable: command.cancellable,
-    });
-    if (isBuiltIn(program.argv[0])) {
-      const { exitCode, stderr } = await runBuiltIn(
-        builtIns.commands,
-        program.argv,
-      );
-      output.append(stderr);
-      return exitCode;
-    }
-    return execute(program, {
-      signal,
-      onOutput: (text) => {
-        output.append(text);
-        this.#notice ??= setTimeout(() => {
-          this.#notice = undefined;
-          this.#machinery.onOutput(this.#id);
-        }, OUTPUT_NOTICE_MS);
-      },
+  #mark(attempt: Attempt, change: Partial<RunStep>): void {
+    attempt.logged = { ...attempt.logged, ...change };
+    this.#parts.audit.report(this.#id, {
+      steps: { [attempt.position]: attempt.logged },
     });
   }
+}
+
+/** Logs that a plan's steps from this position on will not run. */
+export function skipFrom(
+  first: number,
+  { id, plan, audit }: {
+    id: string;
+    plan: readonly ApprovedStep[];
+    audit: Audit;
+  },
+): void {
+  const skipped = plan.slice(first).map((
+    { shown },
+    index,
+  ) => [first + index, { ...shown, state: "skipped" }]);
+  audit.report(id, { steps: Object.fromEntries(skipped) });
 }

@@ -4,9 +4,9 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { DISPATCHER } from "../../shared/basics/built_in.ts";
 import { DAY_MS } from "../../shared/basics/day.ts";
 import { parse } from "../../shared/pipes/parse.ts";
-import type { Run } from "../../shared/messages/run.ts";
 import { PATH, placesOnPath } from "../programs/own_session.ts";
 import type { Runs } from "./runs.ts";
+import type { Started } from "../../shared/messages/broker_calls.ts";
 
 export interface Job {
   readonly token: string;
@@ -47,7 +47,7 @@ function commandFor([program = "", ...words]: readonly string[]): unknown {
 export function startJob(
   { token, job, commands }: Job,
   { runs, allowDispatcher }: { runs: Runs; allowDispatcher: boolean },
-): Promise<Run> {
+): Promise<Started> {
   if (!allowDispatcher) throw new Problem("forbidden", "The dispatcher is off");
   const declared = Object.fromEntries(
     commands.map((words, index) => [`step${index}`, commandFor(words)]),

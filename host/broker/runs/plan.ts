@@ -11,13 +11,13 @@ import type {
 } from "../../shared/messages/run.ts";
 import { type Authority, authorizer } from "./authorize.ts";
 import { partsOf } from "../invocations/param_value.ts";
-import { requireProgram } from "../invocations/program.ts";
+import { requireConfined, requireProgram } from "../invocations/program.ts";
 import { fillTemplate, secretsOf } from "../invocations/template.ts";
+import { type DeclaredCall, identify, requireNew } from "./touched.ts";
+import type { Identified } from "../database/audit.ts";
 
 /** A call that fits the manifest, and that the person may make. */
-export interface ApprovedCall {
-  readonly call: CommandCall;
-  readonly command: Command;
+export interface ApprovedCall extends DeclaredCall {
   readonly shown: ShownCommand;
 }
 
@@ -28,17 +28,19 @@ export interface ApprovedStep extends ApprovedCall {
 export interface ApprovedPlan {
   readonly steps: readonly ApprovedStep[];
   readonly preview: Preview;
+  /** The accounts that it was made for. */
+  readonly identified: Identified;
   /** The calls that undo the whole plan, if it can be undone without storing a secret. */
-  readonly inverse?: readonly CommandCall[];
+  readonly inverse?: readonly ApprovedCall[];
 }
 
-function inverseOf(steps: readonly ApprovedStep[]): CommandCall[] | undefined {
+function inverseOf(steps: readonly ApprovedStep[]): ApprovedCall[] | undefined {
   const calls = steps.toReversed().flatMap(({ undo }) => undo ?? []);
   const storable = calls.every(({ command, call }) =>
     secretsOf(command, call.params).length === 0
   );
   const whole = calls.length > 0 && steps.every(({ undo }) => undo);
-  return whole && storable ? calls.map(({ call }) => call) : undefined;
+  return whole && storable ? calls : undefined;
 }
 
 /** The one checkpoint between a plugin's plan and the system. */
@@ -68,6 +70,7 @@ export async function approvePlan(
     const { argv, stdin } = fillTemplate(command, { name, params, target });
     await authorize(command, call);
     requireProgram(argv);
+    await requireConfined(command, { name, params, target });
     authority.builtIns.commands.get(argv[0] ?? "")?.permit(
       authority.actor,
       argv.slice(1),
@@ -102,17 +105,23 @@ export async function approvePlan(
       undo: step.undo && await approveUndo(step.undo),
     });
   }
+  const calls = steps.flatMap((step) => [step, ...step.undo ?? []]);
+  const identified = await identify(calls, authority.lifetimes);
+  if (!authority.undoing) requireNew(steps, identified);
   const inverse = inverseOf(steps);
   const shown = steps.map(({ shown, undo }) => ({
     ...shown,
     undo: undo?.map((u) => u.shown),
   }));
-  const digest = createHash("sha256").update(JSON.stringify(shown)).digest(
+  const digest = createHash("sha256").update(
+    JSON.stringify([shown, identified]),
+  ).digest(
     "hex",
   );
   return {
     steps,
     inverse,
+    identified,
     preview: { steps: shown, undoable: !!inverse, digest },
   };
 }

@@ -1,29 +1,58 @@
 import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { isBuiltIn } from "../../shared/basics/built_in.ts";
+import { own } from "../../shared/basics/own.ts";
 import type {
-  CommandCall,
-  PlanStep,
-  Preview,
-  Run,
+  Replanned,
+  Settlement,
+  Started,
+  UndoPreview,
+} from "../../shared/messages/broker_calls.ts";
+import {
+  planChanged,
+  type PlanStep,
+  type Preview,
+  type Run,
 } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
 import type { NewRun } from "../database/audit.ts";
-import { Execution, type Machinery } from "./execution.ts";
-import type { Grants } from "../rights/grants.ts";
-import { log } from "../os/log.ts";
+import type { AdminGroups } from "../identities/admin_groups.ts";
 import { partsOf } from "../invocations/param_value.ts";
-import { type ApprovedPlan, approvePlan } from "./plan.ts";
-import { KeyedQueue } from "../os/queue.ts";
+import type { Grants } from "../rights/grants.ts";
 import type { Sessions } from "../sessions/sessions.ts";
 import type { SignIn } from "../sessions/sign_in.ts";
-import { requireUndoable } from "./undoable.ts";
+import type { Lifetimes } from "../target/lifetimes.ts";
+import { finishLeftover } from "./leftovers.ts";
+import type { Eyes } from "./looks.ts";
+import { type ApprovedPlan, approvePlan } from "./plan.ts";
+import { requireRoomInLog } from "./quota.ts";
+import { Schedule } from "./schedule.ts";
+import { type Machinery, stepName } from "./step_runner.ts";
+import { Tickets } from "./tickets.ts";
+import { requireSameAccounts } from "./touched.ts";
+import { logged, takeTurn } from "./turn.ts";
+import {
+  examineUndo,
+  mayOverwrite,
+  requireUndoable,
+  undoOf,
+} from "./undoable.ts";
 
 interface Dependencies extends Machinery {
   readonly sessions: Sessions;
   readonly signIn: SignIn;
   readonly grants: Grants;
+  readonly lifetimes: Lifetimes;
+  readonly adminGroups: AdminGroups;
+  readonly stateFolder: string;
   readonly manifestOf: (plugin: string) => Manifest;
+  readonly lookWith: (plugin: string) => Eyes["query"];
+  /** Is told of each user who comes to own an entry. */
+  readonly onOwner: (name: string) => void;
+  /** Has the front make a run's plan again, or check an undo again. */
+  readonly replan: (
+    request: { planId: string; ticket: string; active: string[] },
+  ) => Promise<Replanned>;
 }
 
 interface PlanRequest {
@@ -41,121 +70,191 @@ type About =
     "plugin" | "task" | "title" | "titles" | "mark" | "subject" | "undoes"
   >
   & { token: string };
-type Confirmation = { readonly digest?: string; readonly requestId?: string };
+interface Confirmation {
+  readonly digest?: string;
+  readonly requestId?: string;
+  /** Absent where the steps depend on nothing that could change, as a dispatcher job's do. */
+  readonly planned?: { readonly planId: string; readonly runsEnded: number };
+}
+type RunRequest = PlanRequest & About & Confirmation;
 type RunName = { readonly token: string; readonly id: string };
+
+const isParallel = ({ steps }: ApprovedPlan): boolean =>
+  steps.every(({ command }) => command.parallel);
 
 /** Previews, starts, cancels and undoes runs. */
 export class Runs {
+  readonly schedule: Schedule;
   readonly #deps: Dependencies;
-  readonly #queue = new KeyedQueue();
-  readonly #active = new Map<
-    string,
-    { execution: Execution; ended: Promise<void> }
-  >();
-  #closing = false;
+  readonly #tickets: Tickets;
+  readonly #closing = new AbortController();
 
   constructor(dependencies: Dependencies) {
-    this.#deps = dependencies;
+    const { audit, scopes, sessions, manifestOf } = this.#deps = dependencies;
+    this.schedule = new Schedule(scopes);
+    this.#tickets = new Tickets(sessions);
+    const leftovers = audit.running();
+    const kept = leftovers.flatMap(({ id, steps }) =>
+      steps.map((_, position) => stepName(id, position))
+    );
+    scopes.forget((step) => !kept.includes(step));
+    for (const run of leftovers) {
+      const manifest = Promise.try(() => manifestOf(run.plugin)).catch(() =>
+        undefined
+      );
+      this.schedule.add({ ...run, parallel: false }, async () => {
+        const { commands } = (await manifest)?.permissions ?? {};
+        const commandOf = ({ command }: { command: string }) =>
+          own(commands, command);
+        await finishLeftover(run, {
+          audit,
+          scopes,
+          commandOf,
+          signal: this.#closing.signal,
+        });
+      });
+    }
   }
 
   async preview(request: PlanRequest): Promise<Preview> {
     return (await this.#approve(request)).preview;
   }
 
-  async start(request: PlanRequest & About & Confirmation): Promise<Run> {
+  async start(request: RunRequest): Promise<Started> {
     const { audit } = this.#deps;
-    const { digest, requestId, undoes } = request;
-    const entry = await this.#entryFor(request);
+    const { token, digest, requestId, undoes } = request;
+    const log = await this.#loggerFor(request);
     const plan = await this.#approveToRun(request).catch(Problem.from);
 
-    // From here to the entry nothing waits, so two equal requests cannot both pass.
+    // Nothing waits between here and the new entry, so two equal requests cannot both pass.
     const earlier = requestId !== undefined &&
-      audit.findRequest(entry.user, requestId);
-    if (earlier) return earlier;
+      audit.findRequest(log.user, requestId);
+    if (earlier) return { run: earlier };
     if (plan instanceof Problem) {
-      audit.add({ ...entry, outcome: "refused", problem: toWire(plan) });
+      log.add({ outcome: "refused", problem: toWire(plan) });
       throw plan;
     }
-    if (digest !== undefined && digest !== plan.preview.digest) {
-      const sentence =
-        "The commands have changed since the preview; look at them again";
-      throw new Problem("conflict", sentence, {
-        field: "digest",
-        phrase: ["planChanged"],
-      });
-    }
-    if (this.#closing) {
+    if (this.#closing.signal.aborted) {
       throw new Problem("unavailable", "The server is shutting down");
     }
-    if (undoes) requireUndoable(audit.get(undoes), audit);
-    const steps = plan.steps.map(({ shown }) => ({
-      ...shown,
-      state: "waiting" as const,
-    }));
-    const run = audit.add({ ...entry, outcome: "running", steps }, {
-      ...plan,
-      requestId,
-    });
-    this.#launch(run, { request, plan });
+    this.#requireConfirmed(plan, { digest, undoes });
+    const { steps, ...extras } = logged(plan);
+    const ticket = this.#deps.sessions.extend(token);
+    let run: Run;
+    try {
+      run = log.add({ outcome: "running", steps }, { ...extras, requestId });
+    } catch (error) {
+      this.#deps.sessions.close(ticket);
+      throw error;
+    }
+    this.#launch(run, { request: { ...request, token: ticket }, plan });
     if (undoes) audit.update(undoes, { undoneBy: run.id });
-    return run;
+    return { run, ticket };
   }
 
   async refuse(request: About & Pick<NewRun, "problem">): Promise<void> {
-    const entry = await this.#entryFor(request);
-    this.#deps.audit.add({
-      ...entry,
+    (await this.#loggerFor(request)).add({
       outcome: "refused",
       problem: request.problem,
     });
   }
 
-  async previewUndo(
-    name: RunName,
-  ): Promise<Preview & { calls: CommandCall[] }> {
-    requireUndoable(await this.get(name), this.#deps.audit);
-    const request = await this.#undoRequest(name);
-    return { ...await this.preview(request), calls: [...request.steps] };
+  async previewUndo(name: RunName): Promise<UndoPreview> {
+    const { audit } = this.#deps;
+    const run = await this.get(name);
+    const by = this.#tickets.runOf(name.token);
+    requireUndoable(run, audit, by);
+    const request = { ...undoOf(run, audit), token: name.token };
+    const undo = await this.#approve(request);
+    const overwritten = examineUndo(run, { undo, audit, by });
+    return {
+      ...undo.preview,
+      digest: digestOfUndo(undo, overwritten),
+      calls: [...request.steps],
+      caution: overwritten && toWire(mayOverwrite(overwritten)),
+    };
   }
 
-  async undo(request: RunName & Confirmation): Promise<Run> {
-    return this.start({ ...request, ...await this.#undoRequest(request) });
+  async undo(request: RunName & Confirmation): Promise<Started> {
+    return this.start({
+      ...request,
+      ...undoOf(await this.get(request), this.#deps.audit),
+    });
   }
 
   async cancel(name: RunName): Promise<void> {
-    this.#active.get((await this.get(name)).id)?.execution.cancel();
+    this.schedule.cancel((await this.get(name)).id);
   }
 
   /** People see their own runs, and administrators all. */
   async get({ token, id }: RunName): Promise<Run> {
     const { rights } = await this.#deps.sessions.actor(token, { renew: false });
     const run = this.#deps.audit.get(id);
-    if (!run || !(rights.isAdministrator || run.user === rights.name)) {
-      throw noSuchRun(id);
-    }
-    return this.#active.get(id)?.execution.withLiveOutput(run) ?? run;
+    const isOwn = run?.user === rights.name && !run.userIsGone;
+    if (!run || !(rights.isAdministrator || isOwn)) throw noSuchRun(id);
+    return this.schedule.get(id)?.runner?.withLiveOutput(run) ?? run;
   }
 
-  async ended(id: string): Promise<Run> {
-    await this.#active.get(id)?.ended;
+  /** Waits for a run's end. Its own ticket is enough for that, even if the run has locked its owner out. */
+  async ended({ token, id }: RunName): Promise<Run> {
+    if (this.#tickets.runOf(token) !== id) await this.get({ token, id });
+    await this.schedule.get(id)?.ended;
+    return this.#entry(id);
+  }
+
+  /** Takes the front's last word on a run that has ended, and with it the run's ticket. */
+  settle({ ticket, problem, seal }: Settlement): Run {
+    const id = this.#tickets.runOf(ticket);
+    if (id === undefined || this.schedule.get(id)) {
+      throw new Problem(
+        "forbidden",
+        "Only the request that started a run can settle it, once it has ended",
+      );
+    }
+    this.#tickets.release(ticket);
+    const change = problem
+      ? { outcome: "failed" as const, undoable: false, problem }
+      : seal;
+    if (change && this.#entry(id).outcome === "succeeded") {
+      this.#deps.audit.report(id, change);
+    }
+    return this.#entry(id);
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort();
+    const wereActive = this.schedule.ids;
+    await this.schedule.close();
+    // The front is given a moment to check the runs that have just ended, and to tell who started them.
+    await this.#tickets.released(
+      wereActive.filter((id) => !this.schedule.get(id)),
+    );
+  }
+
+  #entry(id: string): Run {
     const run = this.#deps.audit.get(id);
     if (!run) throw noSuchRun(id);
     return run;
   }
 
-  /** Cancels what can be cancelled, and waits for the rest and for every rollback. */
-  async close(): Promise<void> {
-    this.#closing = true;
-    const active = [...this.#active.values()];
-    if (active.length) log("waiting for the running Tasks to stop");
-    for (const { execution } of active) execution.cancel();
-    await Promise.allSettled(active.map(({ ended }) => ended));
-  }
-
-  async #entryFor(about: About): Promise<Omit<NewRun, "outcome">> {
+  /** Gives the means to log a request as its sender's, within their quota. */
+  async #loggerFor(
+    about: About,
+  ): Promise<
+    {
+      user: string;
+      add(
+        fields: Pick<NewRun, "outcome" | "problem" | "steps">,
+        extras?: Parameters<Machinery["audit"]["add"]>[1],
+      ): Run;
+    }
+  > {
     const { token, plugin, task, title, titles, mark, subject, undoes } = about;
+    if (this.#tickets.runOf(token)) {
+      throw new Problem("forbidden", "A run's ticket cannot start another run");
+    }
     const { rights, address } = await this.#deps.sessions.actor(token);
-    return {
+    const entry = {
       user: rights.name,
       address,
       plugin,
@@ -166,85 +265,112 @@ export class Runs {
       subject,
       undoes,
     };
+    return {
+      user: rights.name,
+      add: (fields, extras) => {
+        requireRoomInLog(rights, this.#deps);
+        this.#deps.onOwner(rights.name);
+        return this.#deps.audit.add({ ...entry, ...fields }, extras);
+      },
+    };
   }
 
   async #approve(
     { token, plugin, steps, undoes, manifest }: PlanRequest,
   ): Promise<ApprovedPlan> {
-    const { sessions, grants, target, builtIns, manifestOf } = this.#deps;
-    const actor = await sessions.actor(token);
-    const authority = { actor, grants, target, builtIns, undoing: !!undoes };
     return approvePlan(steps, {
-      ...authority,
-      manifest: manifest ?? manifestOf(plugin),
+      ...this.#deps,
+      actor: await this.#deps.sessions.actor(token),
+      undoing: !!undoes,
+      manifest: manifest ?? this.#deps.manifestOf(plugin),
     });
   }
 
   async #approveToRun(request: PlanRequest): Promise<ApprovedPlan> {
+    const { target, signIn, sessions } = this.#deps;
     const plan = await this.#approve(request);
     const runsPrograms = plan.steps.some(({ shown }) =>
       !isBuiltIn(shown.argv[0])
     );
-    if (runsPrograms) this.#deps.target.requireChangeable();
+    if (runsPrograms) target.requireChangeable();
     for (const { command, call } of plan.steps) {
       const [password] = partsOf(call.params[command.confirmWith ?? ""]);
-      if (password === undefined) continue;
-      await this.#deps.signIn.confirm(
-        await this.#deps.sessions.actor(request.token),
-        password,
-      );
+      if (password !== undefined) {
+        await signIn.confirm(await sessions.actor(request.token), password);
+      }
     }
     return plan;
   }
 
-  #launch(
-    run: Run,
-    { request, plan }: { request: PlanRequest; plan: ApprovedPlan },
+  /** Throws unless this is the plan that the person confirmed and, for an undo, the log allows it. */
+  #requireConfirmed(
+    plan: ApprovedPlan,
+    { digest, undoes, by }: { digest?: string; undoes?: string; by?: string },
   ): void {
-    const execution = new Execution(run.id, {
-      ...this.#deps,
-      plan: plan.steps,
-    });
-    const key = plan.steps.every(({ command }) => command.parallel)
-      ? run.id
-      : run.plugin;
-    // While a run waits its turn, rights can be revoked and names can be taken.
-    const waits = this.#queue.isBusy(key);
-    const recheck = (): Promise<unknown> =>
-      waits ? this.#approve(request) : Promise.resolve();
-    const ended = this.#queue.run(key, () => execution.perform(recheck))
-      .finally(() => this.#active.delete(run.id));
-    ended.catch((error) =>
-      log(`run ${run.id} stopped: ${Problem.from(error).message}`)
-    );
-    this.#active.set(run.id, { execution, ended });
+    const { audit } = this.#deps;
+    let overwritten: Run | undefined;
+    if (undoes) {
+      const run = audit.get(undoes);
+      requireUndoable(run, audit, by);
+      overwritten = examineUndo(run, { undo: plan, audit, by });
+    }
+    if (digest === digestOfUndo(plan, overwritten)) return;
+    if (overwritten) throw mayOverwrite(overwritten);
+    if (digest !== undefined) throw planChanged();
   }
 
-  async #undoRequest(name: RunName): Promise<PlanRequest & About> {
-    const { id, plugin, task, title, titles, subject } = await this.get(name);
-    const steps = this.#deps.audit.inverseOf(id) ?? [];
-    const opposite = {
-      added: "removed",
-      removed: "added",
-      changed: "changed",
-    } as const;
-    const reversed = subject &&
-      {
-        ...subject,
-        note: undefined,
-        event: subject.event && opposite[subject.event],
-      };
-    return {
-      token: name.token,
-      plugin,
-      task,
-      title,
-      titles,
-      subject: reversed,
-      steps,
-      undoes: id,
-    };
+  /** `request` carries the run's ticket, since the session that it came from may end at any time. */
+  #launch(
+    run: Run,
+    { request, plan }: { request: RunRequest; plan: ApprovedPlan },
+  ): void {
+    const { id, plugin } = run;
+    const { target, lookWith } = this.#deps;
+    const eyes = { target, query: lookWith(plugin) };
+    const refresh = (): Promise<ApprovedPlan> =>
+      this.#refresh(id, { request, plan });
+    this.schedule.add(
+      { id, plugin, parallel: isParallel(plan) },
+      (active) => takeTurn(run, { ...this.#deps, eyes, active, plan, refresh }),
+    );
+    this.#tickets.add(request.token, {
+      id,
+      ended: this.schedule.get(id)?.ended,
+    });
   }
+
+  /** If one of the plugin's runs has ended since a plan was made, makes it again and checks it again. */
+  async #refresh(
+    id: string,
+    { request, plan }: { request: RunRequest; plan: ApprovedPlan },
+  ): Promise<ApprovedPlan> {
+    const { token: ticket, plugin, planned, digest, undoes } = request;
+    if (!planned || !this.schedule.hasEndedSince(plugin, planned.runsEnded)) {
+      return plan;
+    }
+    const again = await this.#deps.replan({
+      planId: planned.planId,
+      ticket,
+      active: this.schedule.ids,
+    });
+    // An undo's steps come from the log, whatever the front says.
+    const { steps, subject } = undoes || !again ? request : again;
+    const fresh = await this.#approveToRun({ ...request, steps });
+    requireSameAccounts(plan.identified, fresh.identified);
+    this.#requireConfirmed(fresh, { digest, undoes, by: id });
+    // It has not waited for the plugin's other runs, which these commands would have had to.
+    if (isParallel(plan) && !isParallel(fresh)) throw planChanged();
+    this.#deps.audit.replan(id, { ...logged(fresh), subject });
+    return fresh;
+  }
+}
+
+/** A preview's digest confirms the caution that came with it too, so a newer one must be seen again. */
+function digestOfUndo(
+  { preview: { digest } }: ApprovedPlan,
+  overwritten: Run | undefined,
+): string {
+  return overwritten ? `${digest}-${overwritten.id}` : digest;
 }
 
 function noSuchRun(id: string): Problem {

@@ -1,37 +1,133 @@
 // What the log itself says against an undo.
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { notUndoable, type Run } from "../../shared/messages/run.ts";
+import {
+  type CommandCall,
+  notUndoable,
+  type Run,
+} from "../../shared/messages/run.ts";
 import type { Audit } from "../database/audit.ts";
+import type { ApprovedPlan } from "./plan.ts";
+import { carriesContent, namesIn, requireSameAccounts } from "./touched.ts";
 
 /** Whether anything that a run did, or is about to do, is still in force. */
 function stands({ steps, undoneBy }: Run, audit: Audit): boolean {
   if (undoneBy && audit.get(undoneBy)?.outcome === "succeeded") return false;
-  return steps.some(({ state, rollback }) =>
-    !rollback && ["waiting", "running", "done", "interrupted"].includes(state)
+  return steps.some(({ state, rollback, left }) =>
+    !rollback &&
+    (left === "changes" ||
+      ["waiting", "running", "done", "interrupted"].includes(state))
   );
 }
 
-export function requireUndoable(run: Run | undefined, audit: Audit): void {
+function changedSince(names: readonly string[], { title }: Run): Problem {
+  const listed = names.join(", ");
+  return new Problem(
+    "conflict",
+    `Cannot undo this run: ${listed} has changed since, by “${title}”`,
+    { phrase: ["laterRun", listed, title] },
+  );
+}
+
+/** Throws unless the run can be undone. `by` is the undo that is asking, once it is in the log. */
+export function requireUndoable(
+  run: Run | undefined,
+  audit: Audit,
+  by?: string,
+): asserts run is Run {
   if (run?.outcome !== "succeeded" || !run.undoable) throw notUndoable();
   // An undo that failed may be tried again.
-  const outcome = run.undoneBy && audit.get(run.undoneBy)?.outcome;
+  const outcome = run.undoneBy !== by && run.undoneBy &&
+    audit.get(run.undoneBy)?.outcome;
   if (outcome === "running" || outcome === "succeeded") {
     throw new Problem("conflict", "This run is already undone", {
       phrase: ["alreadyUndone"],
     });
   }
-  // Removing an Item also takes what later runs gave it, which its Attributes may not show.
-  if (run.subject?.event !== "added") return;
-  const later = audit.laterOnSameItems(run).find((other) =>
-    stands(other, audit)
+}
+
+/**
+ * Throws if the undo would act on something other than what the run left. Otherwise it gives the
+ * newest later run whose work the undo may overwrite, if there is one.
+ */
+export function examineUndo(
+  run: Run,
+  { undo, audit, by }: { undo: ApprovedPlan; audit: Audit; by?: string },
+): Run | undefined {
+  const { touched } = audit.extrasOf(run.id);
+  requireSameAccounts(touched?.after ?? {}, undo.identified);
+  // An inverse that brings content, or names nothing, may put a whole file back as it was.
+  const rewrites = undo.steps.filter(carriesContent).map(namesIn);
+  if (undo.steps.every((step) => namesIn(step).length === 0)) rewrites.push([]);
+  const made = new Set(
+    run.subject?.event === "added" ? run.subject.selectors : [],
   );
-  if (!later) return;
-  const made = new Set(run.subject.selectors);
-  const names =
-    later.subject?.selectors.filter((name) => made.has(name)).join(", ") ?? "";
-  throw new Problem(
+  // Runs from before identities were stored have only the log to show that an account was replaced.
+  const unidentified = new Set(
+    touched
+      ? []
+      : Object.keys(undo.identified).map((key) => key.replace(/^\w+ /, "")),
+  );
+  if (rewrites.length + made.size + unidentified.size === 0) return undefined;
+
+  let overwritten: Run | undefined;
+  for (const later of audit.later(run)) {
+    // A run that waits behind this undo will be planned again after it.
+    const comesAfter = by !== undefined &&
+      later.steps.every(({ state }) => state === "waiting");
+    if (comesAfter || !stands(later, audit)) continue;
+    const { selectors = [], event } = later.subject ?? {};
+    // Removing an Item also takes what later runs gave it, which its Attributes may not show.
+    const changed = selectors.filter((name) =>
+      made.has(name) ||
+      (unidentified.has(name) && (event === "added" || event === "removed"))
+    );
+    if (changed.length > 0) throw changedSince(changed, later);
+    // A later change to the run's own Items is judged by their Attributes, which the front compares.
+    const isOnOwnItems = selectors.length > 0 &&
+      later.subject?.category === run.subject?.category &&
+      selectors.every((name) => run.subject?.selectors.includes(name));
+    if (isOnOwnItems || overwritten) continue;
+    const theirs = audit.extrasOf(later.id).touched;
+    const mayShareFile = (names: readonly string[]): boolean =>
+      !theirs || theirs.writesUnnamed || names.length === 0 ||
+      names.some((name) => theirs.names.includes(name));
+    if (rewrites.some(mayShareFile)) overwritten = later;
+  }
+  return overwritten;
+}
+
+export function mayOverwrite({ title, subject }: Run): Problem {
+  const later = [`“${title}”`, subject?.selectors.join(", ")].filter(Boolean)
+    .join(": ");
+  return new Problem(
     "conflict",
-    `Cannot undo this run: ${names} has changed since, by “${later.title}”`,
-    { phrase: ["laterRun", names, later.title] },
+    `This undo puts earlier content back, which may overwrite what a later run did (${later}). It runs only from its preview, or with that preview's digest`,
+    { field: "digest", phrase: ["mayOverwrite", later] },
   );
+}
+
+const OPPOSITE = {
+  added: "removed",
+  removed: "added",
+  changed: "changed",
+} as const;
+
+/** The steps that undo a run, and what the log will say of them. */
+export function undoOf(
+  { id, plugin, task, title, titles, subject }: Run,
+  audit: Audit,
+): Pick<Run, "plugin" | "task" | "title" | "titles" | "subject" | "undoes"> & {
+  steps: readonly CommandCall[];
+} {
+  return {
+    ...{ plugin, task, title, titles },
+    subject: subject &&
+      {
+        ...subject,
+        note: undefined,
+        event: subject.event && OPPOSITE[subject.event],
+      },
+    steps: audit.extrasOf(id).inverse ?? [],
+    undoes: id,
+  };
 }

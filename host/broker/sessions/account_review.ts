@@ -1,10 +1,11 @@
-// Ends grants and keys for good, but only on evidence: a directory that does not know an account
-// may just be out of reach. What is kept meanwhile is of no use, since each use looks it up again.
+// Ends the grants and keys of accounts that are gone. That is done only on evidence, because a
+// directory that does not know an account may just be out of reach. A grant or key that is kept in
+// the meantime does nothing, since its account is looked up again at each use.
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { accountsIn, type Grant, type Grants } from "../rights/grants.ts";
 import type { Identities, Identity } from "../identities/identities.ts";
 import { LocalAccounts } from "../identities/local_accounts.ts";
-import { idOf } from "../identities/name_service.ts";
+import { type AccountKind, idOf } from "../identities/name_service.ts";
 import type { Key, Keys } from "./keys.ts";
 import { log } from "../os/log.ts";
 import type { Sessions } from "./sessions.ts";
@@ -29,19 +30,26 @@ export function departureWatch(grants: Grants, keys: Keys): () => void {
     if (allGrants.length + allKeys.length === 0) return;
     const local = new LocalAccounts();
     if (!local.isWhole) return;
+    /** Whether an account has left the local files, or a local one now hides a directory's. */
+    const hasMoved = (
+      { kind, name, isLocal }: {
+        kind: AccountKind;
+        name: string;
+        isLocal?: boolean;
+      },
+    ): boolean => isLocal !== undefined && isLocal !== local.has(kind, name);
     for (const grant of allGrants) {
-      const hasMoved = accountsIn(grant).some(({ kind, name, isLocal }) =>
-        isLocal === !local.has(kind, name)
-      );
-      if (hasMoved) grants.remove(grant);
+      if (accountsIn(grant).some(hasMoved)) grants.remove(grant);
     }
     for (const { isLocal, user, fingerprint } of allKeys) {
-      if (isLocal === !local.has("user", user)) keys.remove(fingerprint);
+      if (hasMoved({ kind: "user", name: user, isLocal })) {
+        keys.remove(fingerprint);
+      }
     }
   }
 
   return () => {
-    // Each removal is itself a change.
+    // Removing a grant or key is itself a change, which calls this function again.
     if (isRunning) return;
     isRunning = true;
     try {
@@ -52,17 +60,28 @@ export function departureWatch(grants: Grants, keys: Keys): () => void {
   };
 }
 
+/** A directory's account that is missing may be out of reach, so only a local one counts as gone. */
+function ownerIsGone(key: Key, now: Identity | undefined): boolean {
+  const wasInDirectory = key.isLocal === false;
+  return now ? now.barred || now.uid !== key.uid : !wasInDirectory;
+}
+
 /** The key as it should now be stored, or undefined if it has ended. */
 function reviewedKey(
   key: Key,
-  { now, local }: { now?: Identity; local: LocalAccounts },
+  { now, local, adminGroups }: {
+    now?: Identity;
+    local: LocalAccounts;
+    adminGroups: readonly string[];
+  },
 ): Key | undefined {
-  if (now ? now.barred || now.uid !== key.uid : key.isLocal !== false) {
-    return undefined;
-  }
-  const isLocalAdministrator = local.isAdministrator(key.user);
-  if (key.isAdministrator && !isLocalAdministrator && !now?.isAdministrator) {
-    return key.isLocalAdministrator === false ? key : undefined;
+  if (ownerIsGone(key, now)) return undefined;
+  const isLocalAdministrator = local.isRootOrIn(key.user, adminGroups);
+  const isDemoted = key.isAdministrator && !isLocalAdministrator &&
+    !now?.isAdministrator;
+  if (isDemoted) {
+    const wasThroughDirectory = key.isLocalAdministrator === false;
+    return wasThroughDirectory ? key : undefined;
   }
   const isLocal = key.isLocal ?? local.has("user", key.user);
   return { ...key, isLocal, isLocalAdministrator };
@@ -85,7 +104,11 @@ export function accountReview(
     // It may have been revoked or registered again meanwhile.
     if (stored !== JSON.stringify(key)) return;
     if (!local.isWhole || !new LocalAccounts().isWhole) return;
-    const reviewed = reviewedKey(key, { now, local });
+    const reviewed = reviewedKey(key, {
+      now,
+      local,
+      adminGroups: identities.adminGroups.candidates,
+    });
     if (!reviewed) keys.remove(key.fingerprint);
     else if (JSON.stringify(reviewed) !== stored) keys.put(reviewed);
   }
@@ -100,12 +123,11 @@ export function accountReview(
           `${kind} ${name}`,
           () => idOf(kind, name),
         );
-        if (now === id) {
-          if (isLocal === undefined) {
-            grants.noteOrigin({ ...account, isLocal: local.has(kind, name) });
-          }
-        } else if (now !== undefined || isLocal !== false) {
+        const mayBeOutOfReach = now === undefined && isLocal === false;
+        if (now !== id && !mayBeOutOfReach) {
           if (new LocalAccounts().isWhole) grants.remove(grant);
+        } else if (now === id && isLocal === undefined) {
+          grants.noteOrigin({ ...account, isLocal: local.has(kind, name) });
         }
       }
     }

@@ -17,7 +17,7 @@ export interface Actor {
   readonly sessionId: string;
   readonly address: string;
   readonly rights: Rights;
-  /** A one-time link counts, since it proves more than a password does. */
+  /** Whether the session was opened with a password, or with a one-time link, which proves more. */
   readonly showedPassword: boolean;
 }
 
@@ -33,6 +33,8 @@ export interface Entrant {
 interface Session extends Client, Entrant {
   readonly id: string;
   lastUsed: number;
+  /** Set for the copy that `extend` makes, which does not end from lack of use. */
+  readonly isExtension?: true;
   /** Its rights when last asked for, as JSON. */
   lastRights?: string;
 }
@@ -42,8 +44,13 @@ interface Dependencies {
   readonly grantsOf: (identity: Identity) => Promise<Rights["grants"]>;
   /** Called when a session is found to have ended, or to have other rights than before. */
   readonly onChange?: () => void;
+  /** Is told who a session's account is, each time that the session is used. */
+  readonly onSeen?: (identity: Identity) => void;
   readonly now?: () => number;
 }
+
+const sessionEnded = (): Problem =>
+  new Problem("unauthorized", "The session has ended; sign in again");
 
 /** Sessions live in memory alone, so none outlives the broker. */
 export class Sessions {
@@ -51,14 +58,16 @@ export class Sessions {
   readonly #identities: Identities;
   readonly #grantsOf: Dependencies["grantsOf"];
   readonly #onChange?: () => void;
+  readonly #onSeen: Dependencies["onSeen"];
   readonly #now: () => number;
 
   constructor(
-    { identities, grantsOf, onChange, now = Date.now }: Dependencies,
+    { identities, grantsOf, onChange, onSeen, now = Date.now }: Dependencies,
   ) {
     this.#identities = identities;
     this.#grantsOf = grantsOf;
     this.#onChange = onChange;
+    this.#onSeen = onSeen;
     this.#now = now;
   }
 
@@ -77,8 +86,19 @@ export class Sessions {
     return token;
   }
 
+  /** Gives a second token for a session, which holds until it is closed or the account is barred. */
+  extend(token: string): string {
+    const session = this.#byToken.get(token);
+    if (!session) throw sessionEnded();
+    const extension = newSecret();
+    this.#byToken.set(extension, { ...session, isExtension: true });
+    return extension;
+  }
+
   close(token: string): void {
-    if (this.#byToken.delete(token)) this.#onChange?.();
+    const session = this.#byToken.get(token);
+    this.#byToken.delete(token);
+    if (session && !session.isExtension) this.#onChange?.();
   }
 
   /** Throws `unauthorized` unless the session, and the account behind it, are still good. */
@@ -88,7 +108,7 @@ export class Sessions {
       await this.#rightsOf(session);
     if (!session || !rights) {
       this.close(token);
-      throw new Problem("unauthorized", "The session has ended; sign in again");
+      throw sessionEnded();
     }
     const before = session.lastRights;
     session.lastRights = JSON.stringify(rights);
@@ -117,16 +137,17 @@ export class Sessions {
     if (!then) return { name, isAdministrator: true, grants: [] };
     const now = await this.#identities.get(name);
     if (!isStill(then, now) || holds?.() === false) return undefined;
+    this.#onSeen?.(now);
     if (via === "localhost") {
       return { name, isAdministrator: false, grants: [] };
     }
-    // Without root, an administrator could do no more than the user who started the server.
+    // Whoever a server without root runs as is its administrator, since it can do only what they can.
     const isAdministrator = now.isAdministrator || now.uid === Deno.uid();
     return { name, isAdministrator, grants: await this.#grantsOf(now) };
   }
 
-  #isIdle({ browser, lastUsed }: Session): boolean {
-    return this.#now() - lastUsed >
-      (browser ? BROWSER_IDLE_SECONDS : TOKEN_IDLE_SECONDS) * 1000;
+  #isIdle({ browser, lastUsed, isExtension }: Session): boolean {
+    return !isExtension && this.#now() - lastUsed >
+        (browser ? BROWSER_IDLE_SECONDS : TOKEN_IDLE_SECONDS) * 1000;
   }
 }

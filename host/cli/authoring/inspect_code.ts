@@ -22,8 +22,6 @@ const ANSWER_MS = 15_000;
 export interface Code extends Description {
   /** Each Task's fields. */
   readonly fields: ReadonlyMap<string, readonly string[]>;
-  /** Why a Task cannot even be described, by its short name. */
-  readonly brokenTasks: ReadonlyMap<string, string>;
   /** The actions of each protocol class that the code has. */
   readonly actions: ReadonlyMap<string, readonly string[]>;
 }
@@ -93,7 +91,7 @@ export async function inspectCode(copy: PluginCopy): Promise<Code> {
     files: encodeFiles(copy.files, /\.properties$/),
     privilegedQueries: [],
   });
-  const failures = new Map<string, string>();
+  // What cannot be described is left out here, and reported by the check of whatever names it.
   const ask = async (
     keys: string[],
     call: (key: string) => Promise<unknown>,
@@ -103,22 +101,17 @@ export async function inspectCode(copy: PluginCopy): Promise<Code> {
       (key) =>
         call(key).then(
           (record) => [[key, Object.keys(record ?? {})] as const],
-          (error) => {
-            failures.set(key, Problem.from(error).message);
-            return [];
-          },
+          () => [],
         ),
     );
     return new Map(answers.flat());
   };
-  const fields = await ask(
-    description.tasks,
-    async (task) => (await peer.call("taskSchema", { task })).properties,
-  );
   return {
     ...description,
-    fields,
-    brokenTasks: new Map(failures),
+    fields: await ask(
+      description.tasks,
+      async (task) => (await peer.call("taskSchema", { task })).properties,
+    ),
     actions: await ask(
       Object.keys(classes),
       (className) => peer.call("describeClass", { className }),

@@ -116,6 +116,10 @@ export class Client implements Disposable {
     }
   }
 
+  get isOpen(): boolean {
+    return this.#socket.readyState === WebSocket.OPEN;
+  }
+
   async call<Reply>(className: string, args: unknown): Promise<Reply> {
     const [namespace, name] = className.split("/");
     const id = `${this.#nextId++}`;

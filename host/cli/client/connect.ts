@@ -7,6 +7,10 @@ import { Client } from "./client.ts";
 import type { ValuesOf } from "../console/command.ts";
 import { ask } from "../console/terminal.ts";
 import { findLocalServer } from "../places/local_server.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+
+const RESTART_MS = 30_000;
+const RETRY_MS = 500;
 
 export const STATE_FLAG = {
   state: { value: "DIR", help: "The state folder of the local server" },
@@ -50,6 +54,9 @@ function checkedUrl(text: string): string {
   return url.href;
 }
 
+/** The password is asked for once, although a command may have to sign in again. */
+let password: Promise<string> | undefined;
+
 /** Connects and signs in: to the local server as whoever started it, unless the flags say otherwise. */
 export async function connect(
   flags: ValuesOf<typeof CLIENT_FLAGS>,
@@ -57,9 +64,12 @@ export async function connect(
   const local = flags.url
     ? undefined
     : findLocalServer(flags.state ?? defaultStateFolder());
-  const client = await Client.open(
-    local?.url ?? checkedUrl(flags.url ?? ""),
-    flags.fingerprint ?? local?.fingerprint,
+  using failing = new DisposableStack();
+  const client = failing.use(
+    await Client.open(
+      local?.url ?? checkedUrl(flags.url ?? ""),
+      flags.fingerprint ?? local?.fingerprint,
+    ),
   );
   const token = Deno.env.get("TICKBIRD_TOKEN");
   if (local && !flags.user) {
@@ -68,10 +78,24 @@ export async function connect(
     await client.call("rpc/auth_token", { token });
   } else {
     const username = flags.user ?? userInfo().username;
-    await client.call("rpc/auth", {
-      username,
-      password: await ask(`Password of ${username}`, { secret: true }),
-    });
+    password ??= ask(`Password of ${username}`, { secret: true });
+    await client.call("rpc/auth", { username, password: await password });
   }
+  failing.move();
   return client;
+}
+
+/** Connects to a server that is restarting. */
+export async function reconnect(
+  flags: ValuesOf<typeof CLIENT_FLAGS>,
+): Promise<Client> {
+  for (const deadline = Date.now() + RESTART_MS;; await sleep(RETRY_MS)) {
+    try {
+      return await connect(flags);
+    } catch (error) {
+      if (Problem.from(error).code !== "unavailable" || Date.now() > deadline) {
+        throw error;
+      }
+    }
+  }
 }

@@ -3,13 +3,20 @@ import type { ShownPreview } from "../../shared/messages/views.ts";
 import type { Client } from "./client.ts";
 import { follow } from "./task_progress.ts";
 import { columns, plain, print, printJson } from "../console/terminal.ts";
+import { type CLIENT_FLAGS, reconnect } from "./connect.ts";
+import type { ValuesOf } from "../console/command.ts";
 
-interface RunOptions {
+interface RunOptions extends ValuesOf<typeof CLIENT_FLAGS> {
   readonly preview?: boolean;
-  readonly json?: boolean;
   readonly digest?: string;
   readonly "request-id"?: string;
 }
+
+const LEFT = {
+  nothing: "changed nothing",
+  reversed: "part reversed",
+  changes: "part stands",
+};
 
 function printPreview(
   { captions, undoable, digest, warning }: ShownPreview,
@@ -48,6 +55,7 @@ export async function perform(
   const { run, message, captions } = await follow(client, {
     ...await client.call<{ run: string }>("sysadm/tasks", start),
     quiet: json,
+    reconnect: () => reconnect(options),
   });
   const succeeded = run.outcome === "succeeded";
   const warning = run.confirmed === false
@@ -66,9 +74,9 @@ export async function perform(
     );
   } else {
     const rows = run.steps.map((
-      { state },
+      { state, left },
       at,
-    ) => [state, plain(captions[at]?.line)]);
+    ) => [left ? `${state}, ${LEFT[left]}` : state, plain(captions[at]?.line)]);
     print(columns(rows));
   }
   if (!succeeded) {

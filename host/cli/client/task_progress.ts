@@ -2,6 +2,7 @@ import { fromWire } from "../../shared/messages/values.ts";
 import type { RunModel, ViewEvent } from "../../shared/messages/views.ts";
 import type { Client } from "./client.ts";
 import { plain } from "../console/terminal.ts";
+import { Problem } from "../../../plugins/sdk/problem.ts";
 
 /** How much of the output already shown is looked for in the next, which is only its last part. */
 const OVERLAP = 256;
@@ -14,12 +15,15 @@ function unseen(output: string, seen: string): string {
 }
 
 /** Follows a run to its end, with its commands and their output on standard error. Ctrl-C cancels it. */
-export async function follow(
+async function followOn(
   client: Client,
-  { run: id, quiet }: { run: string; quiet: boolean },
+  { run: id, quiet, seen }: {
+    run: string;
+    quiet: boolean;
+    seen: Map<number, string>;
+  },
 ): Promise<RunModel> {
   const { promise, resolve, reject } = Promise.withResolvers<RunModel>();
-  const seen = new Map<number, string>();
   client.onEvent = (_, args) => {
     const { model, problem } = args as ViewEvent & { model?: RunModel };
     if (!model) return reject(problem && fromWire(problem));
@@ -57,5 +61,38 @@ export async function follow(
     return await Promise.race([promise, client.closed]);
   } finally {
     Deno.removeSignalListener("SIGINT", cancel);
+  }
+}
+
+/** The same, also if the server restarts meanwhile, as it does when the run upgrades or restarts it. */
+export async function follow(
+  first: Client,
+  { reconnect, ...options }: {
+    run: string;
+    quiet: boolean;
+    reconnect: () => Promise<Client>;
+  },
+): Promise<RunModel> {
+  using held = new DisposableStack();
+  const seen = new Map<number, string>();
+  for (let client = first;;) {
+    const ended = await followOn(client, { ...options, seen }).catch(
+      Problem.from,
+    );
+    if (!(ended instanceof Problem)) return ended;
+    if (client.isOpen) throw ended;
+    if (!options.quiet) {
+      console.error("The server has stopped; waiting for it to come back.");
+    }
+    client = held.use(
+      await reconnect().catch((error) => {
+        throw new Problem(
+          "unavailable",
+          `The server stopped during run ${options.run}, whose result Activity will show: ${
+            Problem.from(error).message
+          }`,
+        );
+      }),
+    );
   }
 }

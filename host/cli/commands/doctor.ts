@@ -15,6 +15,7 @@ import {
   settingsFrom,
 } from "../settings/serve_flags.ts";
 import { columns, plain, print, printJson } from "../console/terminal.ts";
+import { checkAdministrators } from "../doctor/administrators.ts";
 
 function checkFrontUser(name: string): Promise<Diagnosis[]> {
   return frontAccount(name).then(
@@ -41,6 +42,7 @@ async function examine(
   return {
     ...plainChecks,
     PAM: await checkPam(stage),
+    Admins: await checkAdministrators(settings.adminGroups),
     Walls: await checkWalls(stage),
     ...settings.frontUser && { User: await checkFrontUser(settings.frontUser) },
   };

@@ -5,7 +5,11 @@ import { openState } from "../../broker/database/state.ts";
 import type { BrokerSettings } from "../../broker/settings.ts";
 import { isWildcard } from "../../shared/basics/listener_url.ts";
 import { isWithin } from "../../shared/basics/within.ts";
-import { bundledPluginFolders, registriesWith } from "../places/paths.ts";
+import {
+  bundledPluginFolders,
+  inProduct,
+  registriesWith,
+} from "../places/paths.ts";
 import { hostOf } from "../settings/address.ts";
 import type { Settings } from "../settings/serve_flags.ts";
 import { build } from "./build.ts";
@@ -65,6 +69,9 @@ export async function brokerSettings(
     sources: {
       bundled: bundledPluginFolders(),
       dev,
+      firstNames: JSON.parse(
+        Deno.readTextFileSync(inProduct("plugins/first_names.json")),
+      ),
       registries: registriesWith(settings.registry),
     },
   };

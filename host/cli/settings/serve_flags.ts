@@ -22,6 +22,7 @@ export interface Settings {
   readonly product?: string;
   /** Plugin folders that are trusted because the command line names them. */
   readonly dev: readonly string[];
+  readonly adminGroups: readonly string[];
   readonly keepLogDays?: number;
   readonly frontUser?: string;
   /** Whether `root` is the demo's practice machine. */
@@ -78,6 +79,12 @@ export const SERVE_FLAGS = {
     value: "NAME",
     help: "Run the web server as this account, in place of a spare uid",
   },
+  "admin-group": {
+    value: "NAME",
+    repeatable: true,
+    help:
+      "Make this group's members administrators, in place of those that sudo trusts",
+  },
   "allow-dispatcher": {
     help: "Let administrators run any command through rpc/dispatcher",
   },
@@ -104,6 +111,7 @@ export function settingsFrom(flags: ValuesOf<typeof SERVE_FLAGS>): Settings {
     keepLogDays: flags["keep-log"] === undefined
       ? undefined
       : parseKeepLog(flags["keep-log"]),
+    adminGroups: flags["admin-group"] ?? [],
     frontUser: flags["front-user"],
     practice: false,
     allowDispatcher: !!flags["allow-dispatcher"],

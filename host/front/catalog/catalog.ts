@@ -27,6 +27,7 @@ import {
 import type { AnyScope, Scope } from "./scope.ts";
 import { requireSight, seenIn, seenItem } from "./sight.ts";
 import { Signal } from "./signal.ts";
+import { own } from "../../shared/basics/own.ts";
 
 const SANDBOX_BUNDLE = /^Sysadm(Util|UI)P/;
 const NO_ITEMS: readonly Item[] = [];
@@ -99,9 +100,11 @@ export class Catalog {
 
   /** Each plugin in `changed` is gone, or is replaced by the one of its name in `plugins`. */
   update(
-    { changed, plugins, folders }: Pick<Boot, "plugins" | "folders"> & {
-      changed: readonly string[];
-    },
+    { changed, plugins, folders, meanings }:
+      & Pick<Boot, "plugins" | "folders" | "meanings">
+      & {
+        changed: readonly string[];
+      },
   ): void {
     this.#folders = folders;
     this.#registryChanged.emit();
@@ -120,13 +123,20 @@ export class Catalog {
       this.plugins.flatMap((plugin) =>
         plugin.namesIn(folder).map((name) => ({ name, plugin }))
       );
+    const meaningAs = (kind: string) => (name: string): string | undefined =>
+      own(meanings, `${kind}/${name}`);
     this.categories = new Directory(
       "Category",
       this.plugins.flatMap((p) => categoriesOf(p)),
+      meaningAs("category"),
     );
-    this.tasks = new Directory("Task", named("task"));
-    this.tasksets = new Directory("Taskset", named("metatask"));
-    this.trees = new Directory("tree", named("tree"));
+    this.tasks = new Directory("Task", named("task"), meaningAs("task"));
+    this.tasksets = new Directory(
+      "Taskset",
+      named("metatask"),
+      meaningAs("metatask"),
+    );
+    this.trees = new Directory("tree", named("tree"), meaningAs("tree"));
     this.pluginsChanged.emit();
   }
 

@@ -7,15 +7,24 @@ export interface Named {
   readonly plugin: InstalledPlugin;
 }
 
-/** Things of one kind, found by qualified name, or by short name where only one has it. */
+/**
+ * Things of one kind, found by qualified name or by short name. A short name means what it first
+ * meant on this machine. One that has no recorded meaning is good while only one thing has it.
+ */
 export class Directory<Entry extends Named> {
   readonly all: readonly Entry[];
   readonly #kind: string;
   readonly #byName: ReadonlyMap<string, Entry[]>;
+  readonly #meaningOf: (shortName: string) => string | undefined;
 
-  constructor(kind: string, all: readonly Entry[]) {
+  constructor(
+    kind: string,
+    all: readonly Entry[],
+    meaningOf: (shortName: string) => string | undefined = () => undefined,
+  ) {
     this.#kind = kind;
     this.all = all;
+    this.#meaningOf = meaningOf;
     this.#byName = new Map([
       ...Map.groupBy(all, ({ name }) => shortNameOf(name)),
       ...Map.groupBy(all, ({ name }) => name),
@@ -25,9 +34,11 @@ export class Directory<Entry extends Named> {
   /** A plugin's short names mean its own things first. */
   find(name: string, from?: InstalledPlugin): Entry | undefined {
     const found = this.#byName.get(name) ?? [];
-    return found.length === 1
-      ? found[0]
-      : found.find(({ plugin }) => plugin === from);
+    const own = found.find(({ plugin }) => plugin === from);
+    if (own) return own;
+    const meaning = this.#meaningOf(name);
+    if (meaning) return found.find((entry) => entry.name === meaning);
+    return found.length === 1 ? found[0] : undefined;
   }
 
   get(name: string, from?: InstalledPlugin): Entry {
@@ -36,12 +47,19 @@ export class Directory<Entry extends Named> {
     const rivals = this.#byName.get(name)?.map((rival) => rival.name).join(
       " or ",
     );
-    if (rivals) {
+    if (!rivals) {
+      throw new Problem("notFound", `There is no ${this.#kind} named ${name}`);
+    }
+    const meaning = this.#meaningOf(name);
+    if (meaning) {
       throw new Problem(
-        "invalid",
-        `More than one ${this.#kind} is ${name}: say ${rivals}`,
+        "notFound",
+        `On this machine ${name} means ${meaning}, which is not loaded; for another, say ${rivals}`,
       );
     }
-    throw new Problem("notFound", `There is no ${this.#kind} named ${name}`);
+    throw new Problem(
+      "invalid",
+      `More than one ${this.#kind} is ${name}: say ${rivals}`,
+    );
   }
 }

@@ -20,7 +20,7 @@ const redactedItems = new WeakMap<Item, Item>();
 function covers(
   rights: Rights,
   { visibility, plugin }: LiveCategory,
-  item: string | undefined | typeof SOME_ITEM,
+  item: string | typeof SOME_ITEM,
 ): boolean {
   return rights.isAdministrator || visibility.everyone ||
     visibility.privileges.some((name) =>
@@ -57,16 +57,13 @@ export function seenItem(
   category: LiveCategory,
   item: Item,
 ): Item | undefined {
-  const { owner, restricted, item: itemAttr } = category.visibility;
+  const { owner, restricted } = category.visibility;
   if (rights.isAdministrator) return item;
   const owners = typeof owner === "object"
     ? readSequence(item, owner)
     : [owner && attributeOf(item, owner)];
   if (owners.includes(rights.name)) return item;
-  const name = itemAttr
-    ? attributeOf(item, itemAttr)?.toString()
-    : item.selector;
-  if (!covers(rights, category, name)) return undefined;
+  if (!covers(rights, category, item.selector)) return undefined;
   if (restricted.length === 0) return item;
   return redactedItems.getOrInsertComputed(
     item,

@@ -91,20 +91,25 @@ export class Jobs {
     this.#jobs.set(id, job);
     announce("pending");
     try {
-      const { id: run, started } = await this.#broker.call("startJob", {
-        token,
-        job: id,
-        commands: commands.map(splitWords),
-      });
+      const { run: { id: run, started }, ticket = token } = await this.#broker
+        .call("startJob", {
+          token,
+          job: id,
+          commands: commands.map(splitWords),
+        });
       job.run = run;
       announce("running", { time_started: started });
-      this.#broker.call("awaitRun", { id: run }).then((ended) => {
-        announce("finished", {
-          ...outputsOf(ended, commands),
-          time_started: started,
-          time_finished: ended.finished,
-        });
-      }, fail);
+      this.#broker.call("awaitRun", { token: ticket, id: run }).then(
+        (ended) => {
+          this.#broker.notify("settleRun", { ticket });
+          announce("finished", {
+            ...outputsOf(ended, commands),
+            time_started: started,
+            time_finished: ended.finished,
+          });
+        },
+        fail,
+      );
     } catch (error) {
       fail(error);
       throw error;

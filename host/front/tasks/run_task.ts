@@ -13,6 +13,7 @@ import { type TaskInput, TaskRequest } from "./task_request.ts";
 import { captionsOf, TaskResources } from "../views/task_resources.ts";
 import { verifierOf } from "./verify_run.ts";
 import type { Context } from "./context.ts";
+import type { Expectation } from "./run_tracker.ts";
 
 export const Confirmation = z.object({
   digest: z.string().optional().describe(
@@ -150,24 +151,37 @@ export async function startTask(
     return earlier ? same(earlier) : logRefusal(error, request, context);
   }
   const { steps, subject } = plan;
-  const before = subject?.event === "changed"
-    ? await everyItemOf(context, subject)
-    : [];
+  const expectationOf = async (
+    { steps, subject }: Plan,
+  ): Promise<Expectation> => ({
+    before: subject?.event === "changed"
+      ? await everyItemOf(context, subject)
+      : [],
+    timeoutMs: task.eventTimeoutMs,
+    verify: verifierOf(steps, context),
+  });
   const run = same(
-    await catalog.broker.call("run", {
-      ...about(request, context),
-      steps,
+    await runs.start({
+      viewer: scope.viewer,
+      plugin: task.plugin,
       subject,
-      digest,
-      requestId,
-      mark,
+      expectation: await expectationOf(plan),
+      start: (planned) =>
+        catalog.broker.call("run", {
+          ...about(request, context),
+          ...{ steps, subject, digest, requestId, mark, planned },
+        }),
+      async again(scope) {
+        const fresh = await planOf(
+          new TaskRequest(input, { ...context, scope }),
+        );
+        return {
+          plan: { steps: fresh.steps, subject: fresh.subject },
+          expectation: await expectationOf(fresh),
+        };
+      },
     }),
   );
-  runs.follow(run, {
-    before,
-    timeoutMs: task.eventTimeoutMs,
-    verify: verifierOf(run, steps, context),
-  });
   remember(await personal.of(scope.viewer), task.plugin, plan.products);
   return run;
 }
@@ -175,9 +189,12 @@ export async function startTask(
 /** Waits for a run's end and its Item event. Throws unless it succeeded. */
 export async function success(
   { id }: Run,
-  { runs }: Context,
+  { runs, scope }: Context,
 ): Promise<{ result: "success"; run: string; warning?: string }> {
-  const { outcome, problem, confirmed, subject } = await runs.settled(id);
+  const { outcome, problem, confirmed, subject } = await runs.settled(
+    id,
+    scope.viewer,
+  );
   if (outcome !== "succeeded") {
     throw fromWire({
       code: "failed",

@@ -1,7 +1,7 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { Live } from "../catalog/live.ts";
-import { Scope } from "../catalog/scope.ts";
+import { Scope, type Viewer } from "../catalog/scope.ts";
 import { Signal } from "../catalog/signal.ts";
 import type { Run, Subject } from "../../shared/messages/run.ts";
 import type { WireProblem } from "../../shared/messages/values.ts";
@@ -12,67 +12,166 @@ import {
   type SubjectItems,
   tracesOf,
 } from "./subject.ts";
+import type {
+  Replanned,
+  Settlement,
+  Started,
+} from "../../shared/messages/broker_calls.ts";
+import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
+import { categoriesOf } from "../catalog/live_category.ts";
 
 /** Gives the reason why a run whose commands all succeeded did not work, if its plugin finds one. */
-export type RunVerifier = () => Promise<WireProblem | undefined>;
+export type RunVerifier = (
+  run: Run,
+  ticket: string,
+) => Promise<WireProblem | undefined>;
 
-interface Expectation {
+export interface Expectation {
   readonly before: SubjectItems;
   readonly timeoutMs: number;
   readonly verify: RunVerifier;
 }
 
-/** Sees runs through to their Item event, whether or not anyone is still looking. */
+/** A plan, and what will show that it has worked. */
+export interface Prepared {
+  readonly plan: Replanned;
+  readonly expectation: Expectation;
+}
+
+interface Launch {
+  readonly viewer: Viewer;
+  readonly plugin: InstalledPlugin;
+  readonly subject?: Subject;
+  readonly expectation: Expectation;
+  /** Makes the plan again, or checks the undo again, for a viewer that holds the run's ticket. */
+  readonly again: (scope: Scope) => Promise<Prepared>;
+  /** Asks the broker to start the run. */
+  readonly start: (
+    planned: { planId: string; runsEnded: number },
+  ) => Promise<Started>;
+}
+
+const overlap = (a: Subject | undefined, b: Subject | undefined): boolean =>
+  !!a && a.category === b?.category &&
+  !new Set(a.selectors).isDisjointFrom(new Set(b.selectors));
+
+/** Sees runs through from their turn to their Item event, whether or not anyone is still looking. */
 export class RunTracker {
   /** Emits when any run has changed. */
   readonly changed: Signal = new Signal();
   readonly #catalog: Catalog;
-  readonly #unsettled = new Map<string, Promise<void>>();
+  readonly #plans = new Map<string, Launch>();
+  readonly #unsettled = new Map<
+    string,
+    { subject?: Subject; settled: Promise<Run> }
+  >();
 
   constructor(catalog: Catalog) {
     this.#catalog = catalog;
   }
 
-  follow({ id, outcome }: Run, expectation: Expectation): void {
-    if (outcome !== "running" || this.#unsettled.has(id)) return;
-    const settled = this.#settle(id, expectation)
-      .catch((error) =>
-        console.error("%s", `run ${id}: ${Problem.from(error).message}`)
-      )
-      .finally(() => {
-        this.#unsettled.delete(id);
-        this.changed.emit();
-      });
-    this.#unsettled.set(id, settled);
+  /** Gives the run as soon as it is in the log. */
+  async start(launch: Launch): Promise<Run> {
+    // The broker may ask for the plan again before it has answered, so the plan has a name of its own.
+    const planId = crypto.randomUUID();
+    this.#plans.set(planId, launch);
+    using forgetting = new DisposableStack();
+    forgetting.defer(() => this.#plans.delete(planId));
+    const { run, ticket } = await launch.start({
+      planId,
+      runsEnded: launch.viewer.runsEnded,
+    });
+    if (!ticket) return run;
+    const held = forgetting.move();
+    const expected = (): Expectation =>
+      (this.#plans.get(planId) ?? launch).expectation;
+    const settled = this.#settle(run.id, { ticket, expected }).finally(() => {
+      held.dispose();
+      this.#unsettled.delete(run.id);
+      this.changed.emit();
+    });
+    settled.catch((error) =>
+      console.error("%s", `run ${run.id}: ${Problem.from(error).message}`)
+    );
+    this.#unsettled.set(run.id, { subject: run.subject, settled });
+    return run;
+  }
+
+  /** Answers the broker when a run's turn has come and other runs have ended since it was planned. */
+  async replan(
+    { planId, ticket, active }: {
+      planId: string;
+      ticket: string;
+      active: readonly string[];
+    },
+  ): Promise<Replanned> {
+    const launch = this.#plans.get(planId);
+    if (!launch) {
+      throw new Problem(
+        "unavailable",
+        "The web server restarted while this run was waiting, so it cannot be planned again",
+      );
+    }
+    // An earlier run on the same Items must have seen how it left them before this one changes them.
+    await Promise.allSettled(
+      this.#unsettled.entries()
+        .filter(([id, { subject }]) =>
+          !active.includes(id) && overlap(subject, launch.subject)
+        )
+        .map(([, { settled }]) => settled),
+    );
+    await Promise.allSettled(
+      categoriesOf(launch.plugin).map((category) =>
+        category.sync({ reload: true })
+      ),
+    );
+    const session = await this.#catalog.broker.call("session", {
+      token: ticket,
+      renew: false,
+    });
+    using scope = new Scope({ ...launch.viewer, ...session, token: ticket });
+    const { plan, expectation } = await launch.again(scope);
+    this.#plans.set(planId, { ...launch, expectation });
+    return plan;
   }
 
   isSettled(id: string): boolean {
     return !this.#unsettled.has(id);
   }
 
-  async settled(id: string): Promise<Run> {
-    await Promise.all([
-      this.#catalog.broker.call("awaitRun", { id }),
-      this.#unsettled.get(id),
-    ]);
-    return this.#catalog.broker.call("awaitRun", { id });
+  settled(id: string, { token }: Viewer): Promise<Run> {
+    return this.#unsettled.get(id)?.settled ??
+      this.#catalog.broker.call("awaitRun", { token, id });
   }
 
-  async #settle(id: string, expectation: Expectation): Promise<void> {
+  async #settle(
+    id: string,
+    { ticket, expected }: { ticket: string; expected: () => Expectation },
+  ): Promise<Run> {
     const { broker } = this.#catalog;
-    const { outcome, subject, steps } = await broker.call("awaitRun", { id });
+    const run = await broker.call("awaitRun", { token: ticket, id });
+    const verdict = await this.#judge(run, { ticket, expectation: expected() })
+      .catch((error) => {
+        console.error("%s", `run ${id}: ${Problem.from(error).message}`);
+        return {};
+      });
+    return broker.call("settleRun", { ticket, ...verdict });
+  }
+
+  async #judge(
+    run: Run,
+    { ticket, expectation }: { ticket: string; expectation: Expectation },
+  ): Promise<Omit<Settlement, "ticket">> {
+    const { outcome, subject, steps } = run;
     // No event follows a plan without steps.
-    if (outcome !== "succeeded" || steps.length === 0) return;
-    const problem = await expectation.verify();
-    if (problem) return broker.call("failRun", { id, problem });
-    if (!subject) return;
+    if (outcome !== "succeeded" || steps.length === 0) return {};
+    const problem = await expectation.verify(run, ticket);
+    if (problem || !subject) return { problem };
     const { now, confirmed } = await this.#awaitEvent(subject, expectation);
-    await broker.call("sealRun", {
-      id,
-      confirmed,
-      fingerprint: now ? fingerprintOf(subject, now) : "",
-      traces: now && tracesOf(subject, now),
-    });
+    const fingerprint = now ? fingerprintOf(subject, now) : "";
+    return {
+      seal: { confirmed, fingerprint, traces: now && tracesOf(subject, now) },
+    };
   }
 
   async #awaitEvent(

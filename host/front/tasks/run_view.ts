@@ -76,12 +76,13 @@ export const runView = defineView({
         ? undefined
         : translate(problem, language).reason;
     // The record stays readable when its Items cannot be shown.
-    const result = succeeded || run.outcome === "failed"
-      ? await resultOf(run, task, context).catch((error) => ({
-        ...nothing,
-        fault: faultOf(Problem.from(error)),
-      }))
-      : nothing;
+    const result =
+      succeeded || run.outcome === "failed" || run.outcome === "rollbackFailed"
+        ? await resultOf(run, task, context).catch((error) => ({
+          ...nothing,
+          fault: faultOf(Problem.from(error)),
+        }))
+        : nothing;
     return {
       run: {
         ...withoutHashes(run),

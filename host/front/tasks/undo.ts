@@ -8,7 +8,7 @@ import {
   type Preview,
   type Run,
 } from "../../shared/messages/run.ts";
-import { toWire } from "../../shared/messages/values.ts";
+import { toWire, type WireProblem } from "../../shared/messages/values.ts";
 import type { ShownPreview } from "../../shared/messages/views.ts";
 import { reusedRequestId } from "./request_mark.ts";
 import {
@@ -21,12 +21,15 @@ import { fingerprintOf, type SubjectItems, tracesOf } from "./subject.ts";
 import { TaskResources } from "../views/task_resources.ts";
 import { verifierOf } from "./verify_run.ts";
 import type { Context } from "./context.ts";
+import type { Expectation } from "./run_tracker.ts";
+import { translate } from "../views/language.ts";
 
 const MAX_NAMED = 5;
 
 interface Undoable {
   readonly task: TaskResources;
   readonly preview: Preview;
+  readonly caution?: WireProblem;
   readonly steps: readonly CommandCall[];
   /** The run's Items, which are as it left them. */
   readonly now: SubjectItems;
@@ -58,7 +61,7 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
   const { catalog, scope } = context;
   const { token, locale } = scope.viewer;
   const { id, subject } = run;
-  const { calls: steps, ...preview } = await catalog.broker.call(
+  const { calls: steps, caution, ...preview } = await catalog.broker.call(
     "previewUndo",
     { token, id },
   );
@@ -75,7 +78,7 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
   }
   const now = await everyItemOf(context, subject);
   if (!subject || fingerprintOf(subject, now) === run.fingerprint) {
-    return { task, preview, steps, now };
+    return { task, preview, caution, steps, now };
   }
   // Nobody saw how the run left its Items, as when the front died during it.
   if (!run.fingerprint) throw notUndoable();
@@ -97,10 +100,16 @@ export async function previewUndo(
   context: Context,
 ): Promise<ShownPreview> {
   const run = await runNamed(id, context);
-  const { task, preview } = await examine(run, context);
+  const { task, preview, caution } = await examine(run, context);
   const names = run.subject?.selectors.join(", ");
-  const warning = task.get("undoWarning") &&
-    task.resources.format("Task.undoWarning", names);
+  const language = {
+    resources: context.catalog.resources,
+    locale: context.scope.viewer.locale,
+  };
+  const warning = [
+    task.get("undoWarning") && task.resources.format("Task.undoWarning", names),
+    caution && `${translate(caution, language).reason}.`,
+  ].filter(Boolean).join(" ") || undefined;
   return { ...withCaptions(task, preview), warning };
 }
 
@@ -108,7 +117,8 @@ export async function startUndo(
   input: Confirmation & { run: string },
   context: Context,
 ): Promise<Run> {
-  const { catalog: { broker }, runs, scope: { viewer: { token } } } = context;
+  const { catalog: { broker }, runs, scope: { viewer } } = context;
+  const { token } = viewer;
   const { run: id, digest, requestId } = input;
   const run = await runNamed(id, context);
   const verdict = await examine(run, context).catch(Problem.from);
@@ -126,11 +136,21 @@ export async function startUndo(
     });
     throw verdict;
   }
-  const undoing = await broker.call("undo", { token, id, digest, requestId });
-  runs.follow(undoing, {
-    before: verdict.now,
-    timeoutMs: verdict.task.eventTimeoutMs,
-    verify: verifierOf(undoing, verdict.steps, context),
+  const expectationOf = ({ task, now, steps }: Undoable): Expectation => ({
+    before: now,
+    timeoutMs: task.eventTimeoutMs,
+    verify: verifierOf(steps, context),
   });
-  return undoing;
+  return runs.start({
+    viewer,
+    plugin: verdict.task.plugin,
+    subject: run.subject,
+    expectation: expectationOf(verdict),
+    start: (planned) =>
+      broker.call("undo", { token, id, digest, requestId, planned }),
+    again: async (scope) => ({
+      plan: null,
+      expectation: expectationOf(await examine(run, { ...context, scope })),
+    }),
+  });
 }

@@ -1,18 +1,17 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { Scope } from "../catalog/scope.ts";
-import type { CommandCall, Run } from "../../shared/messages/run.ts";
+import type { CommandCall } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
 import type { RunVerifier } from "./run_tracker.ts";
 import type { Context } from "./context.ts";
 
 export function verifierOf(
-  { task, started }: Run,
   steps: readonly CommandCall[],
   { catalog, scope: { viewer } }: Context,
 ): RunVerifier {
-  return async () => {
-    // The request that started the run may be long over.
-    using scope = new Scope(viewer);
+  return async ({ task, started }, ticket) => {
+    // The request that started the run, and its session, may be long over.
+    using scope = new Scope({ ...viewer, token: ticket });
     const plugin = catalog.tasks.find(task)?.plugin;
     const code = await plugin?.sandbox.describe().catch(() => undefined);
     if (!plugin || !code?.verifiesRuns) return undefined;

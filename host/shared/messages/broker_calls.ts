@@ -31,6 +31,10 @@ export type Listener = z.infer<typeof Listener>;
 export const TaskFolders = z.record(z.string(), z.array(z.string()));
 export type TaskFolders = z.infer<typeof TaskFolders>;
 
+/** By `<kind>/<short name>`, the qualified name that it first meant on this machine. */
+export const Meanings = z.record(z.string(), z.string());
+export type Meanings = z.infer<typeof Meanings>;
+
 export const PluginFiles = z.object({
   manifest: Manifest,
   /** Resource files and pictures. The front never gets a plugin's code. */
@@ -54,6 +58,7 @@ export const Boot = z.object({
   bundles: FileSet,
   plugins: z.array(PluginFiles),
   folders: TaskFolders,
+  meanings: Meanings,
 });
 export type Boot = z.infer<typeof Boot>;
 
@@ -61,6 +66,8 @@ export const SessionInfo = z.object({
   /** Tells sessions apart without being a secret. */
   id: z.string(),
   rights: Rights,
+  /** How many runs had ended at this moment. */
+  runsEnded: z.int(),
 });
 export type SessionInfo = z.infer<typeof SessionInfo>;
 
@@ -97,7 +104,38 @@ const About = Token.extend({
 const Confirmation = {
   digest: z.string().optional(),
   requestId: requestId.optional(),
+  /** The front's name for the plan, and `runsEnded` from before it began to make it. */
+  planned: z.object({ planId: z.string().max(100), runsEnded: z.int() }),
 };
+
+/** `ticket` acts for the run's owner until the run is settled. A retried request gets none. */
+export const Started = z.object({ run: Run, ticket: token.optional() });
+export type Started = z.infer<typeof Started>;
+
+export const UndoPreview = Preview.extend({
+  calls: z.array(CommandCall),
+  /** Set if the undo may overwrite a later run. It then runs only with this preview's digest. */
+  caution: WireProblem.optional(),
+});
+export type UndoPreview = z.infer<typeof UndoPreview>;
+
+export const Settlement = z.object({
+  ticket: token,
+  /** Why a run whose commands all succeeded did not have its effect. */
+  problem: WireProblem.optional(),
+  /** How the run left its Items. */
+  seal: z.object({
+    fingerprint: z.string().max(100),
+    traces: ShortTexts.optional(),
+    confirmed: z.boolean(),
+  }).optional(),
+});
+export type Settlement = z.infer<typeof Settlement>;
+
+/** A Task's plan as it is now. For an undo, which is only checked again, there is none. */
+export const Replanned = z.object({ steps: Plan, subject: Subject.optional() })
+  .nullable();
+export type Replanned = z.infer<typeof Replanned>;
 
 /** What the broker serves to the front. */
 export const brokerCalls = {
@@ -151,7 +189,7 @@ export const brokerCalls = {
       mark: RequestMark.optional(),
       ...Confirmation,
     }),
-    result: Run,
+    result: Started,
   },
   /** Logs a refusal that the front made on the broker's rules. */
   refuse: {
@@ -166,28 +204,18 @@ export const brokerCalls = {
       job: z.string().max(200),
       commands: z.array(z.array(z.string()).min(1)).min(1).max(100),
     }),
-    result: Run,
+    result: Started,
   },
   previewUndo: {
     params: RunName,
-    result: Preview.extend({ calls: z.array(CommandCall) }),
+    result: UndoPreview,
   },
-  undo: { params: RunName.extend(Confirmation), result: Run },
+  undo: { params: RunName.extend(Confirmation), result: Started },
   cancel: { params: RunName },
   getRun: { params: RunName, result: Run },
   findRun: { params: Token.extend({ requestId }), result: Run.nullable() },
-  /** Needs no session, since a run outlives the one that started it. */
-  awaitRun: { params: z.object({ id: z.string() }), result: Run },
-  sealRun: {
-    params: z.object({
-      id: z.string(),
-      fingerprint: z.string().max(100),
-      traces: ShortTexts.optional(),
-      confirmed: z.boolean(),
-    }),
-  },
-  /** In place of `sealRun`, for a run whose commands succeeded without having their effect. */
-  failRun: { params: z.object({ id: z.string(), problem: WireProblem }) },
+  awaitRun: { params: RunName, result: Run },
+  settleRun: { params: Settlement, result: Run },
 
   startSandbox: { params: z.object({ id: z.int(), plugin: z.string() }) },
   stopSandbox: {
@@ -206,10 +234,20 @@ export const frontCalls = {
       changed: z.array(z.string()),
       plugins: z.array(PluginFiles),
       folders: TaskFolders,
+      meanings: Meanings,
     }),
   },
   /** What a plugin asks for, as shown for approval. Working that out needs no root. */
   statementsFor: { params: Versions, result: z.array(Statement) },
+  /** A run's turn has come, and its plan may be stale. `active` names the runs that have not ended. */
+  replan: {
+    params: z.object({
+      planId: z.string(),
+      ticket: token,
+      active: z.array(z.string()),
+    }),
+    result: Replanned,
+  },
   /** Some session may have ended, or some user's rights changed. */
   rightsChanged: { params: Nothing },
   runChanged: { params: z.object({ id: z.string() }) },

@@ -27,7 +27,7 @@ export const Preview = z.object({
     ShownCommand.extend({ undo: z.array(ShownCommand).optional() }),
   ),
   undoable: z.boolean(),
-  /** Names exactly these steps. A run that is given it refuses any others. */
+  /** Names exactly these steps, and the accounts that they are for. A run that is given it refuses any others. */
   digest: z.string(),
 });
 export type Preview = z.infer<typeof Preview>;
@@ -45,6 +45,8 @@ export const RunStep = ShownCommand.extend({
   ]),
   /** Whether this step ran in order to reverse an earlier one. */
   rollback: z.boolean().optional(),
+  /** For a step that did not finish: whether it was seen to leave nothing, had its part reversed, or left changes. */
+  left: z.enum(["nothing", "reversed", "changes"]).optional(),
   exitCode: z.int().optional(),
   output: z.string().optional(),
 });
@@ -76,6 +78,8 @@ export const Run = z.object({
   started: z.string(),
   finished: z.string().optional(),
   user: z.string(),
+  /** Set once that account has been deleted or renamed, so that a namesake does not own the run. */
+  userIsGone: z.boolean().optional(),
   address: z.string(),
   plugin: z.string(),
   task: z.string(),
@@ -89,6 +93,7 @@ export const Run = z.object({
     "running",
     "succeeded",
     "failed",
+    "rollbackFailed",
     "cancelled",
     "interrupted",
     "refused",
@@ -112,6 +117,15 @@ export function withoutHashes(
   { mark: _mark, fingerprint: _fingerprint, traces: _traces, ...run }: Run,
 ): Run {
   return run;
+}
+
+export function planChanged(): Problem {
+  const sentence =
+    "The commands have changed since the preview; look at them again";
+  return new Problem("conflict", sentence, {
+    field: "digest",
+    phrase: ["planChanged"],
+  });
 }
 
 export function notUndoable(): Problem {

@@ -9,6 +9,7 @@ const Entry = z.object({
   revision: z.int(),
   started: z.string(),
   user: z.string(),
+  userIsGone: z.boolean().optional(),
   address: z.string(),
   plugin: z.string(),
   task: z.string(),
@@ -36,6 +37,8 @@ function itemOf(entry: z.infer<typeof Entry>): Item {
           [locale, title],
         ) => [`title_${locale}`, title]),
       ),
+      // A later account of the same name does not get to see the run.
+      owner: entry.userIsGone ? undefined : entry.user,
       time: entry.started.slice(0, 19).replace("T", " "),
       items: subject?.selectors.join(", "),
       reason: problem?.reason,

@@ -1,6 +1,5 @@
 import type { Attributes } from "@tickbird/sdk";
 import type { Counters, Pair, Pairs } from "./counters.ts";
-import { usedMemory } from "./memory.ts";
 
 /** What the named totals have gained. One that is new, or was reset, has gained nothing. */
 function gained(
@@ -54,7 +53,7 @@ export function ratesOf(
     load5: now.load[1],
     load15: now.load[2],
     memoryTotal: memory("MemTotal"),
-    memoryUsed: usedMemory(now),
+    memoryUsed: memory("MemTotal") - memory("MemAvailable"),
     swapTotal: memory("SwapTotal"),
     swapUsed: memory("SwapTotal") - memory("SwapFree"),
     diskRead,

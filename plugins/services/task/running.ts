@@ -1,53 +1,31 @@
 // The Tasks that change what runs now.
-import {
-  type OperandContext,
-  Problem,
-  task,
-  type TaskResult,
-  z,
-} from "@tickbird/sdk";
+import { type OperandContext, task, type TaskResult, z } from "@tickbird/sdk";
 import { UNITS } from "../category/unit.ts";
 import { instanceOf, isTemplate } from "../system/unit_name.ts";
-import { namesOf, unitsNamed } from "./reach.ts";
 import {
-  faultOfFile,
-  liveTriggers,
+  dependents,
   startStep,
   stopSteps,
-  toStop,
-  withTriggers,
+  triggers,
+  warning,
 } from "./start_and_stop.ts";
-import { isBroken, isDown, isMasked, isUp, mayStart } from "./states.ts";
-import { noteOf, ofRestart, ofStart, ofStop, shown } from "./warnings.ts";
+import { isDown, isMasked, isUp, mayStart } from "./states.ts";
 
 const NoData = z.object({});
 
 /** An undo is refused once the units have been started or stopped by someone else. */
-const resultOf = (
-  { operands }: OperandContext,
-  warnings: readonly string[] = [],
-): TaskResult => ({
+const result = ({ operands }: OperandContext): TaskResult => ({
   category: UNITS,
-  selectors: namesOf(operands),
+  selectors: operands.map(({ selector }) => selector),
   attrs: ["activeState"],
-  note: noteOf(warnings),
 });
-
-/** A Task applies to a unit with a bad file only so that this can say what is wrong with it. */
-const filesAreSound = (context: OperandContext): Promise<string | undefined> =>
-  faultOfFile(context, namesOf(context.operands));
-
-const startWarnings = (context: OperandContext): Promise<string[]> =>
-  ofStart(context, namesOf(context.operands));
 
 export const StartUnitTask = task({
   data: NoData,
-  appliesTo: (unit) => (mayStart(unit) || isBroken(unit)) && !isUp(unit),
-  verifyPrereqsAfterCheckPrivs: filesAreSound,
-  form: async (context) => shown(await startWarnings(context)),
-  ok: (context) =>
-    Array.fromAsync(context.operands, (unit) => startStep(context, unit)),
-  result: async (context) => resultOf(context, await startWarnings(context)),
+  appliesTo: (unit) => mayStart(unit) && !isUp(unit),
+  ok: ({ operands, runPriv }) =>
+    operands.map((unit) => startStep(runPriv, unit)),
+  result,
 });
 
 const instanceIn = (
@@ -63,52 +41,47 @@ export const StartInstanceTask = task({
   }),
   appliesTo: (unit) => isTemplate(unit.selector) && !isMasked(unit),
   async ok(context) {
+    const { categories, runPriv } = context;
     const unit = instanceIn(context);
-    const [instance] = await unitsNamed(context, [unit]);
-    if (!instance) {
-      throw new Problem(
-        "invalid",
-        context.resources.format("Error.tooLong", unit),
-        { field: "instance" },
-      );
-    }
-    if (isUp(instance)) return [];
-    const fault = await faultOfFile(context, [unit]);
-    if (fault) throw new Problem("conflict", fault);
-    return [await startStep(context, instance)];
+    const instance = await categories.findItem(UNITS, unit);
+    if (instance && isUp(instance)) return [];
+    const undo = instance?.attrs.isJob ? undefined : runPriv("stop", { unit });
+    return [runPriv("start", { unit }, { undo })];
   },
-  result: async (context) => ({
-    ...resultOf(context, await ofStart(context, [instanceIn(context)])),
+  result: (context) => ({
+    ...result(context),
     selectors: [instanceIn(context)],
   }),
 });
 
-const stopWarnings = async (
-  context: OperandContext & { data: { triggers?: boolean } },
-): Promise<string[]> =>
-  ofStop(context, namesOf(await toStop(context, context.data)));
-
 export const StopUnitTask = task({
-  data: z.object({ triggers: withTriggers }),
+  data: NoData,
   appliesTo: (unit) => unit.attrs.canStop === true && !isDown(unit),
   form: async (context) => [
-    ...shown(await stopWarnings(context)),
-    ...(await liveTriggers(context)).length > 0 ? ["triggers" as const] : [],
+    ...warning(context, {
+      key: "Stop.dependents",
+      names: await dependents(context, context.operands),
+    }),
+    ...warning(context, {
+      key: "Stop.triggers",
+      names: await triggers(context),
+    }),
   ],
-  ok: async (context) =>
-    stopSteps(context, await toStop(context, context.data)),
-  result: async (context) => resultOf(context, await stopWarnings(context)),
+  ok: (context) => stopSteps(context, context.operands),
+  result,
 });
 
 export const RestartUnitTask = task({
   data: NoData,
-  appliesTo: (unit) =>
-    mayStart(unit) && unit.attrs.canStop === true || isBroken(unit),
-  verifyPrereqsAfterCheckPrivs: filesAreSound,
-  form: async (context) => shown(await ofRestart(context)),
+  appliesTo: (unit) => mayStart(unit) && unit.attrs.canStop === true,
+  form: async (context) =>
+    warning(context, {
+      key: "Restart.dependents",
+      names: await dependents(context, context.operands),
+    }),
   ok: ({ operands, runPriv }) =>
     operands.map(({ selector: unit }) => runPriv("restart", { unit })),
-  result: async (context) => resultOf(context, await ofRestart(context)),
+  result,
 });
 
 export const ReloadUnitTask = task({
@@ -116,7 +89,7 @@ export const ReloadUnitTask = task({
   appliesTo: (unit) => isUp(unit) && unit.attrs.canReload === true,
   ok: ({ operands, runPriv }) =>
     operands.map(({ selector: unit }) => runPriv("reload", { unit })),
-  result: (context) => resultOf(context),
+  result,
 });
 
 export const ClearFailedTask = task({
@@ -124,5 +97,5 @@ export const ClearFailedTask = task({
   appliesTo: ({ attrs }) => attrs.activeState === "failed",
   ok: ({ operands, runPriv }) =>
     operands.map(({ selector: unit }) => runPriv("resetFailed", { unit })),
-  result: (context) => resultOf(context),
+  result,
 });

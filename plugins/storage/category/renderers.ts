@@ -35,9 +35,7 @@ function draw(item: Item, { name, resources }: RenderContext): Node {
     );
   }
   if (answering === false && name !== "inodes") {
-    const badge = ui.badge(resources.getString("Meter.silent"), "danger");
-    const { fault } = item.attrs;
-    return fault && name === "used" ? ui.row(badge, `${fault}`) : badge;
+    return ui.badge(resources.getString("Meter.silent"), "danger");
   }
   if (name === "inodes") {
     if (!inodes) return "";

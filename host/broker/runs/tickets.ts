@@ -1,0 +1,58 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Sessions } from "../sessions/sessions.ts";
+
+/** How long a ticket outlasts its run if the front never hands it back, as when the front has died. */
+const LINGER_MS = 10 * 60_000;
+/** How long a broker that is stopping waits for tickets. */
+const CLOSING_MS = 15_000;
+
+/**
+ * A ticket is a token that acts for a run's owner until that run is settled. The owner's own session
+ * may end long before, as that of a REST request with Basic authorization does.
+ */
+export class Tickets {
+  readonly #sessions: Sessions;
+  readonly #held = new Map<
+    string,
+    { id: string; released: PromiseWithResolvers<void> }
+  >();
+
+  constructor(sessions: Sessions) {
+    this.#sessions = sessions;
+  }
+
+  add(
+    ticket: string,
+    { id, ended }: { id: string; ended?: Promise<void> },
+  ): void {
+    const released = Promise.withResolvers<void>();
+    this.#held.set(ticket, { id, released });
+    void ended?.then(() => {
+      const timer = setTimeout(() => this.release(ticket), LINGER_MS);
+      Deno.unrefTimer(+timer);
+      return released.promise.then(() => clearTimeout(timer));
+    });
+  }
+
+  /** The run that a token is the ticket of, if it is one. */
+  runOf(token: string): string | undefined {
+    return this.#held.get(token)?.id;
+  }
+
+  release(ticket: string): void {
+    this.#held.get(ticket)?.released.resolve();
+    this.#held.delete(ticket);
+    this.#sessions.close(ticket);
+  }
+
+  /** Waits a limited time for the tickets of these runs. */
+  async released(ids: readonly string[]): Promise<void> {
+    const awaited = [...this.#held.values()].filter(({ id }) =>
+      ids.includes(id)
+    );
+    await Promise.race([
+      Promise.all(awaited.map(({ released }) => released.promise)),
+      sleep(CLOSING_MS, undefined, { ref: false }),
+    ]);
+  }
+}

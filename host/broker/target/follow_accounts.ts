@@ -1,0 +1,54 @@
+import type { DatabaseSync } from "node:sqlite";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import type { Audit } from "../database/audit.ts";
+import type { Watchers } from "../files/watchers.ts";
+import { log } from "../os/log.ts";
+import { keyOf, Lifetimes } from "./lifetimes.ts";
+import { MACHINE, type Target } from "./target.ts";
+
+interface Options {
+  readonly database: DatabaseSync;
+  readonly audit: Audit;
+  readonly target: Target;
+  readonly watchers: Watchers;
+  readonly held: AsyncDisposableStack;
+}
+
+/** Follows the accounts of the `people` who sign in, and those that plans name, which under `--root` are others. */
+export function followAccounts(
+  { database, audit, target, watchers, held }: Options,
+): { people: Lifetimes; lifetimes: Lifetimes } {
+  const people = new Lifetimes({
+    database,
+    target: MACHINE,
+    onUserGone: (name) => audit.disown(name),
+  });
+  const lifetimes = target.sharesAccounts
+    ? people
+    : new Lifetimes({ database, target });
+  const all = new Set([people, lifetimes]);
+  for (const one of all) {
+    for (const path of one.files) {
+      held.use(watchers.watch(path, () => one.review()));
+    }
+    one.review();
+  }
+
+  /** The owners of runs that an older release logged have no lifetime yet. */
+  async function catchUp(): Promise<void> {
+    for (const one of all) await one.reviewHomes();
+    const owners = audit.owners().filter((name) =>
+      name && !people.knows(keyOf("user", name))
+    );
+    const identify = people.identifier();
+    for (const name of owners) {
+      if (!await identify("user", name)) audit.disown(name);
+    }
+    await people.keep(owners.map((name) => keyOf("user", name)));
+  }
+  const caughtUp = catchUp().catch((error) =>
+    log(`cannot review the accounts: ${Problem.from(error).message}`)
+  );
+  held.defer(() => caughtUp);
+  return { people, lifetimes };
+}
