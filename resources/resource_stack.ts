@@ -1,5 +1,6 @@
 import type { Bundle } from "./bundle.ts";
 import type { BundleLibrary } from "./bundle_library.ts";
+import { classPath } from "./class_path.ts";
 import type { Entry } from "./entry.ts";
 import { type Keys, Layers, listOf } from "./layers.ts";
 import { formatMessage } from "./message_format.ts";
@@ -49,8 +50,11 @@ export class ResourceStack {
   readonly #library: BundleLibrary;
   #layers: Layers;
 
-  /** Starts with only `tickbird.SysadmUtilP`, if the library has it. */
-  constructor(library: BundleLibrary, locale: string = "en") {
+  /** Starts with only `tickbird.SysadmUtilP`, if the library has it. A plugin need give no library: its own files are used. */
+  constructor(
+    library: BundleLibrary = classPath.library,
+    locale: string = "en",
+  ) {
     this.locale = locale;
     this.#library = library;
     const base = library.bundle(BASE_BUNDLE, locale);

@@ -2,6 +2,18 @@
 import { type TaskManagerExtension, ui } from "@tickbird/sdk";
 import { EXAMPLES } from "./category/rhino_example.ts";
 
+/** A group shows its resources, an example opens a Task, and the cluster only folds. */
+const equipment = ui.treeView("Equipment", {
+  root: "savanna",
+  categories: {
+    ClusterCategory: { onSelect: "nothing", onActivate: "toggle" },
+    ResourceGroupCategory: {
+      onSelect: { renderer: "ResourceGroupCategoryAdditionalInfoRenderer" },
+    },
+    [EXAMPLES]: { onActivate: { open: "task.SetAccessTask/{selector}" } },
+  },
+});
+
 export const StatusPage: TaskManagerExtension = {
   async renderPage({ categories, resources }) {
     const all = await categories.list("ResourceCategory");
@@ -11,6 +23,7 @@ export const StatusPage: TaskManagerExtension = {
         text: resources.format("Status.online", online, all.length),
       }),
       ui.itemTable("ResourceGroupCategory"),
+      ui.section(resources.getString("Status.equipment"), equipment),
     );
   },
 };

@@ -11,7 +11,7 @@ import type {
 } from "../shared/messages/sandbox_calls.ts";
 import { toWire } from "../shared/messages/values.ts";
 import { checkedItem } from "./categories/item_store.ts";
-import { LoadedPlugin } from "./loading/loaded_plugin.ts";
+import { LoadedPlugin, mountResources } from "./loading/loaded_plugin.ts";
 import { type Monitor, startMonitor } from "./categories/monitor.ts";
 import { pagingHandlers } from "./categories/paging.ts";
 import type { Reach } from "./reach/reach.ts";
@@ -83,7 +83,8 @@ export function handlers(
   return {
     async init(init) {
       reach.privilegedQueries = init.privilegedQueries;
-      plugin = new LoadedPlugin(await load(entry), { init, reach });
+      const resources = mountResources(init);
+      plugin = new LoadedPlugin(await load(entry), { init, reach, resources });
       return plugin.describe();
     },
     ping() {},

@@ -3,8 +3,14 @@ import { HostCategory } from "./category/host.ts";
 import { SampleCategory } from "./category/sample.ts";
 import { TimeZoneCategory } from "./category/time_zone.ts";
 import { systemManager } from "./system_manager.ts";
-import { SetHostNameTask, SetTimeZoneTask } from "./task/identity.ts";
-import { CancelShutdownTask, RebootTask, ShutDownTask } from "./task/power.ts";
+import { SetHostNameTask, verifyUndo } from "./task/host_name.ts";
+import {
+  CancelShutdownTask,
+  RebootTask,
+  ShutDownTask,
+  verifyRun,
+} from "./task/power.ts";
+import { SetTimeZoneTask } from "./task/time_zone.ts";
 
 export { HostRenderers } from "./category/host_renderers.ts";
 export {
@@ -25,4 +31,6 @@ export default definePlugin({
     CancelShutdownTask,
   },
   classes: { "sysadm/systemmanager": systemManager },
+  verifyRun,
+  verifyUndo,
 });

@@ -9,6 +9,7 @@ import {
 import { readHost } from "./category/host.ts";
 import { readAgain, readCounters } from "./category/sample.ts";
 import { kernelSettings } from "./system/kernel_settings.ts";
+import { memoryParts } from "./system/memory.ts";
 import { pciDevices } from "./system/pci_devices.ts";
 import { busyPercent } from "./system/rates.ts";
 import { cpuTemperatures } from "./system/sensors.ts";
@@ -78,21 +79,9 @@ export const systemManager: Readonly<Record<string, Action>> = {
     summary:
       "Divides the memory, in MB, into five parts that add up to all of it.",
     async read(context) {
-      const { memory } = await readCounters(context);
-      const total = (...names: string[]): number =>
-        names.reduce((sum, name) => sum + (memory.get(name) ?? 0), 0);
-      const parts = {
-        active: total("Active(anon)"),
-        cache: total("Active(file)", "Inactive(file)", "SReclaimable"),
-        free: total("MemFree"),
-        inactive: total("Inactive(anon)"),
-      };
-      const wired = Object.values(parts).reduce(
-        (rest, part) => rest - part,
-        total("MemTotal"),
-      );
+      const parts = memoryParts(await readCounters(context));
       return Object.fromEntries(
-        Object.entries({ ...parts, wired: Math.max(wired, 0) }).map((
+        Object.entries(parts).map((
           [name, bytes],
         ) => [name, `${megabytes(bytes)}`]),
       );

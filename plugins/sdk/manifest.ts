@@ -23,6 +23,9 @@ const Visibility = z.strictObject({
     .describe(
       "Whoever holds one of these sees the Items that the grant covers.",
     ),
+  item: z.string().optional().describe(
+    "The Attribute that a grant's named Items are matched against; the selector unless set.",
+  ),
   owner: z.union([
     z.string(),
     z.strictObject({ count: z.string(), prefix: z.string() }),

@@ -1,6 +1,6 @@
 /** The plugin API, imported as `@tickbird/sdk`. */
 export { z } from "zod";
-export { decodeText, type ResourceStack } from "../../resources/mod.ts";
+export { decodeText, ResourceStack } from "../../resources/mod.ts";
 export { action } from "./action.ts";
 export type { Action, TaskCall } from "./action.ts";
 export { category } from "./category.ts";
@@ -9,7 +9,7 @@ export type { InitContext, TaskManagerExtension } from "./extension.ts";
 export { field } from "./field.ts";
 export { readSequence, writeSequence } from "./item.ts";
 export type { Attribute, Attributes, Item, Sequence } from "./item.ts";
-export type { LinkTarget, Node, Tone } from "./node.ts";
+export type { LinkTarget, Node, Tone, TreeReactions } from "./node.ts";
 export { oncePerRequest } from "./once_per_request.ts";
 export { pagedCategory } from "./paged_category.ts";
 export type {

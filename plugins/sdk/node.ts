@@ -55,6 +55,32 @@ export interface Caption {
   readonly icon: string;
 }
 
+/** What selecting and activating a node of a TreeView do. Both are `itemView` unless set. */
+export interface TreeReactions {
+  /**
+   * What shows beside the tree: the Item's view, nothing, or what `renderAdditionalInfo` gives for
+   * the Item. Its class must be in the plugin that has the Category.
+   */
+  readonly onSelect?: "itemView" | "nothing" | { readonly renderer: string };
+  /**
+   * What Enter or a double click does: opens the Item's page, opens or closes the node, nothing, or
+   * follows a link, in which `{selector}` stands for the Item's selector.
+   */
+  readonly onActivate?: "itemView" | "toggle" | "nothing" | {
+    readonly open: LinkTarget;
+  };
+}
+
+/** How a TreeView is placed in a page. */
+export interface TreePlacement extends TreeReactions {
+  /** The one tree to show, by name or number. Without it, the person can choose. */
+  readonly tree?: string;
+  /** The selector of the one Item to start from. */
+  readonly root?: string;
+  /** Other reactions for the nodes of single Categories. */
+  readonly categories?: Readonly<Record<string, TreeReactions>>;
+}
+
 /** Something to draw. A string is always plain text, never markup. */
 export type Node =
   | string
@@ -103,6 +129,7 @@ export type Node =
     readonly category: string;
     readonly parent?: ItemName;
   }
+  | ({ readonly type: "treeView"; readonly name: string } & TreePlacement)
   | { readonly type: "run"; readonly id: string }
   | ({ readonly type: "chart" } & Chart)
   | { readonly type: "grid"; readonly children: readonly Node[] }
@@ -124,6 +151,17 @@ const text = z.string().max(1_000_000);
 const tone = Tone.optional();
 const caption = { title: text, detail: text.optional(), icon: text };
 const MAX_POINTS = 2000;
+const reactions = {
+  onSelect: z.union([
+    z.enum(["itemView", "nothing"]),
+    z.object({ renderer: text }),
+  ]).optional(),
+  onActivate: z.union([
+    z.enum(["itemView", "toggle", "nothing"]),
+    // Whoever draws it says so if it leads nowhere, as for any link.
+    z.object({ open: text as z.ZodType as z.ZodType<LinkTarget, LinkTarget> }),
+  ]).optional(),
+};
 
 /** The closed vocabulary: whatever a plugin asks to have drawn must pass this. */
 export const Node: z.ZodType<Node, Node> = z.lazy(() =>
@@ -170,6 +208,14 @@ export const Node: z.ZodType<Node, Node> = z.lazy(() =>
         type: z.literal("itemTable"),
         category: text,
         parent: z.object({ category: text, selector: text }).optional(),
+      }),
+      z.object({
+        type: z.literal("treeView"),
+        name: text,
+        tree: text.optional(),
+        root: text.optional(),
+        ...reactions,
+        categories: z.record(text, z.object(reactions)).optional(),
       }),
       z.object({ type: z.literal("run"), id: text }),
       z.object({

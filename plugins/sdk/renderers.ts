@@ -18,7 +18,7 @@ export interface RenderContext {
 export interface Renderers {
   /** An ItemView's field whose method is `renderer`. */
   renderField?(item: Item, context: RenderContext): Node;
-  /** The middle of an ItemView. */
+  /** The middle of an ItemView, or what shows beside a tree's selected node. */
   renderAdditionalInfo?(item: Item, context: RenderContext): Node;
   /** A cell whose method is `stringRenderer`, `richTextRenderer` or `componentRenderer`. */
   renderCell?(item: Item, context: RenderContext): Node;

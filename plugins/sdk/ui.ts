@@ -1,5 +1,12 @@
 import type { Attribute } from "./item.ts";
-import type { Caption, Chart, LinkTarget, Node, Tone } from "./node.ts";
+import type {
+  Caption,
+  Chart,
+  LinkTarget,
+  Node,
+  Tone,
+  TreePlacement,
+} from "./node.ts";
 
 /** Makes Nodes. No plugin code runs in the browser: a plugin describes, and Tickbird draws. */
 export const ui = {
@@ -57,6 +64,10 @@ export const ui = {
     parent?: { category: string; selector: string },
   ): Node => (
     { type: "itemTable", category, parent }
+  ),
+  /** The live TreeView that `tree/<name>P.properties` describes. */
+  treeView: (name: string, placement: TreePlacement = {}): Node => (
+    { type: "treeView", name, ...placement }
   ),
   /** The steps of a run, with Undo where it is possible. */
   run: (id: string): Node => ({ type: "run", id }),

@@ -165,6 +165,18 @@ test("`plugin check` names the file and line of each kind of fault", async () =>
   await reports([["plugin.json", '"/bin/rm"', '"rm"', "absolute path"]]);
 });
 
+test("`plugin check` warns of a key that nothing reads, and still passes", async () => {
+  using scratch = scratchFolder();
+  const folder = join(scratch.path, "notes");
+  await plugin("new", folder);
+  writeFiles(folder, { "PackageP.properties": "\nNotes.unused = x" });
+  const { code, stdout } = await plugin("check", folder);
+  assert.deepEqual([code, stdout], [
+    0,
+    `${folder}/PackageP.properties:2: warning: Notes.unused: nothing reads it\n${folder} has no faults.\n`,
+  ]);
+});
+
 test("the bundled plugins and the example pass `plugin check`", async () => {
   for (const folder of [...bundledPluginFolders(), EXAMPLE]) {
     assert.equal(

@@ -58,7 +58,7 @@ test("a bad request gets a 400 or 404 that names the cause, and the socket stays
   for (
     const [text, reason] of [
       ['{"password": hush', /not valid JSON/],
-      ["[]", /expected object/],
+      ["[]", /must be an object/],
       ['{"name":"x"}', /namespace/],
       ["[".repeat(99) + "]".repeat(99), /nests deeper/],
     ]
@@ -84,7 +84,7 @@ test("a bad request gets a 400 or 404 that names the cause, and the socket stays
       "sysadm/users",
       { action: "useradd", name: ["a"], password: "x" },
       400,
-      /name: must be text/,
+      /name must be text/,
     ],
     [
       "sysadm/users",

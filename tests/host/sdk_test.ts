@@ -18,14 +18,19 @@ const ASKER = obedientPlugin("asker", {
       },
     },
   },
-  files: { "task/CountTaskP.properties": "" },
+  files: {
+    "task/CountTaskP.properties": "",
+    "WordsP.properties": "word = tick",
+  },
   members: `tasks: { CountTask: task({
     data: z.object({}),
     verifiers: { early: (context) => void count(context, "a") },
     ok: (context) => [context.runPriv("say", { text: [count(context, "b"), count(context, "a")].join() })],
   }) },`,
 });
-ASKER.code = `import { oncePerRequest } from "@tickbird/sdk";
+ASKER.code = `import { oncePerRequest, ResourceStack } from "@tickbird/sdk";
+  const early = new ResourceStack();
+  early.pushBundle("test.asker.WordsP");
   let calls = 0;
   const count = oncePerRequest(() => ++calls);
   ${ASKER.code}`;
@@ -48,4 +53,20 @@ test("a query that cannot run says what it lacks", async () => {
       system.query(name).catch((error) => error.lacks ?? error.code)))`,
   );
   assert.deepEqual(value, ["program", "realMachine", "forbidden"]);
+});
+
+test("a plugin can make a ResourceStack as it loads, and use the static helpers", async () => {
+  const { admin } = await practice();
+  const reply = await attempt(
+    admin,
+    "asker",
+    `return [
+      early.getString("word"), String(new ResourceStack()), system.resources instanceof ResourceStack,
+      ResourceStack.getClassName("a.b.C"), ResourceStack.getPackageName("a.b.C"),
+      ResourceStack.mapStringToByte("b", ["a", "b"], [4, 5]), ResourceStack.BUNDLE_SUFFIX,
+    ]`,
+  );
+  assert.deepEqual(reply, {
+    value: ["tick", "tickbird.SysadmUtilP", true, "C", "a.b.", 5, "P"],
+  });
 });

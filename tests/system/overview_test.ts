@@ -38,65 +38,6 @@ test(
   NEEDS,
 );
 
-test("the host name is set, checked and undone", async () => {
-  const box = await container();
-  const names = () => box.sh("hostname; cat /etc/hostname");
-  for (
-    const name of ["-x", "a b", "a_b", "a..b", "a-", "é", "x".repeat(64), "a\n"]
-  ) {
-    await assert.rejects(box.root.run("SetHostNameTask", { name }), {
-      code: 400,
-      field: "name",
-    }, name);
-  }
-  await assert.rejects(
-    (await box.as("lim")).run("SetHostNameTask", { name: "mine" }),
-    { code: 403 },
-  );
-  const run = await box.root.run("SetHostNameTask", {
-    name: "Web-1.example.org",
-  });
-  assert.deepEqual([run.warning, await names()], [
-    undefined,
-    "Web-1.example.org\nWeb-1.example.org",
-  ]);
-  const { message } = await box.root.view("run", { id: run.run });
-  assert.equal(message, "The host name was set.");
-  const shell = await box.sh(
-    `exec 3<>/dev/tcp/127.0.0.1/${new URL(box.url).port}
-    printf 'GET /session HTTP/1.0\\r\\nHost: web-1.example.org\\r\\n\\r\\n' >&3; cat <&3`,
-  );
-  assert.match(shell, /"serverName":"Web-1.example.org"/);
-  // The plugin's sandbox has been running since before the change.
-  assert.match((await box.root.form("SetHostNameTask")).title, /on Web-1/);
-  await box.root.undo(run);
-  assert.equal(await names(), "container\ncontainer");
-}, NEEDS);
-
-test(
-  "the time zone is one that timedatectl lists, and is set and undone",
-  async () => {
-    const box = await container();
-    const listed = (await box.sh("timedatectl list-timezones")).split("\n");
-    assert.deepEqual(
-      await box.root.selectors("TimeZoneCategory"),
-      listed.sort(),
-    );
-    await assert.rejects(
-      box.root.run("SetTimeZoneTask", { zone: "../../etc/shadow" }),
-      { code: 400, field: "zone" },
-    );
-    const run = await box.root.run("SetTimeZoneTask", { zone: "Asia/Kolkata" });
-    assert.deepEqual([run.warning, await box.sh("date +%z")], [
-      undefined,
-      "+0530",
-    ]);
-    await box.root.undo(run);
-    assert.equal(await box.sh("date +%z"), "+0000");
-  },
-  NEEDS,
-);
-
 test(
   "a needed reboot and a scheduled one ask for attention, and the schedule can be called off",
   async () => {
@@ -183,6 +124,10 @@ test("systemmanager's readings agree with the system's own tools", async () => {
       Object.values(memorystats).reduce((rest, part) => rest - part, totalmem),
     ) <= 3,
   );
+  const used = await box.sh("free -m | awk '/Mem/ { print $2 - $7 }'");
+  const { wired, active, cache } = memorystats;
+  // Other programs go on while it is measured twice.
+  assert.ok(Math.abs(+wired + +active + +cache - used) < totalmem / 10);
   const { cpupercentage: { busytotal, ...cores } } = await manager(
     lim,
     "cpupercentage",

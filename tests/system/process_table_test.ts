@@ -201,6 +201,32 @@ test(
   NEEDS,
 );
 
+test(
+  "a grant that is limited to a user covers that user's processes, and no others",
+  async () => {
+    const box = await container();
+    await box.addUser("helper");
+    await box.addUser("other");
+    const { pid } = await spawn(box, { user: "lim" });
+    const { pid: others } = await spawn(box, { user: "other" });
+    await box.grant("helper", "tickbird.processes.signal", { items: ["lim"] });
+    const helper = await box.as("helper");
+    await until(async () =>
+      (await helper.list(PROCESSES)).some(({ attrs }) => `${attrs.pid}` === pid)
+    );
+    const users = (await helper.list(PROCESSES)).map(({ attrs }) => attrs.user);
+    assert.deepEqual([...new Set(users)], ["lim"]);
+    await assert.rejects(signal(helper, "KILL", others), { code: 404 });
+    await assert.rejects(renice(helper, 9, pid), { code: 403 });
+    await signal(helper, "KILL", pid);
+    assert.deepEqual(
+      [await ps(box, "pid", pid), await ps(box, "pid", others)],
+      ["", others],
+    );
+  },
+  NEEDS,
+);
+
 test("procinfo and killproc answer as SysAdm does", async () => {
   const box = await container();
   const { pid } = await spawn(box, { user: "lim" });

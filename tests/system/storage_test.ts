@@ -101,6 +101,54 @@ test(
   needs("root", "/dev/fuse"),
 );
 
+/** A FUSE server that greets the kernel, and then gives one error for everything. */
+const FAILING_SERVER = `
+  open my $fuse, "+<&=", 3 or die; my $error = shift;
+  while (sysread $fuse, my $request, 1 << 20) {
+    my (undef, $code, $id) = unpack "LLQ", $request;
+    my $body = $code == 26 ? pack("L4SSL", 7, 22, 0, 0, 0, 0, 4096) : "";
+    syswrite $fuse, pack("LlQ", 16 + length $body, $body ? 0 : -$error, $id) . $body;
+  }`;
+
+test(
+  "a stale or dead mount is not answering, and its neighbours are",
+  async () => {
+    const { root, sh, attempt } = await machine();
+    const holder = attempt(`
+    cd /srv; mkdir -p stale dead shut cover/hidden
+    fuse() { mount -i -t fuse.test -o fd=3,rootmode=40000,user_id=0,group_id=0 near:/$1 $1; }
+    serve() { exec 3<>/dev/fuse; fuse $1; perl -e '${FAILING_SERVER}' $2 & }
+    mount -t tmpfs none cover/hidden; mount -t tmpfs none cover
+    serve shut 13; serve stale 116
+    exec 3<>/dev/fuse; fuse dead; exec 3>&-
+    until [ -e /srv/seen ]; do sleep 0.1; done; kill $(jobs -p)`);
+    const state = async (name) => {
+      const mount = await root.attrs("MountCategory", `/srv/${name}`);
+      return [mount.answering, mount.fault];
+    };
+    try {
+      await until(async () => (await state("dead"))[1]);
+      assert.deepEqual(
+        await Promise.all(["stale", "dead", "shut", "cover/hidden"].map(state)),
+        [
+          [false, "Stale file handle"],
+          [false, "Transport endpoint is not connected"],
+          [true, undefined],
+          [true, undefined],
+        ],
+      );
+      const cards = await root.view("page", {
+        slot: { name: "attention", part: "tickbird.overview.DiskAttention" },
+      });
+      assert.match(JSON.stringify(cards), /near:\/stale: Stale file handle/);
+    } finally {
+      await sh("touch /srv/seen");
+      await holder;
+    }
+  },
+  needs("root", "/dev/fuse"),
+);
+
 test("a practice machine shows the real disks and mounts", async () => {
   await using server = await startPractice();
   const { stdout } = await run([

@@ -13,7 +13,9 @@ export const Tabbable = createContext(true);
 
 /** The nodes that are live views of their own. They draw nodes too, so the app hands them in. */
 export const Embedded = createContext<
-  (node: Of<"itemTable" | "run" | "shelf" | "slot">) => JSX.Element | null
+  (
+    node: Of<"itemTable" | "treeView" | "run" | "shelf" | "slot">,
+  ) => JSX.Element | null
 >(() => null);
 
 function all(nodes: readonly Drawn[]): JSX.Element[] {
@@ -177,6 +179,7 @@ export function Draw(
     case "shelf":
     case "slot":
     case "itemTable":
+    case "treeView":
     case "run":
       return embed(node);
     case "fault":

@@ -1,93 +1,76 @@
 import type { JSX } from "preact";
-import type { TreeRow } from "../../host/shared/messages/views.ts";
+import type { PlacedTree } from "../../host/shared/messages/drawn.ts";
+import type { TreeModel } from "../../host/shared/messages/views.ts";
 import { Segments } from "../nodes/segments.tsx";
+import { Shown } from "../nodes/states.tsx";
 import { useKept } from "../state/kept.ts";
 import { route, setQuery } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { onThisServer, useTitle } from "../state/title.ts";
-import { useView } from "../state/use_view.ts";
-import { Tree } from "../table/tree.tsx";
-import { useStretch } from "../table/use_window.ts";
-import { ItemView } from "./item_page.tsx";
+import { TreePane, useTree } from "./tree_pane.tsx";
 import { ShownPage } from "./unready.tsx";
 
-type Chosen = Pick<TreeRow, "key" | "category" | "selector">;
-
-interface Place {
-  readonly toggled: string[];
-  readonly chosen?: Chosen;
+function TreeChoice(
+  { model, onChoose }: { model: TreeModel; onChoose: (tree: string) => void },
+): JSX.Element | null {
+  if (model.trees.length < 2) return null;
+  return (
+    <Segments
+      label={t("tree.choose")}
+      options={model.trees}
+      chosen={model.tree}
+      onChoose={onChoose}
+    />
+  );
 }
 
 export function TreePage({ name }: { name: string }): JSX.Element {
   const { query } = route.value;
-  const [tree, root] = [
-    query.get("tree") ?? undefined,
-    query.get("root") ?? undefined,
-  ];
-  const [place, setPlace] = useKept<Place>(`tree ${tree} ${root}`, {
-    toggled: [],
+  const state = useTree({
+    name,
+    tree: query.get("tree") ?? undefined,
+    root: query.get("root") ?? undefined,
   });
-  const { toggled, chosen } = place;
-  const update = (changes: Partial<Place>): void =>
-    setPlace({ ...place, ...changes });
-  const [stretch, setStretch] = useStretch();
-  const seen = useView("tree", { name, tree, root, toggled, ...stretch });
-  useTitle(onThisServer(seen.model?.title));
+  useTitle(onThisServer(state.seen.model?.title));
   return (
     <div class="page fill">
-      <ShownPage seen={seen}>
+      <ShownPage seen={state.seen}>
         {(model) => (
           <>
             <header class="page-header">
               <h1>{model.title}</h1>
-              {model.trees.length > 1 && (
-                <Segments
-                  label={t("tree.choose")}
-                  options={model.trees}
-                  chosen={model.tree}
-                  onChoose={(tree) => setQuery({ tree })}
-                />
-              )}
+              <TreeChoice
+                model={model}
+                onChoose={(tree) => setQuery({ tree })}
+              />
             </header>
-            <div class="split" style={model.look}>
-              <div class="panel">
-                {model.total === 0
-                  ? <p class="empty">{t("table.empty")}</p>
-                  : (
-                    <Tree
-                      key={model.tree}
-                      model={model}
-                      selected={chosen?.key}
-                      onSelect={({ key, category, selector }) =>
-                        update({ chosen: { key, category, selector } })}
-                      onToggle={({ key }) =>
-                        update({
-                          toggled: [
-                            ...new Set(toggled).symmetricDifference(
-                              new Set([key]),
-                            ),
-                          ],
-                        })}
-                      onStretch={setStretch}
-                    />
-                  )}
-              </div>
-              <div class="detail">
-                {chosen
-                  ? (
-                    <ItemView
-                      key={chosen.key}
-                      category={chosen.category}
-                      selector={chosen.selector}
-                      beside
-                    />
-                  )
-                  : <p class="empty">{t("tree.hint")}</p>}
-              </div>
-            </div>
+            <TreePane model={model} state={state} />
           </>
         )}
       </ShownPage>
+    </div>
+  );
+}
+
+/** A TreeView inside another view. */
+export function EmbeddedTree({ placed }: { placed: PlacedTree }): JSX.Element {
+  const [picked, pick] = useKept<string | undefined>(
+    `tree of ${placed.name} ${placed.root}`,
+    undefined,
+  );
+  const state = useTree({ ...placed, tree: placed.tree ?? picked });
+  return (
+    <div class="embedded embedded-tree">
+      <Shown seen={state.seen}>
+        {(model) => (
+          <>
+            {placed.tree === undefined && (
+              <TreeChoice model={model} onChoose={pick} />
+            )}
+            <TreePane model={model} state={state} />
+          </>
+        )}
+      </Shown>
     </div>
   );
 }

@@ -1,6 +1,7 @@
 import type { ContextType, JSX } from "preact";
 import { Embedded } from "../nodes/draw.tsx";
 import { EmbeddedShelf, Slot } from "../nodes/live_parts.tsx";
+import { EmbeddedTree } from "../pages/tree_page.tsx";
 import { shell } from "../state/session.ts";
 import { toast } from "../state/toast.ts";
 import { EmbeddedTable } from "../table/item_table.tsx";
@@ -17,6 +18,8 @@ const embed: ContextType<typeof Embedded> = (node) => {
       return <EmbeddedShelf key={node.category} category={node.category} />;
     case "slot":
       return <Slot key={node.name} node={node} />;
+    case "treeView":
+      return <EmbeddedTree key={node.name} placed={node} />;
     case "itemTable":
       return (
         <EmbeddedTable

@@ -3,7 +3,6 @@ import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import type { TreeModel, TreeRow } from "../../host/shared/messages/views.ts";
 import { Icon } from "../nodes/icon.tsx";
 import { Fault } from "../nodes/states.tsx";
-import { navigate } from "../state/router.ts";
 import { type Stretch, useCursor, useWindow } from "./use_window.ts";
 
 const keyOf = ({ key }: TreeRow): string => key;
@@ -12,13 +11,14 @@ interface TreeProps {
   readonly model: TreeModel;
   readonly selected?: string;
   readonly onSelect: (row: TreeRow) => void;
+  readonly onActivate: (row: TreeRow) => void;
   readonly onToggle: (row: TreeRow) => void;
   readonly onStretch: (stretch: Stretch) => void;
 }
 
-/** An ARIA tree whose selection follows the keyboard. Enter or a double click opens the Item. */
+/** An ARIA tree whose selection follows the keyboard. Enter or a double click activates a node. */
 export function Tree(
-  { model, selected, onSelect, onToggle, onStretch }: TreeProps,
+  { model, selected, onSelect, onActivate, onToggle, onStretch }: TreeProps,
 ): JSX.Element {
   const { rows, offset, total, rowHeight, blink } = model;
   const id = useId();
@@ -51,7 +51,7 @@ export function Tree(
     const next = scroller.move(key, index);
     if (next !== undefined) goTo(next);
     else if (!row || event.ctrlKey || event.metaKey || event.altKey) return;
-    else if (key === "Enter") navigate(row.path);
+    else if (key === "Enter") onActivate(row);
     else if (
       row.expanded !== undefined &&
       key === (row.expanded ? "ArrowLeft" : "ArrowRight")
@@ -105,7 +105,7 @@ export function Tree(
             aria-selected={row.key === selected}
             onClick={() => goTo(offset + place)}
             onDblClick={({ target }) =>
-              (target as Element).closest(".twisty") || navigate(row.path)}
+              (target as Element).closest(".twisty") || onActivate(row)}
           >
             <span
               class="twisty"

@@ -1,10 +1,17 @@
 // What can be delegated, and the making and ending of grants.
+import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import type { Command, Param } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { privilegeOf, type Rights } from "../../shared/messages/rights.ts";
+import {
+  privilegeOf,
+  queryPrivileges,
+  type Rights,
+} from "../../shared/messages/rights.ts";
+import type { Escalation } from "../../shared/messages/statement.ts";
 import type { Grant, Grants } from "./grants.ts";
 import { LocalAccounts } from "../identities/local_accounts.ts";
 import { type AccountKind, idOf } from "../identities/name_service.ts";
+import type { StatementsFor } from "../plugin_store/listing.ts";
 import type { Plugins } from "../plugin_store/plugins.ts";
 import type { Target } from "../target/target.ts";
 import { typeOf } from "../invocations/param_types.ts";
@@ -13,6 +20,7 @@ interface Dependencies {
   readonly grants: Grants;
   readonly plugins: Plugins;
   readonly target: Target;
+  readonly statementsFor: StatementsFor;
 }
 
 interface Privilege {
@@ -76,28 +84,43 @@ function isUsable({ params }: Command): boolean {
   );
 }
 
-export function delegablePrivileges(
-  { plugins, target }: Dependencies,
-): Privilege[] {
-  return plugins.all.flatMap(({ manifest: { name: plugin, permissions } }) => {
-    const delegable = Object.entries(permissions.commands).filter((
-      [, { allow }],
-    ) => allow === "delegates");
-    return [...Map.groupBy(delegable, (entry) => privilegeOf(...entry))].map(
-      ([privilege, entries]) => {
-        const commands = entries.map(([, command]) => command);
-        return {
-          name: `${plugin}.${privilege}`,
-          description: commands.filter(isUsable).map(({ description }) =>
-            description
-          ).filter(
-            Boolean,
-          ).join("; "),
-          items: itemsOf(commands, target),
-        };
-      },
-    );
+function privilegesOf(manifest: Manifest, target: Target): Privilege[] {
+  const delegable = Map.groupBy(
+    Object.entries(manifest.permissions.commands)
+      .filter(([, { allow }]) => allow === "delegates"),
+    (entry) => privilegeOf(...entry),
+  );
+  return [...delegable.keys(), ...queryPrivileges(manifest)].map((name) => {
+    const commands = delegable.get(name)?.map(([, command]) => command);
+    const programs = commands?.filter(isUsable) ??
+      Object.values(manifest.permissions.queries)
+        .filter(({ privilege }) => privilege === name);
+    return {
+      name: `${manifest.name}.${name}`,
+      description: programs.flatMap(({ description }) => description || [])
+        .join("; "),
+      items: itemsOf(commands ?? [], target),
+    };
   });
+}
+
+const knownEscalations = new WeakMap<Manifest, Escalation[]>();
+
+/** What can be granted. The front works out, once for each manifest, which grants lead to root. */
+export async function delegablePrivileges(
+  { plugins, target, statementsFor }: Dependencies,
+): Promise<(Privilege & { escalations: Escalation[] })[]> {
+  const lists = await Array.fromAsync(plugins.all, async ({ manifest }) => {
+    const all = knownEscalations.get(manifest) ??
+      (await statementsFor({ approved: { manifest } }))
+        .flatMap(({ escalation }) => escalation ?? []);
+    knownEscalations.set(manifest, all);
+    return privilegesOf(manifest, target).map((entry) => ({
+      ...entry,
+      escalations: all.filter(({ privilege }) => privilege === entry.name),
+    }));
+  });
+  return lists.flat();
 }
 
 function toGrant(
@@ -123,9 +146,9 @@ export async function grant(
 ): Promise<void> {
   const wanted = toGrant(args);
   const { kind, grantee, privilege, item } = wanted;
-  const { items } =
-    delegablePrivileges(dependencies).find(({ name }) => name === privilege) ??
-      {};
+  const { items } = dependencies.plugins.all
+    .flatMap(({ manifest }) => privilegesOf(manifest, dependencies.target))
+    .find(({ name }) => name === privilege) ?? {};
   if (!items) throw new Problem("invalid", `${privilege} cannot be delegated`);
   const itemKind = item && (items === "user" || items === "group")
     ? items

@@ -1,104 +1,23 @@
 import { join } from "node:path";
-import { decodeText, ResourceError } from "../../../resources/mod.ts";
+import { decodeText } from "../../../resources/mod.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { readDefaultBundles } from "../launch/default_bundles.ts";
+import { plain, print } from "../console/terminal.ts";
 import {
   MANIFEST_FILE,
   type PluginCopy,
   toPlugin,
 } from "../../broker/plugin_store/discover.ts";
 import { namesIn, shortNameOf } from "../../shared/basics/names.ts";
-import { encodeFiles, readFolder } from "../../broker/files/read_folder.ts";
-import { ResourceSets } from "../../../resources/resource_sets.ts";
+import { readFolder } from "../../broker/files/read_folder.ts";
 import { registryEntries } from "../../broker/plugin_store/task_folders.ts";
-import { faultOfKey } from "./check_key.ts";
 import { checkManifest } from "./check_manifest.ts";
+import { checkResources } from "./check_resources.ts";
 import { checkTypes } from "./check_types.ts";
 import { type Finding, lineOfPath } from "./finding.ts";
 import { type Code, inspectCode } from "./inspect_code.ts";
 
-const BUNDLE_FILE =
-  /^(?:(?<folder>.+)\/)?(?<owner>[^/]+?)P(?:_(?<locale>[a-z]{2,3}(?:_\w+)?))?\.properties$/;
-
 function namesOf({ manifest, files }: PluginCopy, folder: string): string[] {
   return namesIn(manifest.name, { folder, paths: files.keys() });
-}
-
-function checkResources(plugin: PluginCopy, code: Code | undefined): Finding[] {
-  const { manifest, files } = plugin;
-  const sets = new ResourceSets(
-    readDefaultBundles(),
-  );
-  sets.mount(manifest.name, encodeFiles(files));
-  const names = ["task", "metatask", "tree"].flatMap((folder) =>
-    namesOf(plugin, folder)
-  );
-  const toFinding = (error: unknown, file: string): Finding =>
-    error instanceof ResourceError && error.file
-      ? {
-        file: error.file.slice(manifest.name.length + 1),
-        line: error.line ?? 1,
-        message: [error.key, error.reason].filter(Boolean).join(": "),
-      }
-      : { file, line: 1, message: Problem.from(error).message };
-
-  return [...files.keys()].filter((file) => file.endsWith(".properties"))
-    .flatMap((file) => {
-      const { folder = "", owner, locale = "en" } =
-        BUNDLE_FILE.exec(file)?.groups ?? {};
-      if (!owner) {
-        return [{
-          file,
-          line: 1,
-          message:
-            "it is never read, since its name does not end in P.properties",
-        }];
-      }
-      if (
-        folder === "category" && owner !== "Package" &&
-        !(owner in manifest.categories)
-      ) {
-        return [{
-          file,
-          line: 1,
-          message: `the manifest lists no Category ${owner}`,
-        }];
-      }
-      try {
-        const name = [manifest.name, ...folder ? folder.split("/") : [], owner]
-          .join(".");
-        const resources = sets.of(name, locale);
-        const around = {
-          manifest,
-          library: sets.library,
-          code,
-          names,
-          folder,
-          owner,
-          resources,
-        };
-        const entries = [
-          ...sets.library.bundle(`${name}P`, locale)?.entries() ?? [],
-        ].filter((entry) => entry.file.endsWith(`/${file}`));
-        return entries.flatMap(({ key, line = 1 }) => {
-          try {
-            const fault = faultOfKey(
-              key,
-              resources.getString(key).trim(),
-              around,
-            );
-            return fault ? [{ file, line, message: `${key}: ${fault}` }] : [];
-          } catch (error) {
-            // A package's macro may be one that only the files above it define.
-            return owner === "Package" && /not defined/.test(`${error}`)
-              ? []
-              : [toFinding(error, file)];
-          }
-        });
-      } catch (error) {
-        return [toFinding(error, file)];
-      }
-    });
 }
 
 /** Whatever the manifest and the files promise, the code must have, and the other way round. */
@@ -142,6 +61,17 @@ function checkAgreement(plugin: PluginCopy, code: Code): Finding[] {
     ...code.tasks.filter((name) => !short.includes(name)).map((name) =>
       inCode(name, `there is no task/${name}P.properties`)
     ),
+    ...[...code.brokenTasks].map(([name, message]) => {
+      const file = `task/${name}P.properties`;
+      const lines = decodeText(files.get(file) ?? new Uint8Array()).split("\n");
+      const product = /the product (\S+)/.exec(message)?.[1];
+      const index = lines.findIndex((line) =>
+        /ProductAttributes\d/i.test(line) && line.trim().endsWith(`${product}`)
+      );
+      return files.has(file)
+        ? { file, line: Math.max(0, index) + 1, message }
+        : inCode(name, message);
+    }),
     ...Object.entries(manifest.classes).flatMap(([className, actions]) =>
       Object.entries(actions).flatMap(([action, rule]) => {
         const fault = !code.actions.get(className)?.includes(action)
@@ -162,8 +92,7 @@ function checkAgreement(plugin: PluginCopy, code: Code): Finding[] {
   ];
 }
 
-/** Every fault that can be found in a plugin without giving it anything. */
-export async function checkPlugin(folder: string): Promise<Finding[]> {
+async function findingsOf(folder: string): Promise<Finding[]> {
   const files = readFolder(folder);
   const { manifest, findings } = checkManifest(files.get(MANIFEST_FILE));
   if (!files.has("mod.ts")) {
@@ -195,4 +124,15 @@ export async function checkPlugin(folder: string): Promise<Finding[]> {
     ...new Map(all.map((finding) => [JSON.stringify(finding), finding]))
       .values(),
   ];
+}
+
+/** Gives every fault that can be found in a plugin without giving it anything, and prints the warnings. */
+export async function checkPlugin(folder: string): Promise<Finding[]> {
+  const findings = await findingsOf(folder);
+  for (const { file, line, message, isWarning } of findings) {
+    if (isWarning) {
+      print(plain(`${join(folder, file)}:${line}: warning: ${message}`));
+    }
+  }
+  return findings.filter(({ isWarning }) => !isWarning);
 }

@@ -20,7 +20,7 @@ import {
   VIEWS,
 } from "./key_rules.ts";
 
-interface Surroundings {
+export interface Surroundings {
   readonly manifest: Manifest;
   readonly library: BundleLibrary;
   /** Undefined if the code would not load. */
@@ -159,6 +159,13 @@ function checkCategoryKey(
     : misspelt(word, CATEGORY_WORDS);
 }
 
+function missingPrivilege(name: string, manifest: Manifest): Fault {
+  const fault = notAmong(name, privilegesOf(manifest), "privilege");
+  return fault && own(manifest.permissions.queries, name)
+    ? `there is no privilege ${name}; the query ${name} would define it with "privilege": "${name}"`
+    : fault;
+}
+
 function checkTaskKey(
   [first, second = "", third]: string[],
   value: string,
@@ -181,7 +188,7 @@ function checkTaskKey(
   if (first !== "Task") return undefined;
   switch (withoutIndex(second)) {
     case "privList":
-      return notAmong(value, privilegesOf(around.manifest), "privilege");
+      return missingPrivilege(value, around.manifest);
     case "publicData":
       return fields && notAmong(value, fields, "field");
     case "operandTypeAccepted":
@@ -221,6 +228,30 @@ function checkReferences(
     if (kind === "glossary") return glossary(name);
     return unknownName(name, kind in KINDS ? kind as Kind : "category", around);
   }).find(Boolean);
+}
+
+/** What is wrong with a resource that names something, where only that part of a page suffers. */
+export function doubtAboutKey(
+  key: string,
+  value: string,
+  around: Surroundings,
+): Fault {
+  if (/^Plugin\.(homePage|slot\.\w+\d)$/.test(key)) {
+    return value.startsWith(`${around.manifest.name}.`)
+      ? missingExport(value, "renderPage", around)
+      : `the class must be one of this plugin's, starting with ${around.manifest.name}`;
+  }
+  if (/^TaskManager\..+\.metataskItem\d+$/.test(key)) {
+    return value.includes(".") && unknownName(value, "metatask", around);
+  }
+  if (around.folder === "tree" && /\.tree\d+$/.test(key)) {
+    const level = `${around.owner}.${value}.level0`;
+    return !around.resources.has(level) && `there is no ${level}`;
+  }
+  return key === "Task.operandTypeAccepted" && value.includes(".") &&
+    !value.startsWith(`${around.manifest.name}.`) &&
+    !around.manifest.permissions.categories.includes(value) &&
+    `permissions.categories does not list ${value}`;
 }
 
 /** The fault of one resource, if it has one. `value` has its macros resolved. */

@@ -2,15 +2,21 @@ import { decodeText } from "../../../resources/mod.ts";
 import { API_VERSION, Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { MANIFEST_FILE } from "../../broker/plugin_store/discover.ts";
-import { privilegeOf } from "../../shared/messages/rights.ts";
-import { type Finding, lineOfPath } from "./finding.ts";
+import { privilegeOf, queryPrivileges } from "../../shared/messages/rights.ts";
+import { wordIssue } from "../../shared/pipes/parse.ts";
+import { type Finding, lineOfPath, meant } from "./finding.ts";
 
-export function privilegesOf({ permissions }: Manifest): Set<string> {
-  return new Set(
-    Object.entries(permissions.commands).map(([name, command]) =>
-      privilegeOf(name, command)
-    ),
+function commandPrivileges({ permissions }: Manifest): string[] {
+  return Object.entries(permissions.commands).map(([name, command]) =>
+    privilegeOf(name, command)
   );
+}
+
+export function privilegesOf(manifest: Manifest): Set<string> {
+  return new Set([
+    ...commandPrivileges(manifest),
+    ...queryPrivileges(manifest),
+  ]);
 }
 
 /** Every fault of a manifest, and the manifest itself if it parses. */
@@ -48,7 +54,9 @@ export function checkManifest(
       }],
     };
   }
-  const { data: manifest, error } = Manifest.safeParse(json);
+  const { data: manifest, error } = Manifest.safeParse(json, {
+    error: wordIssue,
+  });
   if (!manifest) {
     const pathOf = (
       issue: typeof error.issues[number],
@@ -68,7 +76,7 @@ export function checkManifest(
   ): Finding[] =>
     names.flatMap((name) =>
       name && !privileges.has(name)
-        ? [at(path, `no command has the privilege ${name}`)]
+        ? [at(path, `no command or query has the privilege ${name}`)]
         : []
     );
   const findings = [
@@ -83,8 +91,18 @@ export function checkManifest(
     ...Object.entries(manifest.categories).flatMap(([name, rule]) =>
       unknown(["categories", name, "privileges"], rule.privileges)
     ),
-    ...Object.entries(manifest.permissions.queries).flatMap(([name, query]) =>
-      unknown(["permissions", "queries", name, "privilege"], [query.privilege])
+    ...Object.entries(manifest.permissions.queries).flatMap(
+      ([name, { privilege = "" }]) => {
+        const intended = queryPrivileges(manifest).includes(privilege) &&
+          meant(privilege, commandPrivileges(manifest));
+        if (!intended) return [];
+        const message =
+          `this defines the privilege ${privilege}; did you mean ${intended}?`;
+        return {
+          ...at(["permissions", "queries", name, "privilege"], message),
+          isWarning: true,
+        };
+      },
     ),
   ];
   return { manifest, findings };

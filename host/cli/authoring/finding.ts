@@ -3,6 +3,8 @@ export interface Finding {
   readonly file: string;
   readonly line: number;
   readonly message: string;
+  /** The plugin works all the same, so the check does not fail. */
+  readonly isWarning?: boolean;
 }
 
 /** The line of a JSON text on which a path of keys ends, or the last that could be followed. */

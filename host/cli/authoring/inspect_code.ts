@@ -22,6 +22,8 @@ const ANSWER_MS = 15_000;
 export interface Code extends Description {
   /** Each Task's fields. */
   readonly fields: ReadonlyMap<string, readonly string[]>;
+  /** Why a Task cannot even be described, by its short name. */
+  readonly brokenTasks: ReadonlyMap<string, string>;
   /** The actions of each protocol class that the code has. */
   readonly actions: ReadonlyMap<string, readonly string[]>;
 }
@@ -91,7 +93,7 @@ export async function inspectCode(copy: PluginCopy): Promise<Code> {
     files: encodeFiles(copy.files, /\.properties$/),
     privilegedQueries: [],
   });
-  // What cannot be described is left out here, and reported by the check of whatever names it.
+  const failures = new Map<string, string>();
   const ask = async (
     keys: string[],
     call: (key: string) => Promise<unknown>,
@@ -101,17 +103,22 @@ export async function inspectCode(copy: PluginCopy): Promise<Code> {
       (key) =>
         call(key).then(
           (record) => [[key, Object.keys(record ?? {})] as const],
-          () => [],
+          (error) => {
+            failures.set(key, Problem.from(error).message);
+            return [];
+          },
         ),
     );
     return new Map(answers.flat());
   };
+  const fields = await ask(
+    description.tasks,
+    async (task) => (await peer.call("taskSchema", { task })).properties,
+  );
   return {
     ...description,
-    fields: await ask(
-      description.tasks,
-      async (task) => (await peer.call("taskSchema", { task })).properties,
-    ),
+    fields,
+    brokenTasks: new Map(failures),
     actions: await ask(
       Object.keys(classes),
       (className) => peer.call("describeClass", { className }),

@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { Catalog } from "../catalog/catalog.ts";
 import { TaskResources } from "../views/task_resources.ts";
 import { type Action, type ApiClass, defineAction } from "./action.ts";
+import { spelling } from "./any_case.ts";
 import { dispatcher, dispatcherRefusal, eventActions } from "./jobs.ts";
 import { items } from "./items.ts";
 import { pluginClass } from "./plugin_class.ts";
@@ -20,8 +21,12 @@ export const OWN_CLASSES: Readonly<Record<string, ApiClass>> = {
 /** A class by name. Plugins may each serve some actions of one class, but none of the host's. */
 export function classNamed(
   catalog: Catalog,
-  name: string,
+  asked: string,
 ): ApiClass | undefined {
+  const name = spelling(asked, [
+    ...Object.keys(OWN_CLASSES),
+    ...catalog.plugins.flatMap(({ manifest }) => Object.keys(manifest.classes)),
+  ]) ?? asked;
   if (Object.hasOwn(OWN_CLASSES, name)) return OWN_CLASSES[name];
   const parts = catalog.plugins
     .filter(({ manifest }) => Object.hasOwn(manifest.classes, name))

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { Scope } from "../catalog/scope.ts";
-import { own } from "../../shared/basics/own.ts";
 import { parse } from "../../shared/pipes/parse.ts";
 import type { OpenContext } from "./action.ts";
+import { inAnyCase } from "./any_case.ts";
 import { classNamed, PLAIN_ACTIONS } from "./classes.ts";
 import { openActions, signInActions } from "./sign_in.ts";
 
@@ -13,8 +13,10 @@ export interface Request {
   readonly args?: unknown;
 }
 
+const isRpc = (namespace: string): boolean => namespace.toLowerCase() === "rpc";
+
 export function changesSignIn({ namespace, name }: Request): boolean {
-  return namespace === "rpc" && Object.hasOwn(signInActions, name);
+  return isRpc(namespace) && !!inAnyCase(signInActions, name);
 }
 
 const WithAction = z.looseObject({ action: z.string() });
@@ -26,13 +28,15 @@ export async function dispatch(
 ): Promise<unknown> {
   const { namespace, name, args } = request;
   const className = `${namespace}/${name}`;
-  const open = namespace === "rpc"
-    ? own(signInActions, name) ?? own(openActions, name)
+  const open = isRpc(namespace)
+    ? inAnyCase(signInActions, name) ?? inAnyCase(openActions, name)
     : undefined;
-  if (open) return open.handle(parse(open.input, args, className), context);
+  if (open) {
+    return open.handle(parse(open.input, args || {}, className), context);
+  }
 
   using scope = new Scope(await context.connection.viewer());
-  const plain = own(PLAIN_ACTIONS, className);
+  const plain = inAnyCase(PLAIN_ACTIONS, className);
   if (plain) {
     return await plain.handle(parse(plain.input, args, className), {
       ...context,
@@ -47,7 +51,7 @@ export async function dispatch(
     args || {},
     className,
   );
-  const action = own(actions, actionName);
+  const action = inAnyCase(actions, actionName);
   if (!action) {
     const sentence = `${className} has no action ${actionName}; it has ${
       Object.keys(actions).join(", ")

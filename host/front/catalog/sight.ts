@@ -20,7 +20,7 @@ const redactedItems = new WeakMap<Item, Item>();
 function covers(
   rights: Rights,
   { visibility, plugin }: LiveCategory,
-  item: string | typeof SOME_ITEM,
+  item: string | undefined | typeof SOME_ITEM,
 ): boolean {
   return rights.isAdministrator || visibility.everyone ||
     visibility.privileges.some((name) =>
@@ -57,13 +57,16 @@ export function seenItem(
   category: LiveCategory,
   item: Item,
 ): Item | undefined {
-  const { owner, restricted } = category.visibility;
+  const { owner, restricted, item: itemAttr } = category.visibility;
   if (rights.isAdministrator) return item;
   const owners = typeof owner === "object"
     ? readSequence(item, owner)
     : [owner && attributeOf(item, owner)];
   if (owners.includes(rights.name)) return item;
-  if (!covers(rights, category, item.selector)) return undefined;
+  const name = itemAttr
+    ? attributeOf(item, itemAttr)?.toString()
+    : item.selector;
+  if (!covers(rights, category, name)) return undefined;
   if (restricted.length === 0) return item;
   return redactedItems.getOrInsertComputed(
     item,

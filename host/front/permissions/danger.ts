@@ -13,11 +13,11 @@ import { isWithin } from "../../shared/basics/within.ts";
 import type { Danger } from "../../shared/messages/statement.ts";
 import { matchesWhole } from "../../shared/basics/pattern.ts";
 
-const oneOf = (names: string): RegExp =>
+export const oneOf = (names: string): RegExp =>
   new RegExp(`^(${names.trim().split(/\s+/).join("|")})[\\d.-]*$`);
 
 /** Programs that run whatever they are told to. */
-const INTERPRETER = oneOf(`
+export const INTERPRETER = oneOf(`
   sh bash dash zsh ksh csh tcsh fish busybox python perl ruby php lua tclsh node nodejs deno bun java
   awk gawk mawk sed ed vi vim env xargs make gdb sudo su doas pkexec runuser setpriv nsenter unshare
   chroot nice nohup timeout flock setsid systemd-run at crontab ssh tar rsync git ld-linux.*`);
@@ -25,7 +25,7 @@ const INTERPRETER = oneOf(`
 const POWERFUL = oneOf(`
   user(add|mod|del) (add|del)user group(add|mod|del|mems) ch(g?passwd|age|sh) g?passwd newusers visudo
   apt apt-get dpkg dnf yum rpm snap pip docker podman lxc mount modprobe insmod setcap sysctl`);
-const SYSTEM_FOLDERS = [
+export const SYSTEM_FOLDERS = [
   "/etc",
   "/usr",
   "/bin",
@@ -43,7 +43,7 @@ const SYSTEM_FOLDERS = [
   "/var/lib/dpkg",
   "/var/lib/tickbird",
 ];
-const SECRET_PLACES = [
+export const SECRET_PLACES = [
   "/etc/shadow",
   "/etc/shadow-",
   "/etc/gshadow",
@@ -60,7 +60,7 @@ const SECRET_PLACES = [
 /** A pattern that takes one of these lets its value lead anywhere. */
 const WILD_VALUES = ["/etc/shadow", "../../etc/x", "a/../x", "a b", "a;b"];
 
-const touches = (path: string, places: readonly string[]): boolean =>
+export const touches = (path: string, places: readonly string[]): boolean =>
   places.some((place) => isWithin(path, place) || isWithin(place, path));
 
 function invocationsOf(template: Template): Invocation[] {
@@ -71,14 +71,14 @@ function invocationsOf(template: Template): Invocation[] {
   ];
 }
 
-function isFreeForm(param: Param): boolean {
+export function isFreeForm(param: Param): boolean {
   if (param.type === "path") return param.under === "/";
   return param.type === "text" &&
     WILD_VALUES.some((value) => matchesWhole(param.pattern, value));
 }
 
 /** The paths that a template's arguments name or can lead to. */
-function pathsOf(template: Template): string[] {
+export function pathsOf(template: Template): string[] {
   const words = invocationsOf(template).flatMap(({ args }) => args.flat())
     .concat(
       Object.values(template.params).flatMap((param) =>

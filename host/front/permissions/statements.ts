@@ -6,6 +6,8 @@ import type {
   Template,
 } from "../../../plugins/sdk/manifest_command.ts";
 import { dangerOf, isOpenEnded, seesSecrets } from "./danger.ts";
+import { escalationOf } from "./escalation.ts";
+import { privilegeOf } from "../../shared/messages/rights.ts";
 import type { Statement, Versions } from "../../shared/messages/statement.ts";
 
 function describeParam(
@@ -52,17 +54,29 @@ function describeRun(
 export function statementsOf(manifest: Manifest): Statement[] {
   const { read, queries, commands, network, categories } = manifest.permissions;
   const leak = seesSecrets(manifest) ? "secrets" : undefined;
+  const ofGrant = (
+    privilege: string | false | undefined,
+    found: ReturnType<typeof escalationOf>,
+  ): Pick<Statement, "escalation"> =>
+    privilege && found
+      ? { escalation: { privilege: `${manifest.name}.${privilege}`, ...found } }
+      : {};
   return [
-    ...Object.values(commands).map((command): Statement => ({
+    ...Object.entries(commands).map(([name, command]): Statement => ({
       key: `command.${command.self ? "everyone" : command.allow}`,
       ...describeRun(command),
       danger: dangerOf(command, "command"),
+      ...ofGrant(
+        command.allow === "delegates" && privilegeOf(name, command),
+        escalationOf(command, "command"),
+      ),
     })),
     ...Object.values(queries).map((query): Statement => ({
       key: query.asRoot || query.runAs ? "query.root" : "query",
       ...describeRun(query),
       danger: dangerOf(query, "query") ??
         (isOpenEnded(query) ? leak : undefined),
+      ...ofGrant(query.privilege, escalationOf(query, "query")),
     })),
     ...read.map((subject) => ({
       key: subject.endsWith("/") ? "readFolder" : "read",

@@ -58,7 +58,9 @@ export function pagesOf(
       orPlain(() => {
         const pane = new TreeResources(catalog, tree, locale);
         const [root] = pane.levels(pane.trees[0]?.name ?? "");
-        return root && maySee(rights, root.category) ? [pane.link] : [];
+        return pane.isListed && root && maySee(rights, root.category)
+          ? [pane.link]
+          : [];
       }, { name: tree.name, path: treePath(tree.name) })
     );
   return [...tables, ...trees];

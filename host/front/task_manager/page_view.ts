@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { shortNameOf } from "../../shared/basics/names.ts";
+import { drawSelected, Selected } from "../views/item_view.ts";
 import { Painter } from "../views/painter.ts";
 import { fillersOf } from "../views/slots.ts";
 import { defineView, type ViewContext } from "../views/view.ts";
@@ -60,13 +61,18 @@ export const pageView = defineView({
     taskset: z.string().optional(),
     /** One plugin's part of a slot. */
     slot: z.object({ name: z.string(), part: z.string() }).optional(),
+    selected: Selected.optional(),
   }),
   async compute(
-    { page, frame, taskset, slot },
+    { page, frame, taskset, slot, selected },
     context: PersonalContext,
   ): Promise<PageModel> {
     const { catalog, personal, scope: { viewer } } = context;
     await personal.of(viewer);
+    if (selected) {
+      const content = await drawSelected(selected, context);
+      return { type: "content", title: "", content };
+    }
     if (taskset !== undefined) {
       const entry = catalog.tasksets.get(taskset);
       const content =

@@ -6,6 +6,8 @@ import { Facet } from "./facet.ts";
 import { textOf } from "./drawn_text.ts";
 
 const DEFAULT_WIDTH_POINTS = 100;
+/** A column that is narrower than an icon would cut it off. */
+const MIN_WIDTH_PIXELS = 16;
 const MAX_NO_CODE_COLUMNS = 100;
 /** The no-code table's first column. An Attribute is unlikely to have this name. */
 const NAME_COLUMN = "@name";
@@ -41,7 +43,10 @@ export function describeColumn(view: CategoryResources, column: Facet): Column {
   return {
     name: column.name,
     label: column.name === NAME_COLUMN ? view.singular : column.label,
-    width: view.resources.getPixels(column.key("width"), DEFAULT_WIDTH_POINTS),
+    width: Math.max(
+      MIN_WIDTH_PIXELS,
+      view.resources.getPixels(column.key("width"), DEFAULT_WIDTH_POINTS),
+    ),
     align: align === "center" || align === "right" ? align : "left",
     sortable: column.get("sort")?.trim() !== "none",
   };

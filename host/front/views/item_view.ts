@@ -1,14 +1,17 @@
+import * as z from "zod";
 import type { Item } from "../../../plugins/sdk/item.ts";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+import { shortNameOf } from "../../shared/basics/names.ts";
 import type { Drawn } from "../../shared/messages/drawn.ts";
 import { ItemName } from "../../shared/messages/values.ts";
 import type { Face, ItemModel } from "../../shared/messages/views.ts";
 import { CategoryResources } from "./category_resources.ts";
-import { isExported, renderAll } from "./coded_renderer.ts";
+import { isExported, renderAll, type Renderer } from "./coded_renderer.ts";
 import { facesOf } from "./faces.ts";
 import { Facet } from "./facet.ts";
 import { cssLength } from "./look.ts";
 import { fault } from "./painter.ts";
-import { defineView } from "./view.ts";
+import { defineView, type ViewContext } from "./view.ts";
 
 const INFO_KEY = "ItemView.additionalInfoRenderer";
 
@@ -37,6 +40,18 @@ async function fieldsOf(view: CategoryResources, item: Item): Promise<Drawn> {
   return { type: "fields", fields: await Promise.all(fields) };
 }
 
+async function drawInfo(
+  view: CategoryResources,
+  { item, renderer }: { item: Item; renderer: Renderer },
+): Promise<Drawn | undefined> {
+  const [{ node, fault: reason } = {}] = await renderAll(renderer, {
+    method: "renderAdditionalInfo",
+    items: [item],
+  });
+  if (reason !== undefined) return { type: "fault", reason };
+  return node ? view.draw(node) : undefined;
+}
+
 async function additionalInfoOf(
   view: CategoryResources,
   item: Item,
@@ -46,12 +61,35 @@ async function additionalInfoOf(
   const className = named ?? `${category.name}AdditionalInfoRenderer`;
   const renderer = { category, className, key: INFO_KEY, name: "", locale };
   if (!named && !await isExported(renderer)) return undefined;
-  const [{ node, fault: reason } = {}] = await renderAll(renderer, {
-    method: "renderAdditionalInfo",
-    items: [item],
-  });
-  if (reason !== undefined) return { type: "fault", reason };
-  return node ? view.draw(node) : undefined;
+  return drawInfo(view, { item, renderer });
+}
+
+/** A tree's selected Item, and the class that draws it. */
+export const Selected = ItemName.extend({ renderer: z.string() });
+
+/** What a plugin shows beside a tree's selected node. */
+export async function drawSelected(
+  { category: name, selector, renderer: className }: z.infer<typeof Selected>,
+  { catalog, scope }: ViewContext,
+): Promise<Drawn> {
+  const { locale } = scope.viewer;
+  const category = catalog.categories.get(name);
+  const item = await catalog.getItem(scope, { category, selector });
+  const renderer = {
+    category,
+    // Results are kept by class, so a browser must not be able to spell one in many ways.
+    className: shortNameOf(className),
+    key: "onSelect",
+    name: "",
+    locale,
+  };
+  if (!await isExported(renderer)) {
+    const sentence =
+      `${category.plugin.name} does not export ${renderer.className}`;
+    throw new Problem("notFound", sentence);
+  }
+  const view = new CategoryResources(catalog, category, locale);
+  return await drawInfo(view, { item, renderer }) ?? "";
 }
 
 export const itemView = defineView({

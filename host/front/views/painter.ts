@@ -1,9 +1,9 @@
 import type { ResourceStack } from "../../../resources/mod.ts";
-import type { Node } from "../../../plugins/sdk/node.ts";
+import type { Node, TreeReactions } from "../../../plugins/sdk/node.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
-import type { Drawn, Picture } from "../../shared/messages/drawn.ts";
+import type { Drawn, Picture, Reactions } from "../../shared/messages/drawn.ts";
 import type { Part } from "../../shared/messages/form.ts";
 import { pictureOf } from "./icons.ts";
 import {
@@ -123,6 +123,17 @@ export class Painter {
     return pictureOf(this.catalog.resources.library, { name });
   }
 
+  #reactions(
+    { onSelect, onActivate }: TreeReactions,
+  ): { [Key in keyof Required<Reactions>]: Reactions[Key] } {
+    return {
+      onSelect,
+      onActivate: typeof onActivate === "object"
+        ? { path: this.pathOf(onActivate.open) }
+        : onActivate,
+    };
+  }
+
   #draw(node: Node): Drawn {
     if (typeof node === "string") return node;
     switch (node.type) {
@@ -168,6 +179,17 @@ export class Painter {
         const parent = node.parent &&
           { ...node.parent, category: this.#category(node.parent.category) };
         return { ...node, category: this.#category(node.category), parent };
+      }
+      case "treeView": {
+        const categories = Object.entries(node.categories ?? {}).map((
+          [name, reactions],
+        ) => [this.#category(name), this.#reactions(reactions)]);
+        return {
+          ...node,
+          ...this.#reactions(node),
+          name: this.catalog.trees.get(node.name, this.#plugin).name,
+          categories: Object.fromEntries(categories),
+        };
       }
       case "panel":
         return {

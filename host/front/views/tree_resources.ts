@@ -57,6 +57,11 @@ export class TreeResources extends Painter {
     };
   }
 
+  /** Whether the navigation and the search lead to its own page. */
+  get isListed(): boolean {
+    return this.resources.getBoolean(this.#key("listed"), true);
+  }
+
   get trees(): TreeModel["trees"] {
     return this.#words("tree").map((name) => (
       {

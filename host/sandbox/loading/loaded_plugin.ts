@@ -1,4 +1,5 @@
 import type { ResourceStack } from "../../../resources/mod.ts";
+import { classPath } from "../../../resources/class_path.ts";
 import type { Category } from "../../../plugins/sdk/category.ts";
 import type { PagedCategory } from "../../../plugins/sdk/paged_category.ts";
 import type { Plugin } from "../../../plugins/sdk/plugin.ts";
@@ -46,6 +47,14 @@ function describeCategory(
   return { finds, associations: {}, paging: { filters, everySeconds } };
 }
 
+/** A plugin's resources. They are mounted before its code loads, which may make a ResourceStack at once. */
+export function mountResources({ name, bundles, files }: Init): ResourceSets {
+  const resources = new ResourceSets(bundles);
+  resources.mount(name, files);
+  classPath.library = resources.library;
+  return resources;
+}
+
 /** A plugin's code and resources, inside its sandbox. */
 export class LoadedPlugin {
   readonly name: string;
@@ -54,7 +63,14 @@ export class LoadedPlugin {
   readonly #reach: Reach;
   readonly #resources: ResourceSets;
 
-  constructor(module: Module, { init, reach }: { init: Init; reach: Reach }) {
+  constructor(
+    module: Module,
+    { init, reach, resources }: {
+      init: Init;
+      reach: Reach;
+      resources: ResourceSets;
+    },
+  ) {
     if (typeof module.default !== "object" || !module.default) {
       throw new Problem(
         "invalid",
@@ -65,8 +81,7 @@ export class LoadedPlugin {
     this.definition = module.default;
     this.#module = module;
     this.#reach = reach;
-    this.#resources = new ResourceSets(init.bundles);
-    this.#resources.mount(init.name, init.files);
+    this.#resources = resources;
   }
 
   describe(): Description {

@@ -32,6 +32,22 @@ type RichTag =
   | "hr"
   | "h3";
 
+/** What a tree's nodes do. A `path` holds `{selector}`, encoded, where the Item's selector goes. */
+export interface Reactions {
+  readonly onSelect?: "itemView" | "nothing" | { readonly renderer: string };
+  readonly onActivate?: "itemView" | "toggle" | "nothing" | {
+    readonly path: string;
+  };
+}
+
+/** A TreeView as a page places it. `categories` goes by qualified name. */
+export interface PlacedTree extends Reactions {
+  readonly name: string;
+  readonly tree?: string;
+  readonly root?: string;
+  readonly categories?: Readonly<Record<string, Reactions>>;
+}
+
 /** A Node with its markup parsed, and its links and icons resolved. */
 export type Drawn =
   | string
@@ -48,6 +64,7 @@ export type Drawn =
   | { type: "stack"; children: Drawn[]; row?: boolean }
   | { type: "section"; title: string; child: Drawn }
   | { type: "itemTable"; category: string; parent?: ItemName }
+  | ({ type: "treeView" } & PlacedTree)
   | { type: "run"; id: string }
   | ({ type: "chart" } & Chart)
   | { type: "grid"; children: Drawn[] }

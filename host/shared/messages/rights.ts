@@ -27,6 +27,17 @@ export function privilegeOf(name: string, command: Command): string {
   return command.privilege ?? name;
 }
 
+/** The privileges that queries need and no command has. Such a query defines its privilege, which can be granted. */
+export function queryPrivileges({ permissions }: Manifest): string[] {
+  const ofCommands = Object.entries(permissions.commands).map((entry) =>
+    privilegeOf(...entry)
+  );
+  const needed = Object.values(permissions.queries).flatMap(({ privilege }) =>
+    privilege || []
+  );
+  return [...new Set(needed)].filter((name) => !ofCommands.includes(name));
+}
+
 /** Whether an administrator has granted this privilege, by its short name, for this Item. */
 export function isGranted(
   rights: Rights,
@@ -61,19 +72,28 @@ export function rightToRun(
   return granted ? "delegate" : undefined;
 }
 
-/** Whether someone may run at least one command of a privilege. */
+/** Whether someone may run at least one command of a privilege, or the queries that define it. `item` is a selector. */
 export function holds(
   rights: Rights,
   privilege: string,
-  question: Question,
+  { manifest, item }: Question,
 ): boolean {
-  return rights.isAdministrator ||
-    Object.entries(question.manifest.permissions.commands).some((
-      [name, command],
-    ) =>
-      privilegeOf(name, command) === privilege &&
-      rightToRun(rights, name, question)
-    );
+  if (rights.isAdministrator) return true;
+  if (queryPrivileges(manifest).includes(privilege)) {
+    return isGranted(rights, privilege, { manifest, item: undefined });
+  }
+  // A selector says nothing about grants that name an Attribute. The broker checks each command's own Item.
+  const goesByAttribute = Object.values(manifest.categories).some((category) =>
+    category.item && category.privileges.includes(privilege)
+  );
+  const question: Question = {
+    manifest,
+    item: goesByAttribute ? SOME_ITEM : item,
+  };
+  return Object.entries(manifest.permissions.commands).some(([name, command]) =>
+    privilegeOf(name, command) === privilege &&
+    rightToRun(rights, name, question)
+  );
 }
 
 export function lacksPrivilege(

@@ -14,6 +14,15 @@ export const Danger = z.enum([
 ]);
 export type Danger = z.infer<typeof Danger>;
 
+/** How a delegate could come by root through a privilege. */
+export const Escalation = z.object({
+  privilege: z.string(),
+  way: z.enum(["program", "units", "files", "software", "accounts"]),
+  /** Set if a limit to named Items closes the way: the Items that still open it. */
+  items: z.array(z.string()).optional(),
+});
+export type Escalation = z.infer<typeof Escalation>;
+
 /** The sentence is the resource `Permission.<key>`, and its warning `Danger.<danger>`. */
 export const Statement = z.object({
   key: z.string(),
@@ -21,6 +30,8 @@ export const Statement = z.object({
   /** Whatever else makes this grant what it is, so that a change to it shows as new. */
   detail: z.string().optional(),
   danger: Danger.optional(),
+  /** What a grant of its privilege leads to. `danger` is about trusting the plugin, and this a delegate. */
+  escalation: Escalation.optional(),
   /** An update asks for it, and the approved version did not. */
   isNew: z.boolean().optional(),
 });

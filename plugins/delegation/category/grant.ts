@@ -20,6 +20,10 @@ const Privilege = z.object({
   description: z.string(),
   /** What a grant of it can be limited to. */
   items: z.enum(["user", "group", "new", "other", "none"]),
+  /** The ways in which it leads to root. One with `items` is open only without a limit, or for those. */
+  escalations: z.array(
+    z.object({ way: z.string(), items: z.array(z.string()).optional() }),
+  ),
 });
 export type Privilege = z.infer<typeof Privilege>;
 

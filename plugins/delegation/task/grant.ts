@@ -1,4 +1,11 @@
-import { Problem, task, type TaskContext, ui, z } from "@tickbird/sdk";
+import {
+  oncePerRequest,
+  Problem,
+  task,
+  type TaskContext,
+  ui,
+  z,
+} from "@tickbird/sdk";
 import {
   Grant,
   GRANTS,
@@ -27,8 +34,10 @@ type Context = TaskContext<z.output<typeof Data>>;
 
 const NAMED_COMMANDS = 3;
 
+const delegable = oncePerRequest((context: Context) => privileges(context));
+
 async function chosen(context: Context): Promise<Privilege | undefined> {
-  return (await privileges(context)).get(context.data.privilege ?? "");
+  return (await delegable(context)).get(context.data.privilege ?? "");
 }
 
 async function checkAccount(
@@ -50,6 +59,23 @@ async function uncheckedItems(context: Context): Promise<string | undefined> {
     : undefined;
 }
 
+/** Says so if this grant, with its limit, amounts to root. */
+async function rootWarning(context: Context): Promise<string | undefined> {
+  const { data: { items = [] }, resources } = context;
+  const open =
+    (await chosen(context))?.escalations.filter((escalation) =>
+      !escalation.items || items.length === 0 ||
+      escalation.items.some((item) => items.includes(item))
+    ) ?? [];
+  if (open.length === 0) return undefined;
+  const limitHelps = items.length === 0 && open.every(({ items }) => items);
+  return [
+    "Warning.root",
+    ...new Set(open.map(({ way }) => `Warning.root.${way}`)),
+    ...limitHelps ? ["Warning.limit"] : [],
+  ].map((key) => resources.getString(key)).join(" ");
+}
+
 function labelOf({ name, description }: Privilege): string {
   if (!description) return name;
   const parts = description.split("; ");
@@ -64,7 +90,7 @@ export const GrantPrivilegeTask = task({
   verifiers: {
     async privilege(context) {
       const { data: { privilege }, resources } = context;
-      const known = !privilege || (await privileges(context)).has(privilege);
+      const known = !privilege || (await delegable(context)).has(privilege);
       return known
         ? undefined
         : resources.format("Error.noPrivilege", privilege);
@@ -85,18 +111,20 @@ export const GrantPrivilegeTask = task({
     },
   },
   async form(context) {
-    const known = await privileges(context);
+    const known = await delegable(context);
     const privilege = known.get(context.data.privilege ?? "");
     const choices = [...known.values()].map((entry) => ({
       value: entry.name,
       label: labelOf(entry),
     }));
     const warning = await uncheckedItems(context);
+    const danger = await rootWarning(context);
     return [
       { field: "privilege", choices },
       ...privilege?.description
         ? [{ show: `${privilege.description} (${privilege.name})` }]
         : [],
+      ...danger ? [{ show: ui.text(danger, { tone: "danger" }) }] : [],
       "kind",
       "grantee",
       "items",
@@ -122,7 +150,8 @@ export const GrantPrivilegeTask = task({
     category: GRANTS,
     selectors: grantsOf(context.data).map(selectorOf),
     event: "added",
-    note: await uncheckedItems(context),
+    note: [await rootWarning(context), await uncheckedItems(context)]
+      .filter(Boolean).join(" ") || undefined,
   }),
 });
 

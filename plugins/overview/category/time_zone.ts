@@ -2,7 +2,10 @@ import { category, Problem } from "@tickbird/sdk";
 
 export const TIME_ZONES = "TimeZoneCategory";
 
-/** The zones and their other names, from the file that timedatectl lists them from. */
+/**
+ * The zones and their other names. tzdata's own list also holds names whose files are in a package
+ * of their own, such as Debian's tzdata-legacy, so only those with a file count.
+ */
 export const TimeZoneCategory = category({
   async load({ query }) {
     const { exitCode, stdout } = await query("timeZones");
@@ -15,7 +18,8 @@ export const TimeZoneCategory = category({
     const names = stdout.matchAll(/^(?:Z|L \S+) (\S+)/gm).map(([, name = ""]) =>
       name
     );
-    return [...new Set(names)].map((name) => ({
+    const files = new Set((await query("installedZones")).stdout.split("\n"));
+    return [...new Set(names).intersection(files)].map((name) => ({
       selector: name,
       attrs: { name, place: name.replaceAll("_", " ") },
     }));

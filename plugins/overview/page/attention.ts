@@ -78,7 +78,7 @@ function troubleOf(
     return {
       percent: 100,
       title: resources.format("Attention.silent", selector),
-      detail: source?.toString(),
+      detail: [source, attrs.fault].filter(Boolean).join(": ") || undefined,
     };
   }
   // An image, such as a snap's, is read-only and always full.

@@ -17,6 +17,8 @@ export interface Counters {
   readonly load: readonly number[];
   /** In bytes, by the names of /proc/meminfo. */
   readonly memory: ReadonlyMap<string, number>;
+  /** The bytes of ZFS's cache that it gives up when programs need them. */
+  readonly spareArc: number;
   /** Undefined where the machine does not show them. */
   readonly disks?: Pairs;
   readonly interfaces?: Pairs;
@@ -44,6 +46,13 @@ export function parseMemory(meminfo = ""): Map<string, number> {
       [, name = "", size],
     ) => [name, Number(size) * 1024]),
   );
+}
+
+/** ZFS's cache, the ARC, shrinks as far as `c_min`. */
+function parseSpareArc(arcstats = ""): number {
+  const bytes = (name: string): number =>
+    Number(new RegExp(`^${name} +\\d+ +(\\d+)$`, "m").exec(arcstats)?.[1] ?? 0);
+  return Math.max(bytes("size") - bytes("c_min"), 0);
 }
 
 /** Whole disks only. A partition is its disk's name and a number, with `p` between two digits. */
@@ -87,6 +96,7 @@ export function parseCounters(files: TextFiles): Counters | undefined {
     uptime,
     cpus,
     memory,
+    spareArc: parseSpareArc(files.get("/proc/spl/kstat/zfs/arcstats")),
     load: numbersIn(files.get("/proc/loadavg") ?? "").slice(0, 3),
     disks: diskstats ? parseDisks(diskstats) : undefined,
     interfaces: dev ? parseInterfaces(dev) : undefined,

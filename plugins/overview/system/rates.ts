@@ -1,5 +1,6 @@
 import type { Attributes } from "@tickbird/sdk";
 import type { Counters, Pair, Pairs } from "./counters.ts";
+import { usedMemory } from "./memory.ts";
 
 /** What the named totals have gained. One that is new, or was reset, has gained nothing. */
 function gained(
@@ -53,7 +54,7 @@ export function ratesOf(
     load5: now.load[1],
     load15: now.load[2],
     memoryTotal: memory("MemTotal"),
-    memoryUsed: memory("MemTotal") - memory("MemAvailable"),
+    memoryUsed: usedMemory(now),
     swapTotal: memory("SwapTotal"),
     swapUsed: memory("SwapTotal") - memory("SwapFree"),
     diskRead,

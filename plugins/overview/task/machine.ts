@@ -16,6 +16,16 @@ export async function systemdHost(context: UserContext): Promise<Attributes> {
   );
 }
 
+/** Those of the units that have this property, such as `ActiveState=active`. */
+export async function unitsWith(
+  { query }: UserContext,
+  { units, property }: { units: readonly string[]; property: string },
+): Promise<string[]> {
+  const { stdout } = await query("unitStates", { units });
+  const blocks = stdout.split("\n\n");
+  return units.filter((_, at) => blocks[at]?.split("\n").includes(property));
+}
+
 export const hostChanged = (...attrs: string[]): TaskResult => ({
   category: HOST.category,
   selectors: [HOST.selector],

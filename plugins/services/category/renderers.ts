@@ -24,7 +24,11 @@ const shownTime = (iso: unknown): string =>
 export function failureOf({ attrs }: Item, resources: ResourceStack): string {
   const { failure, exitCode, signal } = attrs;
   if (failure === "exit-code" && exitCode) {
-    return resources.format("Failure.exitCode", exitCode);
+    // systemd has codes of its own for a program that it could not start.
+    const cause = resources.getString(`Failure.code.${exitCode}`, undefined);
+    return cause
+      ? resources.format("Failure.withCause", exitCode, cause)
+      : resources.format("Failure.exitCode", exitCode);
   }
   if (failure === "signal" && signal) {
     return resources.format("Failure.bySignal", signal);

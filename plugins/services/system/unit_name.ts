@@ -19,6 +19,11 @@ export function isTemplate(name: string): boolean {
   return /^[^@]+@\.\w+$/.test(name);
 }
 
+/** The template of an instance. Any other name stays as it is. */
+export function templateOf(name: string): string {
+  return name.replace(/@.*(?=\.\w+$)/, "@");
+}
+
 export function instanceOf(template: string, instance: string): string {
   return template.replace("@.", () => `@${instance}.`);
 }

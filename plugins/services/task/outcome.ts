@@ -1,5 +1,11 @@
 // systemctl exits 0 for a start that a condition skipped, and for a service that dies a moment later.
-import { type Item, type Plugin, type UserContext, z } from "@tickbird/sdk";
+import {
+  type Item,
+  type Plugin,
+  type Step,
+  type UserContext,
+  z,
+} from "@tickbird/sdk";
 import { failureOf } from "../category/renderers.ts";
 import { survey, unitItem } from "../category/unit.ts";
 import { show } from "../system/systemctl.ts";
@@ -88,6 +94,19 @@ const EXPECTED: Readonly<Record<string, (unit: Item) => boolean>> = {
   resetFailed: ({ attrs }) => attrs.activeState !== "failed",
 };
 
+/** The steps, with those that handle single links taken together as what they amount to. */
+function intentsOf(steps: readonly Step[]): Step[] {
+  const restores = steps.some(({ command }) => command === "restoreLink");
+  return steps.flatMap((step) => {
+    if (step.command === "reloadLinks") {
+      return [{ ...step, command: restores ? "enable" : "disable" }];
+    }
+    return STARTS.includes(step.command) || step.command in EXPECTED
+      ? [step]
+      : [];
+  });
+}
+
 export const verifyRun: Plugin["verifyRun"] = async (
   context,
   { steps, started },
@@ -96,16 +115,22 @@ export const verifyRun: Plugin["verifyRun"] = async (
     await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
   }
   // A template has no state to ask for.
-  const checked = steps.filter(({ params: { unit } }) =>
+  const checked = intentsOf(steps).filter(({ params: { unit } }) =>
     unit && !isTemplate(`${unit}`)
   );
   const names = checked.map(({ params }) => `${params.unit}`);
   const units = (await show(context, names)).map(unitItem);
   survey.forget(names);
-  const faults = await Array.fromAsync(units, (unit, index) => {
+  const faults = await Array.fromAsync(units, async (unit, index) => {
     const command = checked[index]?.command ?? "";
     if (STARTS.includes(command)) {
-      return faultOfStart(context, { unit, started });
+      const fault = await faultOfStart(context, { unit, started });
+      const wasEnabled = steps.some(({ command, params }) =>
+        command === "enable" && params.unit === unit.selector
+      );
+      return fault && wasEnabled
+        ? `${fault} ${context.resources.getString("Outcome.staysEnabled")}`
+        : fault;
     }
     return EXPECTED[command]?.(unit)
       ? undefined

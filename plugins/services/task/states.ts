@@ -15,3 +15,7 @@ export const isEnabled = ({ attrs }: Item): boolean =>
 
 export const mayStart = (item: Item): boolean =>
   item.attrs.canStart === true && !isMasked(item);
+
+/** systemd cannot load its file. It then says that the unit cannot start, but not why. */
+export const isBroken = ({ attrs }: Item): boolean =>
+  attrs.loadState === "bad-setting" || attrs.loadState === "error";

@@ -16,7 +16,8 @@ const schema = z.object({ filesystems: z.array(Mount).default([]) });
 const KERNEL =
   /^(autofs|binfmt_misc|bpf|cgroup2?|configfs|debugfs|devpts|devtmpfs|efivarfs|fusectl|fuse\.lxcfs|hugetlbfs|mqueue|nfsd|nsfs|proc|pstore|ramfs|rpc_pipefs|securityfs|selinuxfs|sysfs|tracefs)$/;
 const VIRTUAL = /^(tmpfs|overlay|squashfs|erofs)$/;
-const REMOTE = /^(nfs4?|cifs|smb3|ceph|9p|afs|lustre|virtiofs|fuse(\..*)?)$/;
+const REMOTE =
+  /^(nfs4?|cifs|smb3|ceph|9p|afs|lustre|beegfs|gpfs|gfs2|ocfs2|virtiofs|fuseblk|fuse(\..*)?)$/;
 
 function isStorage({ fstype, target }: Mount): boolean {
   return !KERNEL.test(fstype) &&
@@ -30,7 +31,11 @@ function serverOf({ source, "maj:min": device }: Mount): string {
 
 function toItem(
   { target, source, fstype, options }: Mount,
-  more: Partial<Usage> & { answering: boolean; sameAs?: string },
+  more: Partial<Usage> & {
+    answering: boolean;
+    fault?: string;
+    sameAs?: string;
+  },
 ): Item {
   return {
     selector: target,
@@ -64,15 +69,16 @@ async function load(system: System): Promise<Item[]> {
   );
   const items = await Promise.all([...groups].map(async ([server, group]) => {
     const paths = group.map(({ target }) => target);
-    const usage = server === undefined
+    const answer = server === undefined
       ? await measure(system, paths)
       : await measureRemote(system, { server, paths });
     return group.map((mount) => {
       const first = byDevice.get(mount["maj:min"])?.[0];
-      const measured = usage?.get(mount.target);
+      const measured = answer?.usage.get(mount.target);
       return toItem(mount, {
         ...measured?.size ? measured : {},
-        answering: usage !== undefined,
+        answering: !!answer && !answer.faults.has(mount.target),
+        fault: answer?.faults.get(mount.target),
         sameAs: first === mount ? undefined : first?.target,
       });
     });

@@ -35,7 +35,9 @@ function draw(item: Item, { name, resources }: RenderContext): Node {
     );
   }
   if (answering === false && name !== "inodes") {
-    return ui.badge(resources.getString("Meter.silent"), "danger");
+    const badge = ui.badge(resources.getString("Meter.silent"), "danger");
+    const { fault } = item.attrs;
+    return fault && name === "used" ? ui.row(badge, `${fault}`) : badge;
   }
   if (name === "inodes") {
     if (!inodes) return "";

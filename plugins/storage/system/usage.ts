@@ -36,12 +36,29 @@ export function parseUsage(output: string): Map<string, Usage> {
   }));
 }
 
+/** These say that the path is closed or covered by another mount, and nothing about its file system. */
+const OUT_OF_REACH =
+  /^(Permission denied|No such file or directory|Not a directory)$/;
+
+export interface Measured {
+  readonly usage: ReadonlyMap<string, Usage>;
+  /** By path, the error that a file system gave in place of an answer, such as `Stale file handle`. */
+  readonly faults: ReadonlyMap<string, string>;
+}
+
 export async function measure(
   { query }: System,
   path: readonly string[],
-): Promise<Map<string, Usage>> {
-  // A path that cannot be measured is left out, and the others are still printed.
-  return parseUsage(path.length ? (await query("usage", { path })).stdout : "");
+): Promise<Measured> {
+  if (path.length === 0) return { usage: new Map(), faults: new Map() };
+  const { stdout, stderr } = await query("usage", { path });
+  const usage = parseUsage(stdout);
+  // stat goes on after a path that it cannot measure, and prints one line for each, in order.
+  const errors = stderr.split("\n").map((line) => line.split(": ").at(-1));
+  const faults = path.filter((one) => !usage.has(one))
+    .map((one, at) => [one, errors[at] ?? ""] as const)
+    .filter(([, error]) => !OUT_OF_REACH.test(error));
+  return { usage, faults: new Map(faults) };
 }
 
 const unanswered = new Set<string>();
@@ -50,17 +67,17 @@ const unanswered = new Set<string>();
 export function measureRemote(
   system: System,
   { server, paths }: { server: string; paths: readonly string[] },
-): Promise<Map<string, Usage> | undefined> {
+): Promise<Measured | undefined> {
   if (unanswered.has(server)) return Promise.resolve(undefined);
   return new Promise((resolve) => {
     const timer = setTimeout(() => {
       unanswered.add(server);
       resolve(undefined);
     }, PATIENCE_MS);
-    measure(system, paths).catch(() => undefined).then((usage) => {
+    measure(system, paths).catch(() => undefined).then((measured) => {
       clearTimeout(timer);
       unanswered.delete(server);
-      resolve(usage);
+      resolve(measured);
     });
   });
 }
