@@ -1,6 +1,7 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { encodeJson } from "../../shared/pipes/json.ts";
 import { readLines, writeLineToStdout } from "../../shared/pipes/lines.ts";
+import { displayWidth } from "./display_width.ts";
 
 const KEY = {
   interrupt: "\x03",
@@ -9,9 +10,9 @@ const KEY = {
   erase: ["\x7f", "\b"],
 };
 
-/** Others' text cannot drive the terminal or break a line. */
+/** Others' text cannot drive the terminal, break a line or turn the rest of one round. */
 export function plain(value: unknown): string {
-  return `${value ?? ""}`.replace(/\p{Cc}/gu, " ");
+  return `${value ?? ""}`.replace(/[\p{Cc}\u2028-\u202E\u2066-\u2069]/gu, " ");
 }
 
 export function print(text: string): void {
@@ -32,12 +33,14 @@ export function columns(
 ): string {
   const widths: number[] = [];
   for (const row of rows) {
-    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, cell.length));
+    row.forEach((cell, i) =>
+      widths[i] = Math.max(widths[i] ?? 0, displayWidth(cell))
+    );
   }
-  return rows.map((row) =>
-    (indent + row.map((cell, i) => cell.padEnd(widths[i] ?? 0)).join("  "))
-      .trimEnd()
-  ).join("\n");
+  const padded = (cell: string, i: number): string =>
+    cell + " ".repeat((widths[i] ?? 0) - displayWidth(cell));
+  return rows.map((row) => (indent + row.map(padded).join("  ")).trimEnd())
+    .join("\n");
 }
 
 export function isInteractive(): boolean {
