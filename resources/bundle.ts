@@ -24,7 +24,8 @@ export class Bundle {
     file: string,
     base?: Bundle,
   ): Bundle {
-    const entries = [...parseProperties(decodeText(bytes), file)]
+    const text = decodeText(bytes);
+    const entries = [...parseProperties(text, file, { pasted: true })]
       .map(([key, { value, line }]) => ({ key, value, file, line }))
       .sort((a, b) => a.line - b.line);
     return new Bundle(name, entries, base);

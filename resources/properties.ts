@@ -15,13 +15,24 @@ const CONTROLS: Readonly<Record<string, string>> = {
   f: "\f",
 };
 
-/** Reads what `java.util.Properties.load` reads. `file` is used only in errors. */
+/** Blanks that pasting from a page leaves, and the mark that joining two files does. */
+const PASTED_INDENT = /^[ \t\f\u00A0\u200B\u202F\u3000\uFEFF]+/;
+const PASTED_KEY =
+  /^((?:\\.|[^\\=:\s\u200B])+)[\s\u200B]+([=:])(?:\u00A0(?=\S))?/;
+
+/**
+ * Reads what `java.util.Properties.load` reads. `file` is used only in errors. With `pasted`, the
+ * blanks that Java would take into a key, where nobody can see them, count as ordinary ones. So
+ * does a no-break space that stands for the second blank of `key = value`.
+ */
 export function parseProperties(
   text: string,
   file: string,
+  { pasted } = { pasted: false },
 ): Map<string, Property> {
   const properties = new Map<string, Property>();
-  for (const { value: source, line } of logicalLines(text)) {
+  for (const { value, line } of logicalLines(text, pasted)) {
+    const source = pasted ? value.replace(PASTED_KEY, "$1$2") : value;
     const rawKey = source.slice(0, keyLength(source));
     const rawValue = source.slice(rawKey.length).replace(SEPARATOR, "");
     const key = unescape(rawKey, { file, line, key: rawKey });
@@ -33,13 +44,14 @@ export function parseProperties(
   return properties;
 }
 
-function* logicalLines(text: string): Generator<Property> {
+function* logicalLines(text: string, pasted: boolean): Generator<Property> {
   // Java makes an entry of a lone backslash on the last line, unless CRLF follows it.
   const lines = text.replace(/(?<!\r)\n$|\r$/, "").split(/\r\n|\r|\n/);
   let value = "";
   let line = 0;
   for (const [index, physical] of lines.entries()) {
-    const content = physical.replace(LEADING_BLANKS, "");
+    const indent = pasted && value === "" ? PASTED_INDENT : LEADING_BLANKS;
+    const content = physical.replace(indent, "");
     if (value === "") {
       if (content === "" || content[0] === "#" || content[0] === "!") continue;
       line = index + 1;

@@ -1,5 +1,5 @@
 import { assert, fc, test } from "@tickbird/testing";
-import { parseProperties, ResourceError } from "./mod.ts";
+import { dumpResources, parseProperties, ResourceError } from "./mod.ts";
 
 function values(text: string): Record<string, string> {
   return Object.fromEntries(
@@ -54,6 +54,22 @@ for (const [name, cases] of Object.entries(CASES)) {
     }
   });
 }
+
+test("in a bundle, pasted blanks and a second file's mark are no part of a key", () => {
+  const loaded = (text: string) =>
+    dumpResources(new TextEncoder().encode(text), "f");
+  assert.deepEqual(
+    loaded(
+      "a\u00a0=\u00a01\n\ufeffb = 2\n\u00a0 c\u200b : 3\n\ufeff# note\nd =\u00a04",
+    ),
+    { a: "1", b: "2", c: "3", d: "4" },
+  );
+  // Elsewhere a no-break space may be meant.
+  assert.deepEqual(
+    loaded("a=\u00a0%\nb = \u00a0%\nc = Nom\\\n  \u00a0: x\u00a0: y"),
+    { a: "\u00a0%", b: "\u00a0%", c: "Nom\u00a0: x\u00a0: y" },
+  );
+});
 
 test("an entry's line is where its key starts, with any line ends", () => {
   const entries = parseProperties("# c\r\n\ra=1\\\n 2\r\n\nb=3", "f");
@@ -112,6 +128,17 @@ test("escaped entries survive any separator, line end and continuation", async (
       );
       assert.deepEqual(values(lines.join(end)), Object.fromEntries(pairs));
     }),
+  );
+});
+
+test("without such blanks, a bundle's reading is Java's", async () => {
+  const outcome = (text: string, pasted: boolean) =>
+    Promise.try(() => parseProperties(text, "f", { pasted })).catch(String);
+  await fc.assert(
+    fc.asyncProperty(syntax, async (text) => {
+      assert.deepEqual(await outcome(text, true), await outcome(text, false));
+    }),
+    { numRuns: 1000 },
   );
 });
 

@@ -16,9 +16,32 @@ const KEYS: Flags = SERVE_FLAGS;
 const SWITCHES = new Map([
   ["yes", true],
   ["true", true],
+  ["on", true],
+  ["1", true],
   ["no", false],
   ["false", false],
+  ["off", false],
+  ["0", false],
 ]);
+
+/** Straight quotes of either kind, and those that a word processor puts in their place. */
+const QUOTED = /^(?:"([^"]*)"|'([^']*)'|[“„]([^“”]*)[“”]|‘([^‘’]*)’)$/;
+
+/** What other formats allow round a value. Taken as it stands, it would name some other folder. */
+const UNQUOTED_SLIPS: readonly (readonly [RegExp, string])[] = [
+  [/\s(#|;|\/\/)/, "a comment needs a line of its own"],
+  [/^["'“„‘]|["”]$/, "a quotation mark has no partner at the other end"],
+  [/^[=>]/, "one = stands between the key and the value"],
+  [/[;,\\]$/, "nothing ends a line or continues it; remove the last character"],
+];
+const SLIPS: typeof UNQUOTED_SLIPS = [
+  [/^~|^\$[{A-Z]|\$\{/, "~ and variables are not expanded; write it in full"],
+  [
+    /\uFFFD/,
+    "the value has a byte that is no character; save the file as UTF-8",
+  ],
+  [/[\p{Cc}\u200B\u2060\uFEFF]/u, "the value has an invisible character"],
+];
 
 /** What the flag's own check would find later, found while the line is still known. */
 const CHECKS: Readonly<Record<string, (value: string) => unknown>> = {
@@ -33,11 +56,11 @@ type Values = Record<string, string | string[] | boolean>;
 
 function valueOf(key: string, text: string, folder: string): string | boolean {
   const kind = KEYS[key]?.value;
-  const value = /^"(.*)"$/.exec(text)?.[1] ?? text;
+  const value = QUOTED.exec(text)?.slice(1).join("") ?? text;
   if (!value) throw new Error(`${key} has no value`);
-  if (/\s#/.test(text) && value === text) {
-    throw new Error(`${key}: a comment needs a line of its own`);
-  }
+  const slips = value === text ? [...UNQUOTED_SLIPS, ...SLIPS] : SLIPS;
+  const slip = slips.find(([pattern]) => pattern.test(value));
+  if (slip) throw new Error(`${key}: ${slip[1]}`);
   if (kind) return /^(DIR|FILE)$/.test(kind) ? resolve(folder, value) : value;
   const isOn = SWITCHES.get(value.toLowerCase());
   if (isOn === undefined) {
@@ -57,7 +80,7 @@ export function parseConfiguration(
   const values: Values = {};
   const firstLines = new Map<string, number>();
   function take(line: string, number: number): void {
-    const [, key = "", rest = ""] = /^([^\s=]*)\s*(.*)$/s.exec(line) ?? [];
+    const [, key = "", rest = ""] = /^([^\s=:]*)\s*(.*)$/s.exec(line) ?? [];
     if (!Object.hasOwn(KEYS, key)) {
       const known = Object.keys(KEYS).join(", ");
       throw new Error(`there is no key ${key || line}; the keys are ${known}`);
@@ -75,13 +98,34 @@ export function parseConfiguration(
       ? [values[key] ?? [], value].flat().map(String)
       : value;
   }
-  for (const [index, line] of text.split("\n").entries()) {
+  for (const [index, line] of text.split(/\r\n|\r|\n/).entries()) {
     try {
-      if (/^\s*[^\s#]/.test(line)) take(line.trim(), index + 1);
+      if (/^\s*[^\s#;]/.test(line)) take(line.trim(), index + 1);
     } catch (error) {
       const fault = Problem.from(error).message.replace(/^--/, "");
       throw new Problem("invalid", `${file}:${index + 1}: ${fault}`);
     }
+  }
+  return values;
+}
+
+function readConfiguration(file: string, wanted: readonly string[]): Values {
+  const bytes = readNamedFile(file);
+  const values = parseConfiguration(decodeText(bytes), {
+    file: resolve(file),
+    wanted,
+  });
+  // No file says which code page it is in, and a wrong guess names another folder.
+  const asUtf8 = new TextDecoder().decode(bytes);
+  if (!asUtf8.includes("\uFFFD") || bytes.includes(0)) return values;
+  for (const [key, value] of Object.entries(values)) {
+    const beyondAscii = `${value}`.replaceAll(dirname(resolve(file)), "")
+      .match(/\P{ASCII}/gu) ?? [];
+    if (beyondAscii.every((letter) => asUtf8.includes(letter))) continue;
+    console.error(
+      "%s",
+      `${file} is not UTF-8, so ${key} was read as windows-1252: ${value}`,
+    );
   }
   return values;
 }
@@ -101,12 +145,7 @@ export function configured(command: Command): Command {
       const wanted = Object.keys(command.flags).filter((key) =>
         !(key in given)
       );
-      const values = file
-        ? parseConfiguration(decodeText(readNamedFile(file)), {
-          file: resolve(file),
-          wanted,
-        })
-        : {};
+      const values = file ? readConfiguration(file, wanted) : {};
       return command.run({ ...values, ...given } as typeof given, args);
     },
   };

@@ -37,6 +37,16 @@ test("a file may have comments, quotes, relative paths and Windows line ends", (
   );
 });
 
+test("other line ends, quotes, comments and switches mean the same", () => {
+  for (
+    const text of [
+      "# a\rstate = /a b\rtls = on",
+      "; a\nstate = '/a b'\ntls = 1",
+      "state\u00A0=\u00A0“/a b”\n\uFEFFtls = TRUE",
+    ]
+  ) assert.deepEqual(parse(text), { state: "/a b", tls: true });
+});
+
 test("a mistake names the file, the line and the key", () => {
   const mistakes = {
     "lisen = a:1": /there is no key lisen; the keys are listen, /,
@@ -47,6 +57,16 @@ test("a mistake names the file, the line and the key", () => {
     "cert =": /cert has no value/,
     "state = /b": /state is already set on line 1/,
     "registry = /a # mine": /registry: a comment needs a line of its own/,
+    'registry = "/a" # "mine"': /registry: a comment needs a line/,
+    "registry = /a ; mine": /registry: a comment needs a line/,
+    'registry = "/a': /registry: a quotation mark has no partner/,
+    "registry == /a": /registry: one = stands between/,
+    "registry: /a": /write registry = VALUE/,
+    "registry = /a;": /registry: nothing ends a line/,
+    "registry = ~/a": /registry: ~ and variables are not expanded/,
+    'registry = "$HOME/a"': /registry: ~ and variables are not expanded/,
+    "registry = \u200B/a": /registry: the value has an invisible character/,
+    "registry = /caf\uFFFD": /registry: the value has a byte that is no/,
     "public-url = host": /public-url takes a URL/,
     "keep-log = ever": /keep-log/,
     "dev = /no/such": /dev: there is no folder \/no\/such/,
@@ -92,16 +112,25 @@ test("the package's file is valid, with its samples too", () => {
   for (const key of KEYS) assert.match(manual, new RegExp(`--${key}[ \`]`));
 });
 
-test("a file saved as Latin-1 or UTF-16 means the same", () => {
+test("a file in Latin-1, UTF-16 or a mixture means the same, and a guess is said", () => {
   using folder = scratchFolder();
+  using restore = new DisposableStack();
+  const said = [];
+  restore.adopt(console.error, (error) => console.error = error);
+  console.error = (_, text) => said.push(text);
   const command = configured({ flags: SERVE_FLAGS, run: ({ state }) => state });
-  for (const encoding of ["utf8", "latin1", "utf16le"]) {
-    writeFiles(folder.path, {
-      conf: Buffer.from("state = /srv/café\r\n", encoding),
-    });
+  const saved = ["utf8", "latin1", "utf16le"].map((encoding) =>
+    Buffer.from("state = /srv/café\r\n", encoding)
+  );
+  const mixed = Buffer.concat([Buffer.from("# Año\n", "latin1"), saved[0]]);
+  for (const conf of [...saved, mixed]) {
+    writeFiles(folder.path, { conf });
     assert.equal(
       command.run({ config: `${folder.path}/conf` }, []),
       "/srv/café",
     );
   }
+  assert.deepEqual(said, [
+    `${folder.path}/conf is not UTF-8, so state was read as windows-1252: /srv/café`,
+  ]);
 });
