@@ -1,15 +1,24 @@
-import { calendarDate } from "../system/days.ts";
+import { calendarDate, isoDateOf } from "../system/days.ts";
 
 export const DATE_ORDERS = ["auto", "dayFirst", "monthFirst"] as const;
 export type DateOrder = typeof DATE_ORDERS[number];
 
-const TIME = /[T ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?$/i;
+const TIME =
+  /[T ]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s?([AP]\.? ?M\.?|Z|UTC|[+-]\d\d:?\d\d)?$/i;
 const YEAR_FIRST = /^(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})$/;
 const NAMED_SECOND =
   /^(\d{1,2})(?:st|nd|rd|th)?[-/. ]+([a-z]{3,9})[-/., ]+(\d{4}|\d\d)$/i;
 const NAMED_FIRST =
   /^([a-z]{3,9})[-/. ]+(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)$/i;
 const YEAR_LAST = /^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)$/;
+
+/** Active Directory counts tenths of a microsecond since 1601, and has two values for "never". */
+const FILE_TIME = /^[12]\d{17}$/;
+const FILE_TIME_DAY = 864e9;
+const DAYS_1601_TO_1970 = 134_774;
+const NEVER = /^(|0|9223372036854775807|9[.,]22\d*E\+18|never|nunca)$/i;
+
+export const meansNever = (text: string): boolean => NEVER.test(text);
 
 /** An account expires in this century. */
 const fullYear = (year: string): string =>
@@ -24,6 +33,11 @@ function readingsOf(
     dayFirst: date,
     monthFirst: date,
   });
+  if (FILE_TIME.test(text)) {
+    // The moment is midnight in a zone that the file does not name, so the nearest day is meant.
+    const day = Math.round(Number(text) / FILE_TIME_DAY) - DAYS_1601_TO_1970;
+    return both(isoDateOf(day));
+  }
   let match: RegExpExecArray | null;
   const part = (index: number): string => match?.[index] ?? "";
   if ((match = YEAR_FIRST.exec(text))) {

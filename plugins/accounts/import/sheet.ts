@@ -1,182 +1,170 @@
-// From a file as a spreadsheet saved it to rows of named values.
-import { Problem, type ResourceStack } from "@tickbird/sdk";
-import { type CsvRecord, parseCsv, SEPARATORS } from "./csv.ts";
-import { type DateOrder, dateReader } from "./dates.ts";
-import { DAMAGE, decodeSheet, type Encoding } from "./encoding.ts";
+// From a table to the rows that make accounts, the rows that do not, and what to tell the person.
+import { Problem } from "@tickbird/sdk";
+import { tidy } from "./cells.ts";
+import { chooseColumns, type Columns } from "./columns.ts";
+import type { CsvRecord } from "./csv.ts";
+import { lineTest, listed, type Options, say } from "./options.ts";
+import { passwordJudge } from "./passwords.ts";
+import {
+  HASH_FUNCTION,
+  MUST_CHANGE,
+  type Row,
+  rowReader,
+  spareNameColumn,
+} from "./rows.ts";
+import { standingJudge, standingRules } from "./standing.ts";
+import { strayRowJudge, type Verdict } from "./stray_rows.ts";
+import type { Table } from "./table.ts";
 
 export const MAX_ROWS = 1000;
 
-/** The headings that each column goes by, without case, accents or punctuation. */
-const HEADINGS = {
-  userName: [
-    "username",
-    "user",
-    "login",
-    "loginname",
-    "account",
-    "accountname",
-    "usuario",
-  ],
-  fullName: [
-    "fullname",
-    "realname",
-    "displayname",
-    "comment",
-    "gecos",
-    "nombre",
-    "nombrecompleto",
-  ],
-  password: ["password", "initialpassword", "contrasena"],
-  groups: ["groups", "othergroups", "grupos"],
-  group: ["group", "primarygroup", "grupo"],
-  shell: ["shell", "loginshell"],
-  home: ["home", "homedir", "homedirectory", "homefolder"],
-  uid: ["uid", "userid"],
-  expires: [
-    "expires",
-    "expire",
-    "expiry",
-    "expirydate",
-    "expiration",
-    "expirationdate",
-    "caduca",
-  ],
-} as const;
-type Column = keyof typeof HEADINGS;
-
-export interface Row {
-  readonly line: number;
-  readonly values: Partial<Record<Exclude<Column, "groups">, string>> & {
-    groups?: string[];
-  };
-  readonly fault?: string;
-}
-
 export interface Sheet {
+  readonly columns: Columns;
   readonly rows: readonly Row[];
   /** What was assumed or passed over. */
   readonly notes: readonly string[];
 }
 
-interface SheetOptions {
-  readonly encoding: Encoding;
-  readonly dateOrder: DateOrder;
-  readonly resources: Pick<ResourceStack, "format">;
+/** By the usual convention, since the settings of the machine that a file is from are unknown. */
+const isSystemUid = (uid: number): boolean => uid < 1000 || uid === 65534;
+
+/** The reasons for which a row has no name worth telling. */
+const NAMELESS = ["comment", "total", "headings", "chosen"];
+
+function judgeRecords(
+  { table, columns }: { table: Table; columns: Columns },
+  options: Options,
+): Map<CsvRecord, Verdict | undefined> {
+  const isSkipped = lineTest(options.skipLines);
+  const isKept = lineTest(options.keepLines);
+  const asStray = strayRowJudge(table, columns);
+  const byStanding = standingJudge(table, columns.userName);
+  const judgePassword = passwordJudge([]);
+
+  /** A copy of another machine's /etc/passwd lists its daemons too. */
+  function asDaemon(
+    { cells: [, password, uid = ""] }: CsvRecord,
+  ): Verdict | undefined {
+    const isDaemon = table.format === "passwd" && /^\d+$/.test(uid) &&
+      isSystemUid(Number(uid)) &&
+      judgePassword(tidy(password)) === "placeholder";
+    return isDaemon ? { leftOut: "system" } : undefined;
+  }
+
+  function judge(record: CsvRecord): Verdict | undefined {
+    if (isSkipped(record.line)) return { leftOut: "chosen" };
+    if (isKept(record.line)) return undefined;
+    // The cells of a broken row have slipped, so they say nothing. Reading it names the fault.
+    const stray = asStray(record);
+    const isBroken = record.unclosed ||
+      record.cells.slice(table.keys.length).some((cell) => tidy(cell));
+    if (isBroken) return stray && "leftOut" in stray ? stray : undefined;
+    const verdicts = [stray, byStanding(record), asDaemon(record)];
+    return verdicts.find((verdict) => verdict && "leftOut" in verdict) ??
+      verdicts.find(Boolean);
+  }
+  return new Map(table.records.map((record) => [record, judge(record)]));
 }
 
-const tidy = (cell: string): string =>
-  cell.replace(/[\u200B\uFEFF]/g, "").trim();
-
-/** The column under each heading. A plain "name" is whichever of the two names is otherwise missing. */
-function columnsOf({ cells }: CsvRecord): (Column | undefined)[] {
-  const keys = cells.map((cell) =>
-    cell.normalize("NFD").toLowerCase().replace(/[^a-z]/g, "")
-  );
-  const columns = keys.map((key) =>
-    (Object.keys(HEADINGS) as Column[]).find((column) =>
-      (HEADINGS[column] as readonly string[]).includes(key)
+function notesOnLeftOut(rows: readonly Row[], options: Options): string[] {
+  const byReason = Map.groupBy(rows, ({ leftOut }) => leftOut ?? "");
+  return [...byReason].filter(([reason]) => reason).map(([reason, rows]) =>
+    say(
+      options,
+      "leftOutNote",
+      say(options, `leftOut.${reason}`),
+      listed(
+        options,
+        rows.map(({ line, values: { userName } }) =>
+          userName ?? say(options, "line", `${line}`)
+        ),
+      ),
     )
   );
-  const spare = (["userName", "fullName"] as const).find((column) =>
-    !columns.includes(column)
-  );
-  return columns.map((column, index) =>
-    keys[index] === "name" ? spare : column
-  );
 }
 
-/** The separator and the row that give the most known headings, one of them the user name. */
-function findHeader(
-  text: string,
-): { header: CsvRecord; body: CsvRecord[] } | undefined {
-  const candidates = SEPARATORS.flatMap((separator) => {
-    const records = parseCsv(text, separator);
-    return records.slice(0, 20).flatMap((header, index) => {
-      const columns = columnsOf(header).filter(Boolean);
-      return columns.includes("userName")
-        ? [{ header, records, index, separator, known: new Set(columns).size }]
-        : [];
-    });
-  });
-  const [best] = candidates.sort((a, b) => b.known - a.known);
-  if (!best) return undefined;
-  const { header, index, separator } = best;
-  // Where the headings have a blank after each separator, it is no part of a password either.
-  const spaced = header.cells.slice(1).every((cell) => cell.startsWith(" "));
-  const records = spaced ? parseCsv(text, separator, { spaced }) : best.records;
-  return { header, body: records.slice(index + 1) };
-}
-
-export function readSheet(
-  bytes: Uint8Array,
-  { encoding, dateOrder, resources }: SheetOptions,
-): Sheet {
-  const say = (key: string, ...args: unknown[]): string =>
-    resources.format(`Import.${key}`, ...args);
-  const { text, guessed } = decodeSheet(bytes, encoding);
-  if (text.startsWith("PK\x03\x04")) {
-    throw new Problem("invalid", say("workbook"));
-  }
-  const { header, body = [] } = findHeader(text.replace(/\cZ$/, "")) ?? {};
-  if (!header) throw new Problem("invalid", say("noHeader"));
-  const columns = columnsOf(header);
-  const twice = columns.findIndex((column, index) =>
-    column && columns.indexOf(column) < index
-  );
-  if (twice >= 0) {
-    throw new Problem("invalid", say("twice", header.cells[twice]));
-  }
-
-  const records = body.filter(({ cells }) => cells.some(tidy));
-  if (records.length === 0) throw new Problem("invalid", say("noRows"));
-  if (records.length > MAX_ROWS) {
-    throw new Problem("invalid", say("tooMany", records.length, MAX_ROWS));
-  }
-  const cellOf = ({ cells }: CsvRecord, column: Column): string =>
-    cells[columns.indexOf(column)] ?? "";
-  const readDate = dateReader(
-    records.map((record) => tidy(cellOf(record, "expires"))),
-    dateOrder,
-  );
-
-  const rows = records.map((record): Row => {
-    const { line, cells, unclosed } = record;
-    const given = columns.flatMap((column) =>
-      column && tidy(cellOf(record, column)) ? [column] : []
+function notesOnAccounts(
+  { table, columns, rows }: Omit<Sheet, "notes"> & { table: Table },
+  options: Options,
+): string[] {
+  const note = (key: string, entries: readonly string[]): string[] =>
+    entries.length > 0 ? [say(options, key, listed(options, entries))] : [];
+  const namesWhere = (test: (row: Row) => unknown): string[] =>
+    rows.filter((row) => !row.fault && test(row)).flatMap(({ values }) =>
+      values.userName ?? []
     );
-    const { groups, expires, password, ...plain } = Object.fromEntries(
-      given.map((
-        column,
-      ) => [column, tidy(cellOf(record, column)).normalize("NFC")]),
-    );
-    const reading = expires === undefined ? undefined : readDate(expires);
-    const values = {
-      ...plain,
-      password: password && cellOf(record, "password"),
-      groups: groups?.split(/[\s,;|]+/).filter(Boolean),
-      expires: reading && "date" in reading ? reading.date : expires,
-    };
-    const fault = unclosed
-      ? say("unclosed")
-      : given.some((column) => cellOf(record, column).includes(DAMAGE))
-      ? say("damaged")
-      : cells.slice(columns.length).some(tidy)
-      ? say("extraCells")
-      // Blanks round a password may be meant, or may be the spreadsheet's.
-      : values.password && values.password !== values.password.trim()
-      ? say("paddedPassword")
-      : reading && "fault" in reading
-      ? say(reading.fault, expires)
-      : undefined;
-    return { line, values, fault };
-  });
-
-  const ignored = header.cells.map(tidy).filter((heading, index) =>
-    heading && !columns[index]
-  );
-  const notes = [
-    ...guessed ? [say("guessed")] : [],
-    ...ignored.length ? [say("ignored", ignored.join(", "))] : [],
+  const used = [
+    ...Object.values(columns),
+    ...standingRules(table).keys(),
+    spareNameColumn(table, options),
   ];
-  return { rows, notes };
+  const unused = table.keys.flatMap((key, index) =>
+    used.includes(index) || HASH_FUNCTION.test(key) || MUST_CHANGE.test(key)
+      ? []
+      : table.headings[index] ||
+        (table.records.some(({ cells }) => tidy(cells[index]))
+          ? `${index + 1}`
+          : [])
+  );
+  const domains = rows.flatMap(({ source = "" }) =>
+    /@([^@>]+)/.exec(source)?.[1]?.toLowerCase() ?? []
+  );
+  const isKept = lineTest(options.keepLines);
+  return [
+    ...note("kept", namesWhere(({ line }) => isKept(line))),
+    ...note("fromAddresses", [...new Set(domains)]),
+    ...note("placeholders", namesWhere((row) => row.dropped === "placeholder")),
+    ...note("hashesDropped", namesWhere((row) => row.dropped === "hash")),
+    ...note(
+      "questionMarks",
+      namesWhere(({ values }) => values.fullName?.includes("?")),
+    ),
+    ...note("ignored", unused),
+  ];
+}
+
+export function readSheet(table: Table, options: Options): Sheet {
+  if (table.records.length === 0) {
+    throw new Problem("invalid", say(options, "noRows"));
+  }
+  const columns = chooseColumns(table, options);
+  const verdicts = judgeRecords({ table, columns }, options);
+  const records = table.records.filter((record) =>
+    !("leftOut" in (verdicts.get(record) ?? {}))
+  );
+  if (records.length > MAX_ROWS) {
+    throw new Problem(
+      "invalid",
+      say(options, "tooMany", records.length, MAX_ROWS),
+    );
+  }
+  const readRow = rowReader({ table, columns, records }, options);
+  const rows = [...verdicts].map(([record, verdict]): Row => {
+    const row = readRow(record);
+    if (!verdict) return row;
+    const { line, values: { userName, fullName } } = row;
+    if ("doubt" in verdict) {
+      const { doubt, args = [] } = verdict;
+      const fault = say(options, `doubt.${doubt}`, `${line}`, ...args);
+      return { ...row, fault };
+    }
+    const { leftOut } = verdict;
+    const values = NAMELESS.includes(leftOut) ? {} : { userName, fullName };
+    return { line, values, leftOut };
+  });
+  const leftOut = notesOnLeftOut(rows, options);
+  if (records.length === 0) {
+    const sentences = [say(options, "nobody"), ...leftOut];
+    throw new Problem("invalid", sentences.join(" "));
+  }
+  const kept = rows.filter((row) => !row.leftOut);
+  return {
+    columns,
+    rows,
+    notes: [
+      ...table.notes,
+      ...leftOut,
+      ...notesOnAccounts({ table, columns, rows: kept }, options),
+    ],
+  };
 }

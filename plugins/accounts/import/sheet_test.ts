@@ -2,23 +2,11 @@ import Papa from "papaparse";
 import { assert, fc, test } from "@tickbird/testing";
 import { parseCsv, SEPARATORS } from "./csv.ts";
 import { dateReader } from "./dates.ts";
-import { readSheet } from "./sheet.ts";
-
-const resources = { format: (...parts) => parts.join(" ") };
-const utf8 = (text) => new TextEncoder().encode(text);
-const read = (file, options) =>
-  readSheet(typeof file === "string" ? utf8(file) : file, {
-    encoding: "auto",
-    dateOrder: "auto",
-    resources,
-    ...options,
-  });
-const valuesOf = (file, options) =>
-  JSON.parse(
-    JSON.stringify(
-      read(file, options).rows.map((row) => row.fault ?? row.values),
-    ),
-  );
+import {
+  read,
+  utf8,
+  valuesOf,
+} from "../../../tests/accounts/import_reading.ts";
 
 test("what another CSV writer writes is read back", async () => {
   const cell = fc.string({
@@ -91,9 +79,13 @@ test("a bad row is named by its line, and a bad file by its cause", () => {
   ]);
   const faults = {
     "a,b\n1,2": /noHeader/,
-    "user,login\na,b": /twice login/,
+    "user,login\na,b": /unclear userNameColumn “user”, “login”/,
     "user\n\n": /noRows/,
+    "": /noRows/,
     "PK\x03\x04": /workbook/,
+    '[{"user": "a"}]': /otherFormat/,
+    "dn: uid=a,dc=example\nuid: a": /otherFormat/,
+    "a:$6$salt$sum:19000:0:99999:7:::": /shadow/,
     [`user\n${"a\n".repeat(1001)}`]: /tooMany/,
   };
   for (const [file, fault] of Object.entries(faults)) {

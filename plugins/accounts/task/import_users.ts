@@ -5,136 +5,111 @@ import {
   Problem,
   task,
   type TaskContext,
-  ui,
   z,
 } from "@tickbird/sdk";
 import { USERS } from "../category/user_account.ts";
-import { DATE_ORDERS } from "../import/dates.ts";
-import { ENCODINGS } from "../import/encoding.ts";
+import { cautionsAbout } from "../import/cautions.ts";
+import { mapFewAtOnce } from "../import/few_at_once.ts";
+import { columnChoices, tableOfRows } from "../import/form_parts.ts";
+import { stepsToMakeGroups } from "../import/new_groups.ts";
+import { ReadingOptions, say } from "../import/options.ts";
 import { readSheet, type Sheet } from "../import/sheet.ts";
+import { readTable } from "../import/table.ts";
 import { vetRows, type VettedRow } from "../import/vet_rows.ts";
-import { pastExpiry } from "./expiry.ts";
 import { stepsToDefine } from "./new_user.ts";
 import { noted, shown } from "./warnings.ts";
 
 const Data = z.object({
   file: field.file(),
   mustChange: z.boolean().default(false),
-  encoding: z.enum(ENCODINGS).default("auto"),
-  dateOrder: z.enum(DATE_ORDERS).default("auto"),
+  ...ReadingOptions.shape,
 });
-type Context = TaskContext<z.output<typeof Data>>;
+type Data = z.output<typeof Data>;
+type Context = TaskContext<Data>;
 
 const NAMED_FAULTS = 5;
 
-interface Reading {
+interface Reading extends Partial<Sheet> {
   readonly rows: readonly VettedRow[];
   readonly notes: Sheet["notes"];
 }
+const NOTHING: Reading = { rows: [], notes: [] };
+
+const tableOf = oncePerRequest(({ data, resources }: Context) =>
+  Promise.try(() => data.file && readTable(data.file, { ...data, resources }))
+);
 
 const read = oncePerRequest(async (context: Context): Promise<Reading> => {
-  const { data: { file, encoding = "auto", dateOrder = "auto" }, resources } =
-    context;
-  if (!file) return { rows: [], notes: [] };
-  const { rows, notes } = readSheet(file, { encoding, dateOrder, resources });
-  const vetted = await vetRows(context, rows);
-  const expired = vetted.flatMap(({ user }) =>
-    user && pastExpiry(context, user.expires) ? [user.userName] : []
-  );
-  return {
-    rows: vetted,
-    notes: [
-      ...notes,
-      ...expired.length > 0
-        ? [resources.format("Import.expired", expired.join(", "))]
-        : [],
-    ],
-  };
+  const table = await tableOf(context);
+  if (!table) return NOTHING;
+  const { data, resources } = context;
+  const sheet = readSheet(table, { ...data, resources });
+  const rows = await vetRows(context, {
+    rows: sheet.rows,
+    makesGroups: table.format === "passwd",
+  });
+  const notes = [...sheet.notes, ...await cautionsAbout(context, rows)];
+  return { ...sheet, rows, notes };
 });
 
-async function rowsAsRead(
-  context: Context,
-): Promise<FormPart<z.output<typeof Data>>[]> {
-  const { resources } = context;
-  const { rows, notes } = await read(context).catch((): Reading => ({
-    rows: [],
-    notes: [],
-  }));
-  if (rows.length === 0) return [];
-  const columns = [
-    "line",
-    "userName",
-    "fullName",
-    "groups",
-    "expires",
-    "check",
-  ];
-  const cells = rows.map(({ line, values, fault }) => [
-    `${line}`,
-    ...[
-      values.userName,
-      values.fullName,
-      values.groups?.join(", "),
-      values.expires,
-    ].map((text) => text ?? ""),
-    fault ? ui.text(fault, { tone: "danger" }) : ui.text(
-      resources.getString(
-        values.password ? "Import.ready" : "Import.noPassword",
-      ),
-      { tone: "success" },
-    ),
-  ]);
+async function requireSoundRows(context: Context): Promise<void> {
+  const faults = (await read(context)).rows.filter(({ fault }) => fault)
+    .map(({ line, fault }) => say(context, "fault", `${line}`, fault));
+  if (faults.length === 0) return;
+  const more = faults.length > NAMED_FAULTS
+    ? [say(context, "more", faults.length - NAMED_FAULTS)]
+    : [];
+  throw new Problem(
+    "invalid",
+    [...faults.slice(0, NAMED_FAULTS), ...more].join(" "),
+  );
+}
+
+async function form(context: Context): Promise<FormPart<Data>[]> {
+  // The verifier tells why a file cannot be read.
+  const table = await tableOf(context).catch(() => undefined);
+  const { rows, notes, columns } = await read(context).catch(() => NOTHING);
   return [
+    "file",
     ...shown(...notes),
+    ...rows.length > 0 ? [{ show: tableOfRows(context, rows) }] : [],
+    "mustChange",
     {
-      show: ui.table(
-        columns.map((column) => resources.getString(`Import.column.${column}`)),
-        cells,
-      ),
+      section: "reading",
+      collapsed: true,
+      parts: ["encoding", "dateOrder", "hashes", "skipLines", "keepLines"],
     },
+    ...table
+      ? [{
+        section: "columns",
+        collapsed: true,
+        parts: [
+          "headings" as const,
+          ...columnChoices(context, { table, found: columns }),
+        ],
+      }]
+      : [],
   ];
 }
 
 export const ImportUsersTask = task({
   data: Data,
-  verifiers: {
-    async file(context) {
-      const { resources } = context;
-      const faults = (await read(context)).rows.filter(({ fault }) => fault)
-        .map(({ line, fault }) =>
-          resources.format("Import.fault", `${line}`, fault)
-        );
-      const more = faults.length > NAMED_FAULTS
-        ? [resources.format("Import.more", faults.length - NAMED_FAULTS)]
-        : [];
-      if (faults.length > 0) {
-        throw new Problem(
-          "invalid",
-          [...faults.slice(0, NAMED_FAULTS), ...more].join(" "),
-        );
-      }
-    },
-  },
-  form: async (context) => [
-    "file",
-    ...await rowsAsRead(context),
-    "mustChange",
-    { section: "reading", collapsed: true, parts: ["encoding", "dateOrder"] },
-  ],
+  verifiers: { file: requireSoundRows },
+  form,
   async ok(context) {
-    const users = (await read(context)).rows.flatMap(({ user }) => user ?? []);
+    const { rows } = await read(context);
+    const groups = rows.flatMap(({ newGroup }) => newGroup ?? []);
     // Chosen uids go first, or an automatic one could take one of them.
-    const steps = await Array.fromAsync(
-      users.toSorted((a, b) =>
-        Number(a.uid === undefined) - Number(b.uid === undefined)
-      ),
-      (user) =>
-        stepsToDefine({
-          ...user,
-          mustChange: context.data.mustChange && !!user.password,
-        }, context),
+    const users = rows.flatMap(({ user }) => user ?? []).toSorted((a, b) =>
+      Number(a.uid === undefined) - Number(b.uid === undefined)
     );
-    return steps.flat();
+    const steps = await mapFewAtOnce(users, (user) =>
+      stepsToDefine({
+        ...user,
+        mustChange: (context.data.mustChange || user.mustChange) &&
+          !!user.password,
+      }, context));
+    return [...await stepsToMakeGroups(groups, context), ...steps.flat()];
   },
   async result(context) {
     const { rows, notes } = await read(context);
