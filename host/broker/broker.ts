@@ -45,7 +45,7 @@ export async function runBroker(options: BrokerOptions): Promise<void> {
       meanings: plugins.meanings,
     }).catch((error) => {
       if (isFirst) throw error;
-      // It counts as one more death.
+      // A front that fails to start is stopped, and so counts toward the limit on restarts.
       log(Problem.from(error).message);
       void front?.stop();
       return listeners;

@@ -5,9 +5,10 @@ import { needs } from "../support/needs.ts";
 import { startArena } from "./arena.ts";
 import { idle, plugins, soak } from "./footprint.ts";
 import { adding, growth, viewers } from "./scale.ts";
+import { tricks } from "./tricks.ts";
 import { versus } from "./versus.ts";
 
-const PARTS = { versus, growth, adding, viewers, plugins, idle, soak };
+const PARTS = { versus, growth, adding, viewers, plugins, idle, soak, tricks };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

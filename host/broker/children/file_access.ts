@@ -21,7 +21,10 @@ const CODE_OF: Readonly<Record<string, ProblemCode>> = {
   EACCES: "forbidden",
 };
 
-/** `size` is a guess: files in /proc give none, and some never end. */
+/**
+ * Reads a whole file. `size` is only a first guess, because files in /proc report none and some
+ * never end.
+ */
 async function base64Of(file: FileHandle, size: number): Promise<string> {
   let buffer = new ArrayBuffer(
     Math.min(Math.max(size, CHUNK_BYTES), MAX_FILE_BYTES) + 1,
@@ -41,7 +44,7 @@ async function base64Of(file: FileHandle, size: number): Promise<string> {
       if (total === buffer.byteLength) buffer = buffer.transfer(2 * total);
     }
   } finally {
-    // Frees it now. Left to the collector, tens of MB of these pile up.
+    // This frees the buffer at once. If that is left to the garbage collector, tens of MB pile up.
     buffer.transfer(0);
   }
 }
@@ -87,11 +90,12 @@ export class FileAccess {
 
   #grantFor(path: string): string {
     const { name, permissions } = this.#manifest;
-    const grant = path === posix.normalize(path) && !path.includes("\0") &&
+    const isPlain = path === posix.normalize(path) && !path.includes("\0");
+    const isInFolder = (allowed: string): boolean =>
+      allowed.endsWith("/") && isWithin(path, allowed);
+    const grant = isPlain &&
       (permissions.read.find((allowed) => allowed === path) ??
-        permissions.read.find((allowed) =>
-          allowed.endsWith("/") && isWithin(path, allowed)
-        ));
+        permissions.read.find(isInFolder));
     if (!grant) {
       throw new Problem(
         "forbidden",

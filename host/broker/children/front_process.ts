@@ -13,9 +13,15 @@ import type { LoadedPlugin, Plugins } from "../plugin_store/plugins.ts";
 import { type SandboxOptions, startSandbox } from "./sandbox_process.ts";
 
 const FIRST_OPEN_PORT = 1024;
-/** Room for several plugins at their limit of Items. Past it the front dies, and not the machine. */
+/**
+ * This is enough for several plugins at their limit of Items. Past it the front is killed, before
+ * the machine runs short.
+ */
 const HEAP_MB = 2048;
-/** The heap limit does not count buffers; the data limit does. A core would hold passwords. */
+/**
+ * The data limit counts buffers, which the heap limit does not. Core dumps are off because they
+ * would hold passwords.
+ */
 const LIMITS = [`--data=${4 * 1024 ** 3}`, "--core=0"];
 
 export interface FrontOptions

@@ -26,15 +26,18 @@ export type RunQuery = (
   request: QueryRequest,
 ) => Promise<Captured>;
 
-/** What the system gives this person: nothing to give up for an administrator, who could use sudo. */
+/**
+ * The ids for a query that runs as the viewer. An administrator's runs as root, since they could
+ * use sudo anyway.
+ */
 async function viewerIds(
   name: string,
   rights: Rights | undefined,
 ): Promise<Ids | undefined> {
   if (rights?.isAdministrator) return undefined;
   const account = rights && await accountByName(rights.name);
-  // Only root can become someone else.
-  if (!account || ![0, account.uid].includes(Deno.uid() ?? -1)) {
+  const canBecomeViewer = Deno.uid() === 0 || Deno.uid() === account?.uid;
+  if (!account || !canBecomeViewer) {
     throw new Problem(
       "forbidden",
       `The query ${name} runs as the person who is signed in, and this server cannot do that`,
@@ -63,10 +66,9 @@ export function queryRunner(
       );
     }
     const { privilege } = query;
-    if (
-      privilege &&
-      !(rights && holds(rights, privilege, { manifest, item: SOME_ITEM }))
-    ) {
+    const isAllowed = !privilege ||
+      (!!rights && holds(rights, privilege, { manifest, item: SOME_ITEM }));
+    if (!isAllowed) {
       throw new Problem(
         "forbidden",
         `The query ${name} needs the privilege ${privilege}`,

@@ -28,7 +28,10 @@ export interface SandboxOptions extends SystemOptions {
   readonly relay: (line: string) => Promise<void>;
 }
 
-/** Leave to reach the manifest's hosts, but never Tickbird's own ports on this machine. */
+/**
+ * The flags that let a plugin reach its manifest's hosts, but never Tickbird's own ports on this
+ * machine.
+ */
 function networkFlags(
   hosts: readonly string[],
   listeners: readonly Listener[],
@@ -83,7 +86,8 @@ export async function startSandbox(
     }),
   });
 
-  // Made afresh, since the folder is the plugin's to write and root must follow no link in it.
+  // The file must be new, because the plugin can write to this folder and could have left a link
+  // there for root to follow.
   const auditFile = join(place.cache, `checks-${crypto.randomUUID()}`);
   const audit = Deno.openSync(auditFile, {
     createNew: true,

@@ -13,11 +13,16 @@ const ACCESS = {
   readFolder: 8n,
   truncate: 1n << 14n,
 };
+const FILE_ACCESS = ACCESS.execute | ACCESS.writeFile | ACCESS.readFile |
+  ACCESS.truncate;
 /** How many kinds of access each version of Landlock knows. */
 const KINDS_BY_VERSION = [0, 13, 14, 15, 15, 16];
 const SCOPED_SINCE = 6;
-/** Abstract Unix sockets, and signals. */
-const SCOPES = 3n;
+const SCOPE_ABSTRACT_UNIX_SOCKET = 1n;
+const SCOPE_SIGNAL = 2n;
+/** The process can neither connect to an abstract socket outside its walls nor signal a process there. */
+const SCOPES = SCOPE_ABSTRACT_UNIX_SOCKET | SCOPE_SIGNAL;
+const GIVE_VERSION = 1n;
 
 const libc = Deno.dlopen("libc.so.6", {
   syscall: { parameters: ["i64", "u64", "u64", "u64", "u64"], result: "i32" },
@@ -33,7 +38,7 @@ function must(result: number, what: string): number {
 const [rules = "", ...argv] = Deno.args;
 const { read, write }: { read: string[]; write: string[] } = JSON.parse(rules);
 const version = must(
-  libc.syscall(SYSCALL.createRuleset, 0n, 0n, 1n, 0n),
+  libc.syscall(SYSCALL.createRuleset, 0n, 0n, GIVE_VERSION, 0n),
   "be used on this kernel",
 );
 const everything = (1n <<
@@ -71,16 +76,7 @@ function allow(path: string, access: bigint): void {
     );
   };
   // A file takes only the kinds of access that are not about folders.
-  if (add(access) < 0) {
-    must(
-      add(
-        access &
-          (ACCESS.execute | ACCESS.writeFile | ACCESS.readFile |
-            ACCESS.truncate),
-      ),
-      `allow ${path}`,
-    );
-  }
+  if (add(access) < 0) must(add(access & FILE_ACCESS), `allow ${path}`);
   libc.close(fd);
 }
 

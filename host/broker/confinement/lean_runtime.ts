@@ -1,6 +1,6 @@
 /** The environment in which Deno holds little memory. */
 export const LEAN_RUNTIME = {
-  // A small young generation: tens of MB less for each busy process, for a tenth more CPU.
+  // A small young generation saves tens of MB in each busy process, and costs a tenth more CPU.
   DENO_V8_FLAGS: "--max-semi-space-size=2",
   // See trimmer.ts in the broker.
   DENO_USR2_MEMORY_TRIM: "1",

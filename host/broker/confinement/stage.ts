@@ -6,6 +6,8 @@ import type { Account } from "../identities/name_service.ts";
 import { entriesOf, type Files, hashOfFiles } from "../files/read_folder.ts";
 import { FIRST_SPARE_ID, spareId } from "../identities/spare_id.ts";
 
+const OTHERS_EXECUTE = 0o001;
+
 /** Whom a process runs as, and the one folder that it can write. */
 export interface Place {
   /** Its uid and gid; without root, undefined. */
@@ -15,7 +17,10 @@ export interface Place {
   readonly cache: string;
 }
 
-/** Deno. Where other users cannot reach its path, they run it through an open descriptor. */
+/**
+ * How to run Deno. If other users cannot reach its path, they run it through the open descriptor
+ * `fd`.
+ */
 export interface Runtime {
   readonly program: string;
   readonly fd?: number;
@@ -38,7 +43,7 @@ export function compiledPath(built: string, files: Files): string {
 }
 
 function othersMayEnter(path: string): boolean {
-  return ((Deno.statSync(path).mode ?? 0) & 0o001) !== 0;
+  return ((Deno.statSync(path).mode ?? 0) & OTHERS_EXECUTE) !== 0;
 }
 
 function openRuntime(stateFolder: string): Runtime {
@@ -49,7 +54,8 @@ function openRuntime(stateFolder: string): Runtime {
   }
   if (reachable || Deno.uid() !== 0) return { program: path };
   if (!othersMayEnter(path)) {
-    // Installed under a strict umask. The copy is not on the stage, since /run is often noexec.
+    // Deno was installed under a strict umask, so others need a copy. It goes into the state
+    // folder, because /run is often mounted noexec.
     path = join(stateFolder, "runtime");
     Deno.copyFileSync(Deno.execPath(), path);
     Deno.chmodSync(path, 0o755);
@@ -67,7 +73,7 @@ function makeStageFolder(stateFolder: string): string {
     if (ours) Deno.removeSync(leftover, { recursive: true });
     Deno.removeSync(record);
   }
-  // Not /tmp, which systems clean while servers run.
+  // The stage is not in /tmp, because systems clean that while servers are running.
   const dir = Deno.uid() === 0
     ? Deno.env.get("RUNTIME_DIRECTORY") ?? "/run"
     : stateFolder;
@@ -92,9 +98,12 @@ export class Stage implements Disposable {
   frontPlace: Place = { cache: "" };
   readonly folder: string;
   readonly #built: string;
-  /** The very first is left to the practice machine. */
+  /** The first spare id is kept for the practice machine. */
   #lastId = Promise.resolve(FIRST_SPARE_ID);
-  /** Found ahead, so that the first visitor does not wait for it. */
+  /**
+   * This id is found when the server starts, so that the first visitor does not wait for the look-
+   * up.
+   */
   #firstPluginId?: number;
   readonly #names = new Set<string>();
   readonly #ids = new Map<string, Promise<number>>();

@@ -1,8 +1,10 @@
 // V8 and the C library keep what a burst of work made them take. In a lean runtime, Deno collects all
-// garbage on SIGUSR2, and gives the free pages back to the kernel.
+// garbage on SIGUSR2, and gives the free pages back to the kernel. Deno does not document this. It is
+// kept because the server at rest is over a third larger without it (`deno task bench tricks`).
 import { statusOf } from "../os/process_status.ts";
 
-const SIGUSR2_BIT = 1n << 11n;
+const SIGUSR2 = 12n;
+const SIGUSR2_BIT = 1n << (SIGUSR2 - 1n);
 const QUIET_MS = 750;
 /** Trimming stops the process for a time that grows with its size, so a large one must rest longer. */
 const QUIET_MS_PER_MB = 15;
@@ -47,7 +49,8 @@ export class Trimmer implements Disposable {
       Math.max(QUIET_MS, ownMb * QUIET_MS_PER_MB);
     if (early > 0) return this.#after(early, () => this.#consider());
     this.#leanMb = Math.min(this.#leanMb, ownMb);
-    // A process that does not catch the signal would die of it.
+    // SIGUSR2 kills a process that has no handler for it, as Deno would have none if it dropped
+    // the switch.
     const catches = (caughtSignals & SIGUSR2_BIT) !== 0n;
     if (!catches || ownMb <= this.#leanMb * WORTHWHILE_GROWTH) return;
     try {
@@ -57,7 +60,8 @@ export class Trimmer implements Disposable {
     }
     const signalled = performance.now();
     this.#after(QUIET_MS + ownMb * QUIET_MS_PER_MB, () => {
-      // New work hides what the trimming left.
+      // If the process has worked since the signal, its size no longer shows how small trimming
+      // made it.
       if (this.#lastWork > signalled) this.#consider();
       else this.#leanMb = statusOf(this.#pid).ownMb;
     });

@@ -2,10 +2,16 @@ import { entriesOf } from "../files/read_folder.ts";
 import { statusOf } from "../os/process_status.ts";
 
 const SAMPLE_MS = 5000;
-/** Time on a core, so that an overloaded machine does not count against a plugin. */
+/**
+ * This counts time spent running, not waiting for a core, so that an overloaded machine is not
+ * held against a plugin.
+ */
 const MAX_BUSY_MS = 12_000;
 const BUSY_SHARE = 0.9;
-/** Above the heap limit, and below the kernel's, whose refusals a plugin can catch and ignore. */
+/**
+ * This lies above the heap limit and below the kernel's data limit, whose refusals a plugin could
+ * catch and ignore.
+ */
 const MAX_RESIDENT_MB = 1280;
 
 /** The milliseconds that a process's threads have had on a core, and those with waiting for one. */

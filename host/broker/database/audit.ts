@@ -159,7 +159,10 @@ export class Audit {
     );
   }
 
-  /** Updates with what has already happened. If that cannot be written now, it is shown meanwhile and written later. */
+  /**
+   * Records something that has already happened. If it cannot be written now, readers see it from
+   * memory, and writing is tried again later.
+   */
   report(id: string, change: Change): void {
     try {
       this.update(id, change);

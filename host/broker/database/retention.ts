@@ -18,7 +18,8 @@ export async function pruneLog(
     "SELECT id FROM runs WHERE outcome != 'running' AND entry ->> 'started' < ?",
   ).all(horizon).map(({ id }) => id);
   if (ids.length === 0) return;
-  // This entry also keeps the revisions rising, which whatever follows the log relies on.
+  // Writing this entry first also keeps the highest revision in the log. Readers that follow the
+  // log rely on revisions never going back.
   new Audit(database, () => {}).add({
     ...{ user: "", address: "", plugin: "", task: "" },
     title: `Remove Log Entries from Before ${horizon.slice(0, 10)}`,

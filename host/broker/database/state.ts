@@ -3,11 +3,15 @@ import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 
-/** Apart, so that the watch on the state folder is not woken by every write. */
+/**
+ * The database has a folder of its own, so that its writes do not wake the watch on the state
+ * folder.
+ */
 const DATABASE_FOLDER = "database";
 export const DATABASE_FILE = `${DATABASE_FOLDER}/tickbird.db`;
 /** Written to tell a running server that the command line has changed its state. */
 export const NUDGE_FILE = "changed";
+const GROUP_AND_OTHERS = 0o077;
 const LOCK_FILE = "tickbird.lock";
 const WAIT_FOR_LOCKS = "PRAGMA busy_timeout = 5000";
 
@@ -90,7 +94,7 @@ function makePrivate(folder: string): void {
   Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
   const { uid, mode } = Deno.statSync(folder);
   if (uid !== Deno.uid()) throw new Error("it belongs to another user");
-  if (((mode ?? 0) & 0o077) === 0) return;
+  if (((mode ?? 0) & GROUP_AND_OTHERS) === 0) return;
   const names = [...Deno.readDirSync(folder)].map(({ name }) => name);
   if (names.length > 0 && !names.includes(DATABASE_FOLDER)) {
     throw new Error(
@@ -104,7 +108,10 @@ function versionOf(database: DatabaseSync): number {
   return Number(database.prepare("PRAGMA user_version").get()?.user_version);
 }
 
-/** Looks without leave to write, since closing a connection that has it folds the journal into the file. */
+/**
+ * Throws if the file is damaged or too new. It is opened read-only, because closing a writable
+ * connection would merge the write-ahead log into the file.
+ */
 function refuseIfUnfit(file: string): void {
   // Only a kill during the very first start leaves this kind of journal, which must be rolled back.
   const readOnly = !existsSync(`${file}-journal`);

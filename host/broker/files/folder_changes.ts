@@ -45,7 +45,8 @@ export function followFolder(
           add(join(path, entry.name), into);
         }
       } catch {
-        // It has just gone, or is closed to us. Its parent reports a change in either.
+        // The subfolder has just been removed, or cannot be read. The watch on its parent reports
+        // when that changes.
       }
     }
   }
@@ -64,7 +65,8 @@ export function followFolder(
       try {
         renew();
       } catch {
-        // If it has gone, its listeners now find that and stop following it.
+        // The folder may have been removed. Its listeners are told below, and then stop following
+        // it.
         renewIn(REST_MS);
       }
       onChange(folder);

@@ -8,8 +8,16 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { cString } from "../os/c_calls.ts";
 
 const IN_CLOEXEC = 0o2000000;
-/** Content and attributes; entries that come, go or move; and the folder's own move or removal. */
-const CHANGES = 0x2 | 0x4 | 0x40 | 0x80 | 0x100 | 0x200 | 0x400 | 0x800;
+const IN_MODIFY = 0x2;
+const IN_ATTRIB = 0x4;
+const IN_MOVED_FROM = 0x40;
+const IN_MOVED_TO = 0x80;
+const IN_CREATE = 0x100;
+const IN_DELETE = 0x200;
+const IN_DELETE_SELF = 0x400;
+const IN_MOVE_SELF = 0x800;
+const CHANGES = IN_MODIFY | IN_ATTRIB | IN_MOVED_FROM | IN_MOVED_TO |
+  IN_CREATE | IN_DELETE | IN_DELETE_SELF | IN_MOVE_SELF;
 const IN_Q_OVERFLOW = 0x4000;
 const IN_IGNORED = 0x8000;
 const IN_ISDIR = 0x40000000;

@@ -53,8 +53,9 @@ export class Watchers {
       const listeners = new Set<Listener>();
       const watcher = isState ? undefined : followFolder(folder, {
         recursive,
-        // An account that is deleted and made again must be seen to have gone.
-        mayRest: folder !== "/etc",
+        // The watch on an /etc never pauses, or it could miss that an account was deleted and made
+        // again.
+        mayRest: !folder.endsWith("/etc"),
         onChange: (path) => tell(listeners, path),
       });
       return { watcher, listeners };

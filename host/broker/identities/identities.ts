@@ -34,8 +34,9 @@ export function isStill(
   then: Pick<Identity, "uid" | "isAdministrator">,
   now: Identity | undefined,
 ): now is Identity {
-  return !!now && !now.barred && now.uid === then.uid &&
-    (now.isAdministrator || !then.isAdministrator);
+  if (!now || now.barred) return false;
+  const isDemoted = then.isAdministrator && !now.isAdministrator;
+  return now.uid === then.uid && !isDemoted;
 }
 
 async function identify(

@@ -20,7 +20,8 @@ export function readIdentityFiles(): string[] {
     try {
       return Deno.readTextFileSync(path);
     } catch {
-      // What the broker cannot read, `getent` cannot either.
+      // A file that the broker cannot read counts as empty, since `getent` could not read it
+      // either.
       return "";
     }
   });

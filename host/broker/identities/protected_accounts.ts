@@ -105,7 +105,8 @@ export async function protectedAccounts(
   }
 
   async function group(name: string): Promise<boolean> {
-    // A protected user's own group can often write to their home.
+    // A group that is named after a protected user is protected too, since it can often write to
+    // their home.
     if (await user(name)) return true;
     const [gid] = await gidsOfGroups([name]);
     if (gid === undefined) return false;

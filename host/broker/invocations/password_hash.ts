@@ -29,7 +29,7 @@ const SYMBOLS = {
 } as const;
 
 function openLibrary(): Deno.DynamicLibrary<typeof SYMBOLS> {
-  // Distributions disagree on libxcrypt's number.
+  // libxcrypt's file has a different version number on different distributions.
   for (const name of ["libcrypt.so.1", "libcrypt.so.2"]) {
     try {
       return Deno.dlopen(name, SYMBOLS);

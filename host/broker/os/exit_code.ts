@@ -21,7 +21,7 @@ export async function exitCodeOf(
     await command();
     return 0;
   } catch (error) {
-    // Whoever reads the output has all that they want, as with `| head`.
+    // The reader has closed the pipe, as `head` does once it has enough, which is no failure.
     if (error instanceof Deno.errors.BrokenPipe) return 0;
     const { code, message } = Problem.from(error);
     log(message, "error");

@@ -132,7 +132,7 @@ export class PluginHealth implements Disposable {
             ? []
             : [`${permission} ${value}`];
         } catch {
-          // The first line of a tail is cut short.
+          // Only the end of the file is read, so the first line may be incomplete.
           return [];
         }
       },

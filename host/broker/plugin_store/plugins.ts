@@ -163,7 +163,8 @@ export class Plugins implements Disposable {
     for (const { state, reason } of this.#standings) {
       if (state === "broken" && !told.has(reason)) log(`not loaded: ${reason}`);
     }
-    // An approved plugin was here before whatever a new release bundles. One under `--dev` is only visiting.
+    // Approved plugins come first, because they were here before whatever a new release bundles.
+    // Plugins under `--dev` are temporary, and claim no name.
     const runningFrom = (wanted: Standing["origin"]): PluginCopy[] =>
       runningIn(this.#standings.filter(({ origin }) => origin === wanted));
     this.#deps.shortNames.record([

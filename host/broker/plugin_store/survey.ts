@@ -144,7 +144,7 @@ export function survey({ trusted, approved, registries }: Sources): Standing[] {
     roll.addApproved(copy, { label, origin: "registry", source });
   }
 
-  // The folder that was approved comes before any namesake.
+  // If two folders hold plugins of one name, the folder that was approved keeps the name.
   const rank = (source: string): number => roll.approvedAt(source) ? 0 : 1;
   const dropped = registries.flatMap(pluginFoldersIn).filter((source) =>
     !trusted.has(source)

@@ -4,7 +4,10 @@ import { inOwnSession, PATH } from "./own_session.ts";
 
 const ENVIRONMENT = { PATH, LC_ALL: "C.UTF-8" };
 const KILL_AFTER_MS = 5000;
-/** How long output may go on after the exit: a daemon that was started holds the pipes for ever. */
+/**
+ * How long output is read after the program exits. A daemon that it started may hold the pipes for
+ * ever.
+ */
 const DRAIN_MS = 250;
 const MAX_CAPTURED_CHARS = 32 * 1024 * 1024;
 
@@ -37,7 +40,7 @@ export function execute(
       try {
         if (child.pid) Deno.kill(-child.pid, name);
       } catch {
-        // It has just ended by itself, or has no group of its own yet.
+        // The program has just exited, or `setsid` has not yet given it a process group.
         child.kill(name);
       }
     };
@@ -58,7 +61,7 @@ export function execute(
         (text: string) => onOutput(text, stream),
       );
     }
-    // A program need not read its input.
+    // A program may exit without reading its input, so a broken pipe is no error.
     child.stdin?.on("error", () => {}).end(program.stdin ?? "");
     child.on("error", (error) => {
       settle();

@@ -12,7 +12,7 @@ export interface Grant {
   readonly privilege: string;
   /** The one Item that it covers, or empty for all. */
   readonly item: string;
-  /** Where that Item is a user or group, its kind and id, for the same reason. */
+  /** If that Item is a user or group, these are its kind and id, so that a namesake is not covered. */
   readonly itemKind?: AccountKind | null;
   readonly itemId?: number | null;
   /** 1 if the grantee was in this machine's files, 0 if in a directory, and null in older rows. */
@@ -71,7 +71,7 @@ export class Grants {
       const key = `${kind} ${name}`;
       if (!ids.has(key)) ids.set(key, await identities.idOf(kind, name));
     }
-    // One may have been revoked during a look-up.
+    // The grants are read again, because one may have been revoked while the look-ups ran.
     if (ids.size > 1) held = own();
     return held
       .filter((grant) =>

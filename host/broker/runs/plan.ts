@@ -98,7 +98,7 @@ export async function approvePlan(
 
   const steps: ApprovedStep[] = [];
   for (const step of plan) {
-    // A long plan must not keep the broker from everyone else.
+    // This yields to other requests, which a long plan would otherwise hold up.
     await setImmediate();
     steps.push({
       ...await approve(step),

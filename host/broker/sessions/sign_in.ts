@@ -163,24 +163,32 @@ export class SignIn {
     return undefined;
   }
 
-  /** No password is needed from a program that the kernel says is that very user's, unless root's. */
+  /**
+   * A program on this machine needs no password if the kernel says that it runs as the user it
+   * names. Root always needs one.
+   */
   async #fromLocalhost(
     username: string,
     { socket, address }: { socket: LocalSocket; address: string },
   ): Promise<Entrant | undefined> {
     const uid = await ownerOfPeer(socket);
-    if (!uid || (await accountByUid(uid))?.name !== username) return undefined;
+    if (uid === undefined || uid === 0) return undefined;
+    if ((await accountByUid(uid))?.name !== username) return undefined;
     const identity = await this.#admit({ username, address });
     return identity && { name: username, identity, via: "localhost" };
   }
 
-  /** The account, if PAM lets it in. An expired password is no failure, and throws. */
+  /**
+   * Gives the account if PAM lets it in. An expired password throws, and does not count as a
+   * failed attempt.
+   */
   async #admit(
     request: Omit<PamRequest, "service">,
   ): Promise<Identity | undefined> {
     const { identities, pamHelper } = this.#deps;
     const asked = askPam(pamHelper, { ...request, newPassword: undefined });
-    // Looked up meanwhile, since PAM nearly always keeps the name.
+    // The account is looked up while PAM works, to save time. PAM nearly always keeps the name
+    // that was typed.
     identities.get(request.username).catch(() => {});
     const first = await asked;
     const identity = first.verdict === "denied"

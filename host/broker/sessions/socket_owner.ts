@@ -25,7 +25,8 @@ export async function ownerOfPeer(
     const text = await readFile(table, "utf8").catch(() => "");
     for (const line of text.replaceAll(MAPPED_PREFIX, "").split("\n")) {
       const [, local, remote, state, , , , uid] = line.trim().split(/\s+/);
-      // A socket that is closing shows as root's, whoever had it.
+      // The kernel lists a closing socket with uid 0, so only an established one tells who owns
+      // it.
       if (
         theirs && local === theirs && remote === ours && state === ESTABLISHED
       ) return Number(uid);

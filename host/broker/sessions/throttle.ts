@@ -45,7 +45,8 @@ export class Throttle {
         if (result === undefined) {
           this.#failures.push({ address, username, time: this.#now() });
         } else {
-          // Success clears only this name's failures, or one's own account would buy guesses.
+          // Success clears only this name's failures. Otherwise someone could sign in to their own
+          // account between guesses at another's.
           this.#failures = this.#failures.filter((failure) =>
             failure.address !== address || failure.username !== username
           );

@@ -1,6 +1,7 @@
 /**
- * Makes an ES module of a CommonJS bundle that imports nothing. Deno parses every module in full to
- * find its imports, which for a large one is most of a process's start. It skips over a string.
+ * Makes an ES module of a CommonJS bundle that imports nothing, by evaluating it from a string. Deno
+ * parses every module in full to find its imports, but skips over strings. This is kept because a
+ * sandbox's first start takes half as much processor time again without it (`deno task bench tricks`).
  */
 export function quickModule(
   bundle: string,

@@ -31,7 +31,9 @@ export function requireWhole(request: IncomingMessage): void {
 
 /**
  * Has `ws` close with 1008 if a message of which `bytes` have come is in too many pieces. Its options
- * for this are fixed when a socket opens, so they are set on its receiver.
+ * for this are fixed when a socket opens, so two private fields of its receiver are set instead. This
+ * is kept because, with fixed options that admit the largest message, someone who has not signed in
+ * can make each socket hold over a hundred times as much (`deno task bench tricks`).
  */
 export function limitMessagePieces(socket: WebSocket, bytes: number): void {
   const most = piecesAllowed(bytes);
