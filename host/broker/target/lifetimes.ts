@@ -1,5 +1,5 @@
 // Tells an account from a later one of the same name. Its id is not enough for that, because
-// `useradd` gives the id of the account that was deleted last to the next one.
+// a new account often gets the id of the one that was deleted last.
 import { stat } from "node:fs/promises";
 import type { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
