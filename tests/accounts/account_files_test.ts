@@ -1,5 +1,5 @@
 // Real account files are old, odd, and not always the whole story.
-import { assert, test } from "@tickbird/testing";
+import { assert, test, until } from "@tickbird/testing";
 import { passwordOf, startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 
@@ -165,4 +165,22 @@ test(
     await root.users("groupmod", { name: "lim", add_users: ["remote"] });
   },
   needs("root", "/usr/lib/libnss_extrausers.so.2"),
+);
+
+test(
+  "a group shows as making administrators only while sudo's rules say so",
+  async () => {
+    await using machine = await startMachine({
+      prepare: `useradd admin; mkdir -p /etc/sudoers.d
+      printf '%s\\n' '%sudo ALL=(ALL) ALL' '@includedir /etc/sudoers.d' >/etc/sudoers`,
+    });
+    const role = async (name) => (await machine.root.attrs(USERS, name)).role;
+    assert.deepEqual([await role("ada"), await role("admin")], [
+      "administrator",
+      "standard",
+    ]);
+    await machine.sh("echo '%admin ALL=(ALL) ALL' >/etc/sudoers.d/admin");
+    await until(async () => await role("admin") === "administrator");
+  },
+  ROOT,
 );

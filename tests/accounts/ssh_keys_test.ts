@@ -1,17 +1,10 @@
-import { assert, shared, test, until } from "@tickbird/testing";
+import { assert, shared, test } from "@tickbird/testing";
 import { startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
+import { configureSshd, letsIn, newKey } from "./ssh_server.ts";
 
 const NEEDS = needs("root", "ssh-keygen");
 const sharedMachine = shared(startMachine);
-
-async function newKey({ sh }, name) {
-  await sh(`ssh-keygen -q -t ed25519 -N '' -C ${name} -f /srv/${name}`);
-  return {
-    line: await sh(`cat /srv/${name}.pub`),
-    fingerprint: await sh(`ssh-keygen -lf /srv/${name}.pub | cut -d' ' -f2`),
-  };
-}
 
 test(
   "removing one key leaves the owner, the mode and every other byte",
@@ -106,7 +99,7 @@ test(
   "a user's own key lets them in through a real sshd, and a lock keeps them out",
   async () => {
     const machine = await sharedMachine();
-    const { root, sh } = machine;
+    const { root } = machine;
     const [key, lim] = [
       await newKey(machine, "login"),
       await machine.as("lim"),
@@ -115,21 +108,138 @@ test(
     await assert.rejects(lim.run("AddSshKeyTask", { key: key.line }, "dana"), {
       code: 403,
     });
-    await newKey(machine, "host");
-    await sh("mkdir -p /run/sshd");
-    const login = async () => {
-      const sshd = "/usr/sbin/sshd -i -f /dev/null -h /srv/host -o UsePAM=yes";
-      const options =
-        `-F /dev/null -o BatchMode=yes -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null -o ProxyCommand='${sshd}'`;
-      return (await machine.attempt(
-        `ssh ${options} -i /srv/login lim@localhost id -un`,
-      )).stdout.trim();
-    };
-    assert.equal(await login(), "lim");
+    await configureSshd(machine);
+    assert.ok(await letsIn(machine, key, "lim"));
     await root.run("LockUserAccountTask", {}, "lim");
-    assert.equal(await login(), "");
+    assert.equal(await letsIn(machine, key, "lim"), false);
     await root.run("UnlockUserAccountTask", {}, "lim");
-    await until(async () => await login() === "lim");
+    assert.ok(await letsIn(machine, key, "lim"));
   },
   needs("root", "ssh", "sshd"),
+);
+
+/** A new user, and keys that are not yet theirs. */
+async function withKeys(user, count) {
+  const machine = await sharedMachine();
+  await machine.addUser(user);
+  const { root, sh } = machine;
+  return {
+    ...machine,
+    keys: await Array.fromAsync(
+      { length: count },
+      (_, index) => newKey(machine, `${user}${index}`),
+    ),
+    add: ({ line }) => root.run("AddSshKeyTask", { key: line }, user),
+    remove: ({ fingerprint }) =>
+      root.run("RemoveSshKeyTask", { fingerprint }, user),
+    present: () =>
+      sh(`cut -d' ' -f3 ~${user}/.ssh/authorized_keys | sort | xargs`),
+  };
+}
+
+test(
+  "keys that are added at once all arrive, and those removed at once all go",
+  async () => {
+    const { keys, add, remove, present } = await withKeys("rush", 5);
+    await Promise.all(keys.map(add));
+    assert.equal(await present(), "rush0 rush1 rush2 rush3 rush4");
+    await Promise.all(keys.slice(0, 4).map(remove));
+    assert.equal(await present(), "rush4");
+    const twins = await Promise.allSettled([add(keys[0]), add(keys[0])]);
+    assert.deepEqual(
+      twins.map(({ status, reason }) => reason?.code ?? status).toSorted(),
+      [409, "fulfilled"],
+    );
+    assert.equal(await present(), "rush0 rush4");
+  },
+  NEEDS,
+);
+
+test(
+  "an undo keeps the keys that came later, and is refused if its own key has changed",
+  async () => {
+    const { root, sh, keys, add, remove, present } = await withKeys("later", 3);
+    const file = "~later/.ssh/authorized_keys";
+    const first = await add(keys[0]);
+    await sh(`sed -i '1i ${keys[1].line}' ${file}`);
+    await root.undo(first);
+    assert.equal(await present(), "later1");
+
+    const removal = await remove(keys[1]);
+    await sh(`echo '${keys[1].line}' >${file}`);
+    await assert.rejects(root.undo(removal), { code: 409, reason: /since/ });
+    await sh(`printf %s '${keys[2].line}' >${file}`);
+    await root.undo(removal);
+    assert.equal(await present(), "later1 later2");
+
+    await sh(`echo '${keys[0].line} replaces ${keys[1].line}' >>${file}`);
+    await assert.rejects(remove(keys[1]), { code: 409, reason: /quotes this/ });
+  },
+  NEEDS,
+);
+
+test(
+  "a delegate sees the keys of just the accounts that they may act on",
+  async () => {
+    await using machine = await startMachine({
+      prepare: `
+      groupadd -r daemons; useradd -m -G daemons tender
+      groupadd desk; groupadd ops; groupadd -f systemd-journal
+      useradd -m -G audio plain; useradd -m -G adm reader; useradd -m -G ops operator2
+      useradd -m -G systemd-journal auditor; useradd -m -r service; useradd -m deploy
+      mkdir -p /etc/sudoers.d; echo '%ops, deploy ALL=(ALL) ALL' >/etc/sudoers.d/site`,
+    });
+    await machine.addUser("clerk", "-G desk");
+    const { run } = await machine.grant("desk", "manageKeys", {
+      kind: "group",
+    });
+    await machine.grant("clerk", "setPassword");
+    await machine.grant("dana", "manageKeys", { items: ["lim"] });
+    const [clerk, dana] = [await machine.as("clerk"), await machine.as("dana")];
+    const key = await newKey(machine, "seen");
+    const sees = (socket, name) =>
+      socket.attrs("SshKeysCategory", name).then(
+        () => true,
+        ({ code }) => assert.equal(code, 404) ?? false,
+      );
+    const open = ["lim", "plain"];
+    const closed = [
+      "root",
+      "ada",
+      "dana",
+      "reader",
+      "operator2",
+      "auditor",
+      "tender",
+      "service",
+      "deploy",
+    ];
+    for (const name of [...open, ...closed]) {
+      const isOpen = open.includes(name);
+      assert.equal(await sees(clerk, name), isOpen, name);
+      if (isOpen) {
+        await clerk.run("AddSshKeyTask", { key: key.line }, name);
+        continue;
+      }
+      await assert.rejects(
+        clerk.run("SetPasswordTask", { password: "x" }, name),
+        { code: 403, reason: /Only an administrator may act/ },
+      );
+      await assert.rejects(
+        clerk.tasks("preview", {
+          task: "RemoveSshKeyTask",
+          operands: [name],
+          data: { fingerprint: key.fingerprint },
+        }),
+        { code: 403, reason: /see or change the SSH keys/ },
+      );
+    }
+    assert.deepEqual([await sees(dana, "lim"), await sees(dana, "plain")], [
+      true,
+      false,
+    ]);
+    await machine.root.undo({ run });
+    assert.equal(await sees(clerk, "plain"), false);
+  },
+  NEEDS,
 );

@@ -108,7 +108,7 @@ test(
       ) => [argv.join(" "), stdin, state]),
       [
         [
-          "/usr/sbin/useradd --create-home --shell=/bin/bash -- audited",
+          "/usr/sbin/useradd --create-home --key=HOME_MODE=0700 --shell=/bin/bash -- audited",
           undefined,
           "done",
         ],

@@ -142,3 +142,98 @@ test(
   },
   ROOT,
 );
+
+test(
+  "Lock and Unlock by a delegate neither revive an account nor lengthen its life",
+  async () => {
+    const machine = await sharedMachine();
+    await machine.addUser("guard");
+    await machine.grant("guard", "lockUser");
+    const guard = await machine.as("guard");
+    await machine.addUser("lapsed", "-e 2020-01-01");
+    await machine.addUser("visitor", "-e 2099-01-01");
+    const shadow = () => machine.sh("getent shadow lapsed visitor");
+    const before = await shadow();
+
+    await guard.run("LockUserAccountTask", {}, "lapsed", "visitor");
+    await assert.rejects(machine.as("visitor"), { code: 401 });
+    const unlock = () =>
+      guard.run("UnlockUserAccountTask", {}, "lapsed", "visitor");
+    await guard.undo(await unlock());
+    assert.match((await unlock()).warning, /lapsed expired on 2020-01-01/);
+    assert.equal(await shadow(), before);
+    assert.equal(await machine.sh("ls /etc/tickbird-locks"), "");
+    await assert.rejects(machine.as("lapsed"), { code: 401 });
+    await machine.as("visitor");
+  },
+  ROOT,
+);
+
+test(
+  "the date that a lock set aside follows a rename, and does not outlast an unlock by hand",
+  async () => {
+    const { root, sh, entry, addUser } = await sharedMachine();
+    await addUser("maiden", "-e 2030-01-01");
+    await root.run("LockUserAccountTask", {}, "maiden");
+    await root.run("ModifyUserAccountTask", { userName: "wed" }, "maiden");
+    await root.run("UnlockUserAccountTask", {}, "wed");
+    assert.equal((await entry("shadow", "wed"))[7], "21915");
+
+    await root.run("LockUserAccountTask", {}, "wed");
+    await sh("usermod --unlock --expiredate '' wed");
+    await root.run("LockUserAccountTask", {}, "wed");
+    await root.run("UnlockUserAccountTask", {}, "wed");
+    assert.equal((await entry("shadow", "wed"))[7], "");
+  },
+  ROOT,
+);
+
+test("an account that chage -E 0 has shut shows as locked", async () => {
+  const machine = await sharedMachine();
+  await machine.addUser("zero");
+  await machine.sh("chage -E 0 zero");
+  await assert.rejects(machine.as("zero"), { code: 401 });
+  assert.equal((await machine.root.attrs(USERS, "zero")).state, "locked");
+  await machine.root.run("UnlockUserAccountTask", {}, "zero");
+  await machine.as("zero");
+}, ROOT);
+
+test("a password of * does not read as an empty one", async () => {
+  const { root, sh } = await sharedMachine();
+  await sh("useradd -p '*' star; useradd -p '' blank");
+  const shown = async (selector) =>
+    JSON.stringify(await root.view("item", { category: USERS, selector }));
+  assert.match(await shown("star"), /"Password disabled"/);
+  assert.match(await shown("blank"), /"Empty password"/);
+}, ROOT);
+
+for (const zone of ["Pacific/Kiritimati", "Pacific/Pago_Pago"]) {
+  test(`dates are the same days on a machine in ${zone}`, async () => {
+    await using machine = await startMachine({
+      prepare: `ln -sf /usr/share/zoneinfo/${zone} /etc/localtime`,
+      env: { TZ: zone },
+    });
+    const { root } = machine;
+    const day = async () => (await machine.entry("shadow", "far"))[7];
+    await root.run("DefineUserAccountTask", {
+      userName: "far",
+      password: "x",
+      expires: "2030-01-01",
+      passwordExpires: "2029-06-01",
+    });
+    assert.equal(await day(), "21915");
+    assert.equal(
+      (await root.attrs(USERS, "far")).passwordExpires,
+      "2029-06-01",
+    );
+    await root.run("SetExpiryTask", { expires: "2030-01-02" }, "far");
+    assert.equal(await day(), "21916");
+    await root.run("LockUserAccountTask", {}, "far");
+    assert.equal(await day(), "1");
+    await root.run("UnlockUserAccountTask", {}, "far");
+    assert.equal(await day(), "21916");
+    const before = await machine.entry("shadow", "far");
+    await root.undo(await root.run("ForcePasswordChangeTask", {}, "far"));
+    assert.deepEqual(await machine.entry("shadow", "far"), before);
+  }, ROOT);
+}

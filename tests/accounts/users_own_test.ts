@@ -48,7 +48,7 @@ test(
       ]
         .map((
           change,
-        ) => ["usermod", { name: "own", comment: "Too", ...change }]),
+        ) => ["usermod", { name: "own", comment: ",Too", ...change }]),
     ];
     for (const [action, args] of forbidden) {
       await assert.rejects(
@@ -65,12 +65,12 @@ test(
 
     await own.users("usermod", {
       name: "own",
-      comment: "Me",
+      comment: ",Room 1",
       shell: "/bin/sh",
       password: "Second one",
     });
     assert.deepEqual((await machine.entry("passwd", "own")).slice(4), [
-      "Me",
+      ",Room 1",
       "/home/own",
       "/bin/sh",
     ]);

@@ -8,9 +8,9 @@ import {
 } from "@tickbird/sdk";
 import type { GroupEntry } from "../system/account_files.ts";
 import {
-  ACCOUNT_FILES,
   type Accounts,
   readAccounts,
+  WATCHED_FILES,
 } from "../system/accounts.ts";
 import { USERS } from "./user_account.ts";
 
@@ -44,7 +44,7 @@ function itemOf(group: GroupEntry, accounts: Accounts): Item {
 }
 
 export const GroupCategory = category({
-  watch: ACCOUNT_FILES,
+  watch: WATCHED_FILES,
   async load(system) {
     const accounts = await readAccounts(system);
     return accounts.groups.values().map((group) => itemOf(group, accounts))

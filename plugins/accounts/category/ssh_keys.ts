@@ -1,82 +1,136 @@
 import {
+  type Attributes,
   category,
+  type Item,
+  type Node,
   Problem,
   readSequence,
+  type RenderContext,
   type Renderers,
   type Sequence,
+  type System,
   ui,
   writeSequence,
 } from "@tickbird/sdk";
-import { readAccounts } from "../system/accounts.ts";
-import { readKeyFile } from "../system/authorized_keys.ts";
+import type { PasswdEntry } from "../system/account_files.ts";
+import { type Accounts, readAccounts } from "../system/accounts.ts";
+import { faultOfKey } from "../system/key_faults.ts";
+import { readKeyFiles, unsafePathTo } from "../system/key_files.ts";
+import { keyReaders } from "../system/key_readers.ts";
+import { settingAgainst } from "../system/sshd.ts";
 
 export const SSH_KEYS = "SshKeysCategory";
 
+/** The manifest makes these people the Item's owners, which is what lets them see it. */
+const READERS: Sequence = { count: "readerCount", prefix: "reader" };
 const COLUMNS = ["comment", "type", "fingerprint", "options"] as const;
+const PER_KEY = [...COLUMNS, "line", "path", "fault", "faultDetail"] as const;
+/** Attributes that are each the argument of a sentence under `Keys`, and are set only if it is true. */
+const REMARKS = ["unreadable", "complaint", "barredBy", "command"];
+
 const sequenceOf = (prefix: string): Sequence => ({
   count: "keyCount",
   prefix,
 });
 
+async function keysOf(
+  system: System,
+  { user, accounts }: { user: PasswdEntry; accounts: Accounts },
+): Promise<Attributes> {
+  const { settings, files } = await readKeyFiles(system, user);
+  const byFile = await Array.fromAsync(files, async ({ path, keys }) => {
+    const unsafe = keys.length > 0 &&
+      await unsafePathTo(system, { path, user, accounts, settings });
+    return keys.map((key) => {
+      const [fault, faultDetail] = unsafe
+        ? ["unsafe", unsafe]
+        : faultOfKey(key, settings) ?? ["", ""];
+      return { ...key, path, fault, faultDetail };
+    });
+  });
+  const keys = byFile.flat();
+  const groups = [accounts.primaryGroupOf(user), ...accounts.groupsOf(user)];
+  return Object.assign(
+    {
+      file: (files.find(({ keys }) => keys.length > 0) ?? files[0])?.path,
+      unreadable: files.find((file) => file.unreadable)?.unreadable,
+      complaint: settings.complaint,
+      barredBy: settingAgainst(settings, { ...user, groups }),
+      command: settings.get("authorizedkeyscommand") || undefined,
+    },
+    ...PER_KEY.map((name) =>
+      writeSequence(sequenceOf(name), keys.map((key) => `${key[name]}`))
+    ),
+  );
+}
+
 /** One Item for each user, found by name. Listing them would start a process for every account. */
 export const SshKeysCategory = category({
   load: () => [],
   async find(system, userName) {
-    const user = (await readAccounts(system)).users.get(userName);
+    const accounts = await readAccounts(system);
+    const user = accounts.users.get(userName);
     if (!user) return undefined;
-    try {
-      const { path, keys } = await readKeyFile(system, user);
-      // An undo goes by line, so a key that has moved must count as changed.
-      const lists = [...COLUMNS, "line" as const].map((column) =>
-        writeSequence(sequenceOf(column), keys.map((key) => `${key[column]}`))
-      );
-      return {
-        selector: userName,
-        attrs: Object.assign({ userName, file: path }, ...lists),
-      };
-    } catch (error) {
-      return {
-        selector: userName,
-        attrs: { userName, unreadable: Problem.from(error).message },
-      };
-    }
+    const [readers, keys] = await Promise.all([
+      keyReaders(system, { user, accounts }),
+      keysOf(system, { user, accounts })
+        .catch((error) => ({ unreadable: Problem.from(error).message })),
+    ]);
+    return {
+      selector: userName,
+      attrs: { userName, ...keys, ...writeSequence(READERS, readers) },
+    };
   },
 });
 
+function keyTable(item: Item, { resources }: RenderContext): Node {
+  const paths = readSequence(item, sequenceOf("path"));
+  const rows = paths.map((path, row) => {
+    const cell = (name: string): string => `${item.attrs[name + row] ?? ""}`;
+    const remarks = [
+      ...path === item.attrs.file ? [] : [resources.format("Keys.in", path)],
+      ...cell("fault")
+        ? [ui.text(
+          resources.format(`KeyFault.${cell("fault")}`, cell("faultDetail")),
+          { tone: "danger" },
+        )]
+        : [],
+    ];
+    return [
+      ui.stack(cell("comment"), ...remarks),
+      ...COLUMNS.slice(1).map((name) => ui.text(cell(name), { mono: true })),
+    ];
+  });
+  return ui.table(
+    COLUMNS.map((column) => resources.getString(`Keys.${column}`)),
+    rows,
+  );
+}
+
 export const SshKeysCategoryAdditionalInfoRenderer: Renderers = {
-  renderAdditionalInfo(item, { resources }) {
-    const { selector, attrs: { unreadable, keyCount } } = item;
-    if (unreadable) {
-      return ui.text(resources.format("Keys.unreadable", unreadable), {
-        tone: "danger",
-      });
+  renderAdditionalInfo(item, context) {
+    const { resources } = context;
+    const { selector, attrs } = item;
+    const remarks = REMARKS.filter((name) => attrs[name]).map((name) =>
+      ui.text(resources.format(`Keys.${name}`, attrs[name]), {
+        tone: name === "unreadable" ? "danger" : "warning",
+      })
+    );
+    const link = (task: string, words: string): Node =>
+      ui.link(`task.${task}/${selector}`, resources.getString(words));
+    const add = link("AddSshKeyTask", "Keys.add");
+    if (attrs.keyCount) {
+      return ui.stack(
+        ...remarks,
+        keyTable(item, context),
+        ui.row(add, link("RemoveSshKeyTask", "Keys.remove")),
+      );
     }
-    const add = ui.link(
-      `task.AddSshKeyTask/${selector}`,
-      resources.getString("Keys.add"),
-    );
-    if (!keyCount) return ui.stack(resources.getString("Keys.none"), add);
-    const [comments = [], ...others] = COLUMNS.map((column) =>
-      readSequence(item, sequenceOf(column))
-    );
+    const mayHaveKeys = attrs.unreadable || attrs.complaint || attrs.command;
     return ui.stack(
-      ui.table(
-        COLUMNS.map((column) => resources.getString(`Keys.${column}`)),
-        comments.map((
-          comment,
-          row,
-        ) => [
-          comment,
-          ...others.map((cells) => ui.text(cells[row] ?? "", { mono: true })),
-        ]),
-      ),
-      ui.row(
-        add,
-        ui.link(
-          `task.RemoveSshKeyTask/${selector}`,
-          resources.getString("Keys.remove"),
-        ),
-      ),
+      ...remarks,
+      ...mayHaveKeys ? [] : [resources.getString("Keys.none")],
+      add,
     );
   },
 };

@@ -8,10 +8,10 @@ import {
 } from "@tickbird/sdk";
 import type { PasswdEntry, ShadowEntry } from "../system/account_files.ts";
 import {
-  ACCOUNT_FILES,
   type Accounts,
-  LOCK_DAY,
+  isLockDay,
   readAccounts,
+  WATCHED_FILES,
 } from "../system/accounts.ts";
 import { isoDateOf, today } from "../system/days.ts";
 import { lookUpUser } from "../system/look_up.ts";
@@ -33,7 +33,7 @@ export function passwordExpiryOf(
 
 function stateOf(shadow: ShadowEntry): string {
   const { password, expires, lastChange } = shadow;
-  if (expires === LOCK_DAY) return "locked";
+  if (isLockDay(expires)) return "locked";
   if (expires && expires <= today()) return "expired";
   if (password.isEmpty) return "emptyPassword";
   if (!password.isSet) return "noPassword";
@@ -82,7 +82,7 @@ function itemOf(user: PasswdEntry, accounts: Accounts): Item {
     // Lets an undo see a new password on the day of the old one.
     passwordStamp: password?.isSet ? password.stamp : undefined,
     mustChange: shadow && shadow.lastChange === 0,
-    expires: dateOf(shadow?.expires === LOCK_DAY ? undefined : shadow?.expires),
+    expires: dateOf(isLockDay(shadow?.expires) ? undefined : shadow?.expires),
     passwordChanged: dateOf(shadow?.lastChange),
     passwordExpires: dateOf(shadow && passwordExpiryOf(shadow)),
     minDays: shadow?.minDays,
@@ -97,7 +97,7 @@ function itemOf(user: PasswdEntry, accounts: Accounts): Item {
 }
 
 export const UserAccountCategory = category({
-  watch: ACCOUNT_FILES,
+  watch: WATCHED_FILES,
   // Accounts expire at midnight, without any file changing.
   everySeconds: 600,
   async load(system) {

@@ -1,6 +1,6 @@
 // PC-BSD's client fills its form for a new user with FreeBSD's shell and groups.
 import type { UserContext } from "@tickbird/sdk";
-import { accountsFor, ADMIN_GROUPS } from "../system/accounts.ts";
+import { accountsFor } from "../system/accounts.ts";
 import { checkShell } from "../task/checks.ts";
 
 const BSD_SHELL = "/bin/csh";
@@ -15,7 +15,7 @@ export async function withoutBsdDefaults(
   { shell, other_groups }: Choices,
   context: UserContext,
 ): Promise<{ choices: Choices; notes: string[] }> {
-  const { groups } = await accountsFor(context);
+  const { groups, adminGroups } = await accountsFor(context);
   const notes: string[] = [];
   const note = (key: string, ...args: string[]): number =>
     notes.push(context.resources.format(`Warning.${key}`, ...args));
@@ -24,7 +24,7 @@ export async function withoutBsdDefaults(
     note("defaultShell", shell);
     shell = undefined;
   }
-  const adminGroup = ADMIN_GROUPS.find((name) => groups.has(name));
+  const adminGroup = adminGroups.find((name) => groups.has(name));
   other_groups = other_groups?.flatMap((name) => {
     if (groups.has(name)) return [name];
     if (name === "operator") {

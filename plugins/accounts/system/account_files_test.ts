@@ -7,7 +7,6 @@ import {
   passwordStateOf,
   shadowParser,
 } from "./account_files.ts";
-import { parseAuthorizedKeys } from "./authorized_keys.ts";
 import { calendarDate, dayOf, isoDateOf } from "./days.ts";
 
 const parsePasswd = passwdParser();
@@ -212,26 +211,6 @@ test("days and dates agree, and a day that the calendar lacks is no date", async
       "1",
     ]].map((p) => calendarDate(...p)),
     [undefined, "2028-02-29", undefined, undefined],
-  );
-});
-
-test("a key is found behind options, and not in a comment or when cut short", async () => {
-  const key = `AAAAC3NzaC1lZDI1NTE5AAAAI${"A".repeat(43)}`;
-  const file = [
-    `# ssh-ed25519 ${key}`,
-    `from="a b",command="say \\"ssh-rsa x\\"" ssh-ed25519 ${key} my laptop\r`,
-    `ssh-ed25519 ${key.slice(0, -4)}`,
-    `ssh-rsa ${key}`,
-    `  ssh-ed25519\t${key}`,
-  ];
-  assert.deepEqual(
-    (await parseAuthorizedKeys(file.join("\n"))).map((
-      { line, options, comment },
-    ) => [line, options, comment]),
-    [
-      [2, 'from="a b",command="say \\"ssh-rsa x\\""', "my laptop"],
-      [5, "", ""],
-    ],
   );
 });
 

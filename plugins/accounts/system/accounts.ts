@@ -11,16 +11,28 @@ import {
   shadowParser,
 } from "./account_files.ts";
 
-export const ACCOUNT_FILES = [
+const ACCOUNT_FILES = [
   "/etc/passwd",
   "/etc/group",
   "/etc/shadow",
   "/etc/login.defs",
 ] as const;
 
-export const ADMIN_GROUPS = ["sudo", "wheel", "admin"];
+/** What the accounts are read from, and the rules that say which groups make administrators. */
+export const WATCHED_FILES = [
+  ...ACCOUNT_FILES,
+  "/etc/sudoers",
+  "/etc/sudoers.d/",
+  "/etc/doas.conf",
+];
+
 /** An account that expired on this day is locked: the one state that also stops SSH keys. */
 export const LOCK_DAY = 1;
+
+/** `chage -E 0` is the other usual way to lock an account by hand. */
+export function isLockDay(expires: number | undefined): boolean {
+  return expires === LOCK_DAY || expires === 0;
+}
 
 const parsePasswd = passwdParser();
 const parseGroup = groupParser();
@@ -31,6 +43,8 @@ export class Accounts {
   readonly users: ReadonlyMap<string, PasswdEntry>;
   readonly groups: ReadonlyMap<string, GroupEntry>;
   readonly settings: ReadonlyMap<string, string>;
+  /** The groups whose members are administrators, as the broker judges them. */
+  readonly adminGroups: readonly string[];
   readonly #shadow: ReadonlyMap<string, ShadowEntry>;
   readonly #groupByGid = new Map<number, GroupEntry>();
   readonly #adminGids: readonly number[];
@@ -40,12 +54,14 @@ export class Accounts {
 
   constructor(
     [passwd = "", group = "", shadow = "", loginDefs = ""]: readonly string[],
+    adminGroups: readonly string[],
   ) {
+    this.adminGroups = adminGroups;
     this.users = parsePasswd(passwd);
     this.groups = parseGroup(group);
     this.settings = parseSettings(loginDefs);
     this.#shadow = parseShadow(shadow);
-    this.#adminGids = ADMIN_GROUPS.flatMap((name) =>
+    this.#adminGids = adminGroups.flatMap((name) =>
       this.groups.get(name)?.gid ?? []
     );
     const rangeOf = (kind: string): { min: number; max: number } => ({
@@ -111,11 +127,22 @@ export class Accounts {
       this.#adminGids.includes(gid);
   }
 
+  /** Whether a group is one of those that give rights, rather than one that people made to share files. */
+  isSystemGroup(name: string): boolean {
+    const gid = this.findGroup(name)?.gid ?? 0;
+    return this.isAdminGroup(name) || !this.isOrdinary("GID", gid);
+  }
+
   isAdministrator(
     user: PasswdEntry,
     groups = [this.primaryGroupOf(user), ...this.groupsOf(user)],
   ): boolean {
     return user.uid === 0 || groups.some((name) => this.isAdminGroup(name));
+  }
+
+  /** Whether an id is below the range that this site gives to people. */
+  isReserved(kind: "UID" | "GID", id: number): boolean {
+    return id < this.#ordinary[kind].min;
   }
 
   /** Whether an id is in the range that this site gives to people. */
@@ -145,11 +172,13 @@ let last: { texts: readonly string[]; accounts: Accounts } | undefined;
 export async function readAccounts(system: System): Promise<Accounts> {
   const [passwd, ...others] = ACCOUNT_FILES;
   const texts = await Promise.all([
+    system.query("listAdminGroups").then(({ stdout }) => stdout),
     system.files.read(passwd),
     ...others.map((path) => readOptional(system, path)),
   ]);
   if (!last?.texts.every((text, index) => text === texts[index])) {
-    last = { texts, accounts: new Accounts(texts) };
+    const [adminGroups, ...files] = texts;
+    last = { texts, accounts: new Accounts(files, JSON.parse(adminGroups)) };
   }
   return last.accounts;
 }

@@ -1,5 +1,9 @@
-import type { UserContext } from "@tickbird/sdk";
-import { parseSettings, type PasswdEntry } from "./account_files.ts";
+import { oncePerRequest, type UserContext } from "@tickbird/sdk";
+import {
+  numberSetting,
+  parseSettings,
+  type PasswdEntry,
+} from "./account_files.ts";
 import { accountsFor, readOptional } from "./accounts.ts";
 import { identityOf, inspectPath, isOwnedBy } from "./look_up.ts";
 
@@ -11,6 +15,10 @@ export function tidyPath(path: string): string {
     else if (part !== "" && part !== ".") parts.push(part);
   }
   return `/${parts.join("/")}`;
+}
+
+export function parentOf(path: string): string {
+  return tidyPath(`${path}/..`);
 }
 
 export function isWithin(path: string, folder: string): boolean {
@@ -37,6 +45,28 @@ export async function siteDefaults(
     skeleton: tidyPath(settings.get("SKEL") || "/etc/skel"),
     shell: settings.get("SHELL"),
   };
+}
+
+/** The mode that `adduser` would give a new home. Debian 12's `useradd` would let everyone read it. */
+export const homeMode = oncePerRequest(async (context): Promise<string> => {
+  const adduser = await readOptional(context, "/etc/adduser.conf");
+  const lines = adduser.matchAll(
+    /^[ \t]*DIR_MODE[ \t]*=[ \t]*["']?([0-7]{3,5})\b/gim,
+  );
+  const chosen = lines.toArray().at(-1)?.[1];
+  const { settings } = await accountsFor(context);
+  const mode = chosen
+    ? parseInt(chosen, 8)
+    : numberSetting(settings.get("HOME_MODE"), 0o700);
+  return `0${(mode & 0o7777).toString(8).padStart(3, "0")}`;
+});
+
+export async function mailboxOf(
+  context: UserContext,
+  name: string,
+): Promise<string> {
+  const { settings } = await accountsFor(context);
+  return tidyPath(`${settings.get("MAIL_DIR") ?? "/var/mail"}/${name}`);
 }
 
 /** Why a user's home must be neither removed nor moved, if it is not theirs alone. */
@@ -76,10 +106,7 @@ export async function reasonToKeepFiles(
   const home = tidyPath(user.home);
   const say = (key: string, path: string): string =>
     context.resources.format(`Home.${key}`, path, name);
-  const { settings } = await accountsFor(context);
-  const mailbox = tidyPath(
-    `${settings.get("MAIL_DIR") ?? "/var/mail"}/${name}`,
-  );
+  const mailbox = await mailboxOf(context, name);
   if ((await inspectPath(context, mailbox))?.type === "regular file") {
     return say("used", mailbox);
   }

@@ -14,7 +14,7 @@ import {
 } from "./account_files.ts";
 
 /** A query's output, or none where it cannot be asked: under `--root`, or about an impossible name. */
-async function outputOf(
+export async function outputOf(
   { query }: System,
   name: string,
   params: Params,
@@ -58,6 +58,37 @@ export async function inspectPath(
   const [, uid, type] =
     /^(\d+):(.+)/.exec(await outputOf(system, "inspectPath", { path })) ?? [];
   return type ? { uid: Number(uid), type } : undefined;
+}
+
+export interface PathMode extends PathInfo {
+  readonly path: string;
+  readonly gid: number;
+  readonly mode: number;
+}
+
+/** Those of the paths that exist, in order. Under `--root` there are none. */
+export async function modesOf(
+  system: System,
+  paths: readonly string[],
+): Promise<PathMode[]> {
+  const output = await outputOf(system, "inspectModes", { paths });
+  return output.matchAll(/^(\d+):(\d+):(\d+):([^:]+):(.+)$/gm).map((
+    [, uid, gid, mode = "", type = "", path = ""],
+  ) => ({
+    path,
+    type,
+    uid: Number(uid),
+    gid: Number(gid),
+    mode: parseInt(mode, 8),
+  })).toArray();
+}
+
+/** Whether a folder exists, on a file system that is not read-only. */
+export async function isWritable(
+  { query }: System,
+  path: string,
+): Promise<boolean> {
+  return (await query("testWritable", { path })).exitCode === 0;
 }
 
 /** By name. Homes have few parents, so one look at each serves a whole request. */

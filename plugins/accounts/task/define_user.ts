@@ -1,6 +1,8 @@
 import { type FormPart, task, type TaskContext } from "@tickbird/sdk";
 import { USERS } from "../category/user_account.ts";
+import { accountsFor } from "../system/accounts.ts";
 import { defaultShell, loginShells, NO_LOGIN } from "../system/shells.ts";
+import { userNamesTaken } from "./belongings.ts";
 import {
   checkGroups,
   checkPassword,
@@ -16,7 +18,16 @@ import {
   NewUser,
   stepsToDefine,
 } from "./new_user.ts";
-import { shown } from "./warnings.ts";
+import { NewName } from "./fields.ts";
+import { noted, shown } from "./warnings.ts";
+
+async function inherited(
+  context: TaskContext<NewUser>,
+): Promise<string | undefined> {
+  const { data: name } = NewName.safeParse(context.data.userName);
+  const isFree = name && !(await accountsFor(context)).users.has(name);
+  return isFree ? userNamesTaken(context, [name]) : undefined;
+}
 
 async function details(
   context: TaskContext<NewUser>,
@@ -63,6 +74,7 @@ export const DefineUserAccountTask = task({
   },
   form: async (context) => [
     "userName",
+    ...shown(await inherited(context)),
     "fullName",
     "password",
     "mustChange",
@@ -70,16 +82,22 @@ export const DefineUserAccountTask = task({
     { section: "details", collapsed: true, parts: await details(context) },
   ],
   guide: async (context) => [
-    { name: "who", parts: ["userName", "fullName"] },
+    {
+      name: "who",
+      parts: ["userName", ...shown(await inherited(context)), "fullName"],
+    },
     { name: "password", parts: ["password", "mustChange"] },
     { name: "groups", parts: ["groups"] },
     { name: "details", parts: await details(context) },
   ],
   ok: (context) => stepsToDefine(context.data, context),
-  result: (context) => ({
+  result: async (context) => ({
     category: USERS,
     selectors: [context.data.userName],
     event: "added",
-    note: pastExpiry(context, context.data.expires),
+    note: noted(
+      await inherited(context),
+      pastExpiry(context, context.data.expires),
+    ),
   }),
 });

@@ -10,6 +10,7 @@ import { isLocal, USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
 import { reasonToLeaveHome } from "../system/home.ts";
 import { processesOf } from "../system/look_up.ts";
+import { jobsRemoved, stepsToClearUp, userNamesLeft } from "./belongings.ts";
 import { selectorsOf, usersOf } from "./operands.ts";
 import { isOther, requireOthers } from "./safeguards.ts";
 import { noted, shown } from "./warnings.ts";
@@ -69,6 +70,17 @@ function systemUsers({ operands, resources }: Context): string | undefined {
     : undefined;
 }
 
+/** Says which jobs go with the accounts, and which files will still go by their names. */
+async function belongings(context: Context): Promise<(string | undefined)[]> {
+  return [
+    ...await Array.fromAsync(
+      await usersOf(context),
+      (user) => jobsRemoved(context, user),
+    ),
+    await userNamesLeft(context, selectorsOf(context)),
+  ];
+}
+
 export const DeleteUserAccountTask = task({
   data: Data,
   appliesTo: isLocal,
@@ -92,7 +104,7 @@ export const DeleteUserAccountTask = task({
     const found = await examine(context);
     const running = shown(...found.map(({ running }) => running));
     return [
-      ...shown(systemUsers(context)),
+      ...shown(systemUsers(context), ...await belongings(context)),
       "removeFiles",
       ...shown(...found.map(({ filesStay }) => filesStay)),
       ...running,
@@ -102,16 +114,22 @@ export const DeleteUserAccountTask = task({
   async ok(context) {
     const { data, runPriv } = context;
     const found = await examine(context);
+    const clearing = await Array.fromAsync(
+      await usersOf(context),
+      (user) => stepsToClearUp(context, user),
+    );
     return [
+      ...clearing.flatMap(({ before }) => before),
       ...found.filter(({ running }) => running).map(({ name }) =>
         runPriv("endProcesses", { name })
       ),
-      ...found.map(({ name, filesStay }) =>
+      ...found.flatMap(({ name, filesStay }, index) => [
         runPriv("deleteUser", {
           name,
           filesOption: data.removeFiles && !filesStay ? "--remove" : undefined,
-        })
-      ),
+        }),
+        ...clearing[index]?.after ?? [],
+      ]),
     ];
   },
   result: async (context) => ({
@@ -120,6 +138,7 @@ export const DeleteUserAccountTask = task({
     event: "removed",
     note: noted(
       systemUsers(context),
+      ...await belongings(context),
       ...(await examine(context)).map(({ filesStay }) => filesStay),
     ),
   }),

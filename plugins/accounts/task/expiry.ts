@@ -8,7 +8,7 @@ import {
 } from "@tickbird/sdk";
 import { passwordExpiryOf } from "../category/user_account.ts";
 import type { ShadowEntry } from "../system/account_files.ts";
-import { LOCK_DAY } from "../system/accounts.ts";
+import { isLockDay } from "../system/accounts.ts";
 import { dayOf, isoDateOf, today } from "../system/days.ts";
 import { type Operand, userOf } from "./operands.ts";
 import { requireOthers } from "./safeguards.ts";
@@ -26,7 +26,7 @@ export async function checkExpiry(
   const user = await userOf(context);
   if (date === undefined || date === expiryOf(user)) return;
   // A lock is kept in the same field, which must not be a way round the privilege to unlock.
-  if (user.shadow.expires === LOCK_DAY) {
+  if (isLockDay(user.shadow.expires)) {
     throw new Problem(
       "conflict",
       context.resources.format("Error.isLocked", user.name),

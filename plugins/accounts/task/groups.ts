@@ -10,6 +10,7 @@ import {
 import { GROUPS } from "../category/group.ts";
 import { USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
+import { groupNameLeft, groupNameTaken } from "./belongings.ts";
 import {
   checkUsers,
   requireFreeGid,
@@ -20,7 +21,7 @@ import { Id, NewName } from "./fields.ts";
 import { membershipSteps } from "./membership.ts";
 import { groupOf, selectorsOf } from "./operands.ts";
 import { refusal, requireNoDemotion } from "./safeguards.ts";
-import { shown } from "./warnings.ts";
+import { noted, shown } from "./warnings.ts";
 
 const requireRightsWithout = (
   context: UserContext,
@@ -33,6 +34,19 @@ const requireRightsWithout = (
 
 const Users = field.items(USERS).default([]);
 
+/** Says which files go by the name that a group is to have and, if it has one now, by that. */
+async function nameNote(
+  context: OperandContext & { readonly data: { readonly name?: string } },
+): Promise<string | undefined> {
+  const { data: name } = NewName.safeParse(context.data.name);
+  if (!name || (await accountsFor(context)).groups.has(name)) return undefined;
+  const [former] = selectorsOf(context);
+  return noted(
+    former && await groupNameLeft(context, former),
+    await groupNameTaken(context, name),
+  );
+}
+
 export const DefineGroupTask = task({
   data: z.object({ name: NewName, members: Users, gid: Id.optional() }),
   verifiers: {
@@ -40,8 +54,12 @@ export const DefineGroupTask = task({
     members: (context) => checkUsers(context, context.data.members),
     gid: (context) => requireFreeGid(context, context.data.gid),
   },
-  form: ({ user }) =>
-    user.isAdministrator ? ["name", "members", "gid"] : ["name", "members"],
+  form: async (context) => [
+    "name",
+    ...shown(await nameNote(context)),
+    "members",
+    ...context.user.isAdministrator ? ["gid" as const] : [],
+  ],
   ok: ({ data: { name: group, gid, members }, runPriv }) => [
     runPriv("addGroup", { group, gid }, {
       undo: runPriv("removeNewGroup", { group }),
@@ -50,10 +68,11 @@ export const DefineGroupTask = task({
       runPriv("addFirstMember", { group, name }, { undo: [] })
     ),
   ],
-  result: ({ data }) => ({
+  result: async (context) => ({
     category: GROUPS,
-    selectors: [data.name],
+    selectors: [context.data.name],
     event: "added",
+    note: await nameNote(context),
   }),
 });
 
@@ -111,7 +130,9 @@ export const ModifyGroupTask = task({
     members: (context) => checkMembers(context, context.data.members),
     add: (context) => checkMembers(context, context.data.add),
   },
-  form: () => ["members", "name"],
+  form: async (
+    context,
+  ) => ["members", "name", ...shown(await nameNote(context))],
   async ok(context) {
     const { data: { name: newName }, runPriv } = context;
     const { name: group, members } = await groupOf(context);
@@ -128,22 +149,27 @@ export const ModifyGroupTask = task({
         : [runPriv("renameGroup", { group, newName }, { undo })],
     ];
   },
-  result: (context) => ({
+  result: async (context) => ({
     category: GROUPS,
     selectors: [context.data.name],
     event: selectorsOf(context).includes(context.data.name)
       ? undefined
       : "added",
+    note: await nameNote(context),
   }),
 });
 
-async function systemGroup(
+async function deletionNote(
   context: OperandContext,
 ): Promise<string | undefined> {
   const { name, gid } = await groupOf(context);
-  return (await accountsFor(context)).isOrdinary("GID", gid)
-    ? undefined
-    : context.resources.format("Warning.systemGroup", name);
+  const isOrdinary = (await accountsFor(context)).isOrdinary("GID", gid);
+  return noted(
+    isOrdinary
+      ? undefined
+      : context.resources.format("Warning.systemGroup", name),
+    await groupNameLeft(context, name),
+  );
 }
 
 export const DeleteGroupTask = task({
@@ -160,7 +186,7 @@ export const DeleteGroupTask = task({
       );
     }
   },
-  form: async (context) => shown(await systemGroup(context)),
+  form: async (context) => shown(await deletionNote(context)),
   async ok(context) {
     const { runPriv } = context;
     const { name: group, gid, members } = await groupOf(context);
@@ -178,6 +204,6 @@ export const DeleteGroupTask = task({
     category: GROUPS,
     selectors: selectorsOf(context),
     event: "removed",
-    note: await systemGroup(context),
+    note: await deletionNote(context),
   }),
 });

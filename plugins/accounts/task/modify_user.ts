@@ -1,8 +1,20 @@
 import { type FormPart, Problem, task, type TaskContext } from "@tickbird/sdk";
 import { fullNameOf, isLocal, USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
-import { processesOf } from "../system/look_up.ts";
-import { barsLogin, loginShells, NO_LOGIN } from "../system/shells.ts";
+import { parentOf } from "../system/home.ts";
+import { inspectPath, processesOf } from "../system/look_up.ts";
+import {
+  barsLogin,
+  loginShells,
+  NO_LOGIN,
+  unrestrictedShells,
+} from "../system/shells.ts";
+import {
+  atJobsLeft,
+  checkLeftCrontab,
+  oldNameLeft,
+  userNamesTaken,
+} from "./belongings.ts";
 import {
   checkGroups,
   checkPassword,
@@ -16,6 +28,14 @@ import { checkExpiry, pastExpiry } from "./expiry.ts";
 import { FullName, Home, Id, NewName } from "./fields.ts";
 import { Changes, homeChange, stepsToModify } from "./modify_user_steps.ts";
 import { userOf } from "./operands.ts";
+import {
+  hasRestrictedShell,
+  isOwnLimited,
+  ownCommentParts,
+  requireOwnComment,
+  requireOwnPassword,
+  requireOwnShell,
+} from "./own_account.ts";
 import { requireOldEnough } from "./password.ts";
 import { refusal, requireNoDemotion, requireOthers } from "./safeguards.ts";
 import { noted, shown } from "./warnings.ts";
@@ -37,6 +57,51 @@ async function requireIdle(context: Context): Promise<void> {
 
 const isSelf = ({ operands, user }: Context): boolean =>
   operands[0]?.selector === user.name;
+
+/** `usermod` makes no folder for a home to move into. */
+async function checkHomeParent(context: Context): Promise<string | undefined> {
+  const { home, note } = await homeChange(context);
+  const parent = home && !note ? parentOf(home) : "/";
+  return parent === "/" || await inspectPath(context, parent)
+    ? undefined
+    : context.resources.format("Home.absent", parent);
+}
+
+/** Says what will not follow a new name. */
+async function renameNote(context: Context): Promise<string | undefined> {
+  const { data: newName } = NewName.safeParse(context.data.userName);
+  if (!newName || (await accountsFor(context)).users.has(newName)) return;
+  return noted(
+    await oldNameLeft(context, (await userOf(context)).name),
+    await userNamesTaken(context, [newName]),
+  );
+}
+
+async function uidNote(context: Context): Promise<string | undefined> {
+  const user = await userOf(context);
+  const { uid = user.uid } = context.data;
+  return uid === user.uid ? undefined : atJobsLeft(context, user);
+}
+
+/** The inputs that the system lets people change for themselves, and why there are no more. */
+async function ownForm(context: Context): Promise<FormPart<Changes>[]> {
+  const { resources } = context;
+  const user = await userOf(context);
+  const parts = await ownCommentParts(context);
+  const say = (key: string): FormPart<Changes> => ({
+    show: resources.format(key, user.shell),
+  });
+  const shells = new Set([user.shell, ...await unrestrictedShells(context)]);
+  return [
+    ...parts.length > 0 ? ["fullName" as const] : [],
+    ...parts.includes("f")
+      ? []
+      : [say(parts.length > 0 ? "Own.detailsOnly" : "Refusal.comment.f")],
+    await hasRestrictedShell(context, user)
+      ? say("Refusal.shell.restricted")
+      : { field: "shell", choices: [...shells] },
+  ];
+}
 
 export const ModifyUserAccountTask = task({
   data: Changes,
@@ -74,6 +139,7 @@ export const ModifyUserAccountTask = task({
           value !== undefined && `${value}` !== `${before[name]}`
         ) return await verify(value) ?? undefined;
       });
+    const isOwn = isOwnLimited(context, userName);
     const keepsRights = async (): Promise<void> => {
       const { group = "", groups = [] } = context.data;
       if (isSelf(context)) {
@@ -85,8 +151,12 @@ export const ModifyUserAccountTask = task({
       vet(context, NewName, name);
       await requireFreeUserName(context, name);
       await requireIdle(context);
+      return checkLeftCrontab(context, name);
     });
-    onChange("fullName", (name) => vet(context, FullName, name));
+    onChange("fullName", async (comment) => {
+      vet(context, FullName, comment);
+      if (isOwn) await requireOwnComment(context, { user, comment });
+    });
     onChange(
       "groups",
       async (names) => await checkGroups(context, names) ?? keepsRights(),
@@ -102,11 +172,16 @@ export const ModifyUserAccountTask = task({
       if (needsShell && !(await loginShells(context)).includes(path)) {
         throw refusal(context, user.uid === 0 ? "shell.root" : "shell.self");
       }
-      return checkShell(context, path);
+      const reason = await checkShell(context, path);
+      if (isOwn && !reason) {
+        await requireOwnShell(context, { user, shell: path });
+      }
+      return reason;
     });
-    onChange("home", (path) => {
+    onChange("home", async (path) => {
       vet(context, Home, path);
-      return requireIdle(context);
+      await requireIdle(context);
+      return checkHomeParent(context);
     });
     onChange("uid", async (id) => {
       vet(context, Id, id);
@@ -114,7 +189,22 @@ export const ModifyUserAccountTask = task({
       await requireIdle(context);
     });
     onChange("password", async (password) => {
+      // A new hash would replace the mark that locks the old one, which takes another privilege.
+      const { isSet, isLocked } = user.shadow.password ?? {};
+      if (isSet && isLocked && !context.user.isAdministrator) {
+        throw new Problem(
+          "conflict",
+          context.resources.format("Error.isLocked", userName),
+        );
+      }
       await requireOldEnough(context);
+      if (isOwn) {
+        await requireOwnPassword(context, {
+          ...context.data,
+          name: userName,
+          password,
+        });
+      }
       return checkPassword(context, password);
     });
     onChange("expires", (date) => checkExpiry(context, date));
@@ -122,6 +212,7 @@ export const ModifyUserAccountTask = task({
   async form(context) {
     const { shell, uid } = await userOf(context);
     const { isAdministrator } = context.user;
+    if (isSelf(context) && !isAdministrator) return ownForm(context);
     const shells = [
       shell,
       ...await loginShells(context),
@@ -131,15 +222,16 @@ export const ModifyUserAccountTask = task({
       field: "shell",
       choices: [...new Set(shells)],
     } as const;
-    if (isSelf(context) && !isAdministrator) return ["fullName", shellInput];
     const { note } = await homeChange(context);
     const forAdministrators: FormPart<Changes>[] = [
       "home",
       ...shown(note),
       "uid",
+      ...shown(await uidNote(context)),
     ];
     const parts: FormPart<Changes>[] = [
       "userName",
+      ...shown(await renameNote(context)),
       ...isAdministrator ? forAdministrators : [],
       "group",
     ];
@@ -157,6 +249,8 @@ export const ModifyUserAccountTask = task({
       ? undefined
       : "added",
     note: noted(
+      await renameNote(context),
+      await uidNote(context),
       (await homeChange(context)).note,
       pastExpiry(context, context.data.expires),
     ),

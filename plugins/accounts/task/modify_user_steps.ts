@@ -16,11 +16,13 @@ import {
   tidyPath,
 } from "../system/home.ts";
 import { inspectPath } from "../system/look_up.ts";
+import { stepsToFollowUid, stepsToRename } from "./belongings.ts";
 import { groupExists } from "./checks.ts";
 import { expirySteps, passwordExpirySteps } from "./expiry.ts";
 import { DayOrNone, Password } from "./fields.ts";
 import { membershipSteps } from "./membership.ts";
 import { userOf } from "./operands.ts";
+import { stepsToSetPassword } from "./own_account.ts";
 
 /** What an account already holds need not be what a new one may, so only changed values are vetted. */
 export const Changes = z.object({
@@ -100,21 +102,28 @@ export async function stepsToModify(
   }
   if (data.uid !== user.uid) {
     change("setUid", { uid: data.uid }, { uid: user.uid });
+    steps.push(...await stepsToFollowUid(context, { user, uid: data.uid }));
   }
 
   const { home, note } = await homeChange(context);
   if (home) {
     const filesOption = note ? undefined : "--move-home";
     const old = tidyPath(user.home);
-    const undo = old === "/"
-      ? undefined
-      : runPriv("setHome", { name, home: old, filesOption });
+    // A move that fails has already changed the entry. Going back then changes the entry again, and
+    // fails at the files, which never left. So the check decides, and not the exit code.
+    const back = filesOption
+      ? [
+        runPriv("moveHomeBack", { name, home: old }),
+        runPriv("checkHomeIsBack", { name, home: old, left: home }),
+      ]
+      : runPriv("setHome", { name, home: old });
+    const undo = old === "/" ? undefined : back;
     steps.push(runPriv("setHome", { name, home, filesOption }, { undo }));
   }
 
   const newName = data.userName;
   if (newName !== name) {
-    change("renameUser", { newName }, { name: newName, newName: name });
+    steps.push(...await stepsToRename(context, { name, newName }));
     const hasOwnGroup = accounts.groups.get(name)?.gid === user.gid;
     if (
       hasOwnGroup && context.user.isAdministrator &&
@@ -129,7 +138,12 @@ export async function stepsToModify(
   const { password, oldPassword, passwordExpires } = data;
   if (password) {
     steps.push(
-      runPriv("setPassword", { name: newName, password, oldPassword }),
+      ...await stepsToSetPassword(context, {
+        name: newName,
+        formerName: name,
+        password,
+        oldPassword,
+      }),
     );
   }
   if (passwordExpires !== undefined) {

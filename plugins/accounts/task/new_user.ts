@@ -7,9 +7,15 @@ import {
   z,
 } from "@tickbird/sdk";
 import { accountsFor } from "../system/accounts.ts";
-import { meansNoHome, siteDefaults, tidyPath } from "../system/home.ts";
+import {
+  homeMode,
+  meansNoHome,
+  siteDefaults,
+  tidyPath,
+} from "../system/home.ts";
 import { inspectPath } from "../system/look_up.ts";
 import { GROUPS } from "../category/group.ts";
+import { checkLeftCrontab } from "./belongings.ts";
 import { ageingUntil } from "./expiry.ts";
 import { Day, FullName, Home, Id, NewName, Password, Path } from "./fields.ts";
 
@@ -37,7 +43,7 @@ export async function defaultHome(
   return tidyPath(`${(await siteDefaults(context)).homeBase}/${userName}`);
 }
 
-/** Why the usual home or group cannot be made for this name, where none was chosen. */
+/** Why an earlier account of this name is in the way: by its crontab, or by its usual home or group. */
 export async function checkLeftovers(
   context: UserContext,
   { userName, home, group }: Pick<
@@ -56,7 +62,7 @@ export async function checkLeftovers(
   const usual = home ? undefined : await defaultHome(context, userName);
   return usual && await inspectPath(context, usual)
     ? context.resources.format("Error.homeExists", usual)
-    : undefined;
+    : checkLeftCrontab(context, userName);
 }
 
 export async function stepsToDefine(
@@ -77,8 +83,9 @@ export async function stepsToDefine(
   const accounts = await accountsFor(context);
   const makesHome = home === undefined ||
     !(meansNoHome(home) || await inspectPath(context, home));
-  // Removing a user also removes a group of the same name, even one that was there before.
-  const namesake = accounts.groups.get(name);
+  // Removing a user also removes a primary group of the same name, even one that was there before.
+  const primary = group === undefined ? undefined : accounts.findGroup(group);
+  const namesake = primary?.name === name ? primary : undefined;
   const undo = [
     runPriv("removeNewUser", {
       name,
@@ -88,8 +95,13 @@ export async function stepsToDefine(
       ? [runPriv("restoreGroup", { group: name, gid: namesake.gid })]
       : [],
   ];
-  const groups = user.groups.map((group) =>
-    accounts.findGroup(group)?.name ?? group
+  // The groups that give rights come last, so that an account that is left half-made has none.
+  // A delegate may give no such group, and is told so at the first step.
+  const { isAdministrator } = context.user;
+  const { system, ordinary } = Object.groupBy(
+    user.groups.map((group) => accounts.findGroup(group)?.name ?? group),
+    (group) =>
+      isAdministrator && accounts.isSystemGroup(group) ? "system" : "ordinary",
   );
   const ageing = {
     ...passwordExpires && ageingUntil(passwordExpires),
@@ -104,14 +116,18 @@ export async function stepsToDefine(
       shell,
       expires,
       homeOption: makesHome ? "--create-home" : "--no-create-home",
+      homeMode: makesHome ? await homeMode(context) : undefined,
       fullName: user.fullName || undefined,
-      groups: groups.length > 0 ? groups : undefined,
+      groups: ordinary,
     }, { undo }),
     ...password
       ? [runPriv("setFirstPassword", { name, password }, { undo: [] })]
       : [],
     ...Object.keys(ageing).length > 0
       ? [runPriv("setFirstAgeing", { name, ...ageing }, { undo: [] })]
+      : [],
+    ...system
+      ? [runPriv("joinFirstGroups", { name, groups: system }, { undo: [] })]
       : [],
   ];
 }

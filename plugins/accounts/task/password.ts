@@ -13,6 +13,7 @@ import { checkPassword } from "./checks.ts";
 import { UNSET } from "./expiry.ts";
 import { Password } from "./fields.ts";
 import { userOf } from "./operands.ts";
+import { stepsToSetPassword } from "./own_account.ts";
 
 const Data = z.object({
   oldPassword: field.password().optional(),
@@ -61,12 +62,14 @@ export const SetPasswordTask = task({
     asksPresent(context)
       ? ["oldPassword", "password"]
       : ["password", "mustChange"],
-  ok: ({ data: { mustChange, ...passwords }, operands: [user], runPriv }) => [
-    runPriv("setPassword", { name: user?.selector, ...passwords }),
-    ...mustChange
-      ? [runPriv("setLastChange", { name: user?.selector, lastDay: 0 })]
-      : [],
-  ],
+  async ok(context) {
+    const { data: { mustChange, ...passwords }, runPriv } = context;
+    const { name } = await userOf(context);
+    return [
+      ...await stepsToSetPassword(context, { name, ...passwords }),
+      ...mustChange ? [runPriv("setLastChange", { name, lastDay: 0 })] : [],
+    ];
+  },
 });
 
 export const ForcePasswordChangeTask = task({
