@@ -111,3 +111,14 @@ test(
   },
   options,
 );
+
+test("a run that cannot download says that it changed nothing", async () => {
+  const { root, sh } = await given({ before: "offer stable app 1" });
+  await sh("rm /srv/packages/pool/stable/app_*");
+  const { run, reason } = await root.run("InstallPackagesTask", {
+    packages: "app",
+  }).catch((error) => error);
+  assert.match(reason, /Unable to fetch/);
+  const { outcome, steps } = await root.tasks("status", { run });
+  assert.deepEqual([outcome, steps[0].left], ["failed", "nothing"]);
+}, options);

@@ -213,7 +213,8 @@ test(
       before: "POSTINST='test -e /run/fixed' offer stable app 1",
     });
     await assert.rejects(root.run("InstallPackagesTask", { packages: "app" }), {
-      reason: /^\/usr\/bin\/apt-get failed.*app/,
+      reason:
+        /^\/usr\/bin\/apt-get failed.*app.*Not as before the run: packages$/,
     });
     const state = async () =>
       (await root.attrs("PackageCategory", "app")).state;

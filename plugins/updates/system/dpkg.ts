@@ -40,7 +40,7 @@ export function parsePackages(output: string): Package[] {
 }
 
 export async function readPackages({ query }: System): Promise<Package[]> {
-  const { exitCode, stdout, stderr } = await query("installed").catch(
+  const { exitCode, stdout, stderr } = await query("packages").catch(
     (error) => {
       if (Problem.from(error).lacks !== "program") throw error;
       throw new Problem(
@@ -55,7 +55,7 @@ export async function readPackages({ query }: System): Promise<Package[]> {
 
 /** The packages whose unpacking was cut short. Only installing them again mends those. */
 export async function halfUnpacked({ query }: System): Promise<Package[]> {
-  const { stdout } = await query("installed");
+  const { stdout } = await query("packages");
   // The row of dpkg itself tells which architecture is the native one.
   const rows =
     stdout.match(/^dpkg\t.*|^.*\t(install|hold)\thalf-installed\t.*/gm) ?? [];
