@@ -43,6 +43,16 @@ const ClassAction = z.union([
   z.strictObject({ task: ShortName }),
 ]);
 
+const NeededProgram = z.strictObject({
+  package: z.string().max(100).regex(
+    /^[a-z0-9][a-z0-9+.-]*[a-z0-9+]$/,
+    "must be the name of one package",
+  ).describe("The package that holds it."),
+  for: z.array(ShortName).min(1).optional().describe(
+    "The Categories and Tasks that need it; all of them unless set.",
+  ),
+});
+
 /** A plugin's `plugin.json`. */
 export const Manifest = z.strictObject({
   $schema: z.string().optional(),
@@ -68,6 +78,15 @@ export const Manifest = z.strictObject({
   ),
   sharedClasses: z.array(z.string()).default([]).describe(
     "Classes to which other plugins that say so too may add actions.",
+  ),
+  programs: z.record(
+    z.string().max(200).regex(
+      /^(\/(?!\.\.?(\/|$))[\w.+@-]+)+$/,
+      "must be an absolute path",
+    ),
+    NeededProgram,
+  ).optional().describe(
+    "The programs that it needs, by path. While one is missing, its pages offer to install it.",
   ),
   permissions: z.strictObject({
     read: z.array(Readable).default([]).describe(
