@@ -167,3 +167,19 @@ test(
   },
   ROOT,
 );
+
+test(
+  "a preview names the rules of sudo that a new name would come by",
+  async () => {
+    const { root, sh } = await sharedMachine();
+    await sh(
+      "mkdir -p /etc/sudoers.d; echo 'twite ALL=(ALL) ALL' >/etc/sudoers.d/old",
+    );
+    const { warning } = await root.tasks("preview", {
+      task: TASK,
+      data: { file: fileOf("Email\ntwite@example.org") },
+    });
+    assert.match(warning, /twite.*\/etc\/sudoers\.d\/old/);
+  },
+  ROOT,
+);

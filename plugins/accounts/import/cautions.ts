@@ -3,9 +3,29 @@ import type { UserContext } from "@tickbird/sdk";
 import { accountsFor } from "../system/accounts.ts";
 import { meansNoHome } from "../system/home.ts";
 import { identityOf } from "../system/look_up.ts";
+import { userNamesTaken } from "../task/belongings.ts";
 import { pastExpiry } from "../task/expiry.ts";
+import { mapFewAtOnce } from "./few_at_once.ts";
 import { listed, say } from "./options.ts";
 import type { VettedRow } from "./vet_rows.ts";
+
+const NAMES_PER_SEARCH = 50;
+
+/** Warns of the files, such as sudo's rules, that already go by these names. */
+async function inherited(
+  context: UserContext,
+  names: readonly string[],
+): Promise<string[]> {
+  const batches = Map.groupBy(
+    names,
+    (_, at) => Math.floor(at / NAMES_PER_SEARCH),
+  );
+  const notes = await mapFewAtOnce(
+    [...batches.values()],
+    (batch) => userNamesTaken(context, batch),
+  );
+  return notes.flatMap((note) => note ?? []);
+}
 
 export async function cautionsAbout(
   context: UserContext,
@@ -34,9 +54,11 @@ export async function cautionsAbout(
     expired: users.filter(({ expires }) => pastExpiry(context, expires))
       .map(({ userName }) => userName),
   };
-  return Object.entries(cautions).flatMap(([key, entries]) =>
+  const notes = Object.entries(cautions).flatMap(([key, entries]) =>
     entries.length > 0
       ? say(context, key, listed(context, [...new Set(entries)]))
       : []
   );
+  const names = users.map(({ userName }) => userName);
+  return [...notes, ...await inherited(context, names)];
 }
