@@ -60,7 +60,12 @@ test(
       "A reboot is scheduled A reboot is needed",
     );
     assert.equal(content.children[1].detail, "For libc6, dbus");
-    assert.match(await box.sh(SCHEDULE), /"reboot" [1-9]/);
+    const [, time] = /"reboot" (\d+)/.exec(await box.sh(SCHEDULE));
+    assert.equal(Math.round((time / 1000 - Date.now()) / 60_000), 60);
+    assert.match(
+      await box.sh(SCHEDULE.replace("ScheduledShutdown", "WallMessage")),
+      /New kernel; \$HOME/,
+    );
     await box.root.undo(run);
     assert.match(await box.sh(SCHEDULE), /"" /);
 
@@ -80,6 +85,7 @@ test(
     await box.sh("systemctl mask --now --runtime systemd-logind");
     await assert.rejects(box.root.run("RebootTask", { minutes: 60 }), {
       code: 500,
+      reason: /login1/,
     });
     assert.doesNotMatch(await box.sh("systemctl list-jobs"), /reboot/);
     await box.sh("systemctl unmask --runtime systemd-logind");

@@ -14,6 +14,11 @@ const container = shared(() =>
         "print.socket":
           "[Socket]\nListenStream=/run/print\n[Install]\nWantedBy=sockets.target",
         "worker@.service": daemon(),
+        "fails.service": daemon("", "ExecStartPre=/bin/false"),
+        "retries.service": daemon(
+          "",
+          "ExecStartPre=/bin/false\nRestart=always\nRestartSec=60",
+        ),
         "clash.service": `${daemon()}\nAlias=taken.service`,
       })
     }
@@ -99,5 +104,50 @@ inContainer(
   async (box) => {
     await box.sh("systemctl mask --runtime worker@c");
     await andBack(box, ["UnmaskUnitTask", "worker@c.service"], "disabled");
+  },
+);
+
+/** Sees that a run fails, and gives its outcome and what its failing step left. */
+async function failureOf({ root }, ...request) {
+  const { run: id } = await root.run(...request).then(assert.fail, (e) => e);
+  const { run } = await root.view("run", { id });
+  return [run.outcome, run.steps.find(({ state }) => state === "failed").left];
+}
+
+inContainer(
+  "an enable that fails after making some links leaves none",
+  async (box) => {
+    await box.sh("touch /etc/systemd/system/taken.service");
+    const before = await links(box);
+    assert.deepEqual(
+      await failureOf(box, "EnableUnitTask", {}, "clash.service"),
+      ["failed", "reversed"],
+    );
+    assert.equal(await links(box), before);
+  },
+);
+
+inContainer(
+  "if its start fails, a unit is neither enabled nor left trying",
+  async (box) => {
+    const before = await links(box);
+    for (
+      const [unit, left] of [["fails", "nothing"], ["retries", "reversed"]]
+    ) {
+      assert.deepEqual(
+        await failureOf(
+          box,
+          "EnableUnitTask",
+          { now: true },
+          `${unit}.service`,
+        ),
+        ["failed", left],
+      );
+      assert.match(
+        await box.sh(`systemctl show -P ActiveState ${unit}`),
+        /^(inactive|failed)$/,
+      );
+      assert.equal(await links(box), before);
+    }
   },
 );

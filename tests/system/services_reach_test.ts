@@ -20,7 +20,7 @@ const container = shared(() =>
       "lost.service":
         "[Service]\nExecStart=/opt/lost\n[Install]\nWantedBy=multi-user.target",
     }) + `
-printf '[Unit]\\nRequires=middle.service\\n' >/etc/systemd/system/tickbird.service.d/needs.conf
+printf '[Unit]\\nRequires=middle.service\\nStartLimitBurst=1000\\n' >/etc/systemd/system/tickbird.service.d/needs.conf
 systemctl enable tickbird middle`,
   })
 );
@@ -142,6 +142,47 @@ inContainer("a start that cannot work says why", async ({ root, sh }) => {
     /use Reload Unit Files first/,
   );
 });
+
+inContainer(
+  "the console restarts itself, from the API and the command line",
+  async (box) => {
+    const ways = [
+      async (unit) => {
+        const request = {
+          task: "RestartUnitTask",
+          operands: [unit],
+          wait: false,
+        };
+        return (await box.root.tasks("run", request)).run;
+      },
+      async (unit) => {
+        const { code, stdout, stderr } = await box.cli([
+          "task",
+          "run",
+          "RestartUnitTask",
+          "--item",
+          unit,
+        ]);
+        assert.equal(code, 0, stderr);
+        return /^Run (\w+)$/m.exec(stdout)[1];
+      },
+    ];
+    for (const unit of ["tickbird.service", "base.service"]) {
+      for (const restart of ways) {
+        const { pid, root } = box;
+        const id = await restart(unit);
+        await until(() => root.closed);
+        await box.reconnect();
+        assert.notEqual(box.pid, pid);
+        const { outcome } = await until(async () => {
+          const { run } = await box.root.view("run", { id });
+          return run.outcome !== "running" && run;
+        });
+        assert.equal(outcome, "succeeded");
+      }
+    }
+  },
+);
 
 inContainer("the console's unit is found under any name", async (box) => {
   await box.sh(`systemctl disable --now tickbird; cd /etc/systemd/system

@@ -261,7 +261,7 @@ inContainer("sysadm/services answers as SysAdm does", async (box) => {
     name: "ssh",
     tag: "ssh.service",
     description: "",
-    path: "/lib/systemd/system/ssh.service",
+    path: await property(box, "ssh", "FragmentPath"),
     is_enabled: "true",
     is_running: "true",
   });

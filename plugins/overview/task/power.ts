@@ -88,6 +88,7 @@ function powerTask(kind: "reboot" | "shutDown"): Task {
     async ok(context) {
       const { data: { minutes, message }, runPriv } = context;
       if (minutes === 0) return [runPriv(`${kind}Now`)];
+      // The command asks logind itself: if logind fails, Debian 13's `shutdown` goes down at once.
       // It replaces an earlier schedule, which cancelling would not bring back.
       const { scheduled } = await systemdHost(context);
       const undo = scheduled ? undefined : runPriv("cancelShutdown");
