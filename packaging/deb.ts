@@ -27,6 +27,11 @@ async function fillTree(tree: string, tarball: string): Promise<void> {
 
   const command = join(place("usr/bin"), "tickbird");
   Deno.symlinkSync("../lib/tickbird/bin/tickbird", command);
+  const revert = "tickbird-revert.service";
+  Deno.symlinkSync(
+    `../${revert}`,
+    join(place("lib/systemd/system/multi-user.target.wants"), revert),
+  );
   const manual = join(place("usr/share/doc"), "tickbird");
   Deno.renameSync(join(product, "docs"), manual);
   Deno.writeTextFileSync(join(manual, "copyright"), await notices());

@@ -11,6 +11,7 @@ import { run } from "./support/scratch.ts";
 
 const ROOT_ENTRIES = [
   "host/broker/main.ts",
+  "host/broker/helpers/main.ts",
   "host/broker/sessions/pam_helper.ts",
   "host/broker/confinement/landlock_helper.ts",
 ];
@@ -176,8 +177,8 @@ test("nothing that runs as root comes from outside the broker's folders, however
 
 test("what runs as root is built unminified", async () => {
   const broker = Deno.readTextFileSync(`${await build()}/broker.js`);
-  assert.match(broker, /^\/\/ host\/broker\/runs\/plan.ts$/m);
-  assert.match(broker, /^async function approvePlan\(/m);
+  assert.match(broker, /^\/\/ host\/broker\/plans\/plan.ts$/m);
+  assert.match(broker, /^function isUndoable\(/m);
 });
 
 test("no imports run in a circle, not even those of types", async () => {

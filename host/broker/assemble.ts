@@ -4,7 +4,7 @@ import type { Stage } from "./confinement/stage.ts";
 import { Approvals } from "./plugin_store/approvals.ts";
 import { accountReview, departureWatch } from "./sessions/account_review.ts";
 import { Audit } from "./database/audit.ts";
-import { builtIns as makeBuiltIns } from "./runs/built_ins.ts";
+import { builtIns as makeBuiltIns } from "./plans/built_ins.ts";
 import type { FrontOptions, FrontProcess } from "./children/front_process.ts";
 import { Grants } from "./rights/grants.ts";
 import { Identities } from "./identities/identities.ts";
@@ -25,8 +25,10 @@ import { Problem } from "../../plugins/sdk/problem.ts";
 import { ShortNames } from "./plugin_store/short_names.ts";
 import { AdminGroups } from "./identities/admin_groups.ts";
 import { followAccounts } from "./target/follow_accounts.ts";
-import { keyOf } from "./target/lifetimes.ts";
 import { Scopes } from "./programs/scopes.ts";
+import { keyOf } from "./identities/name_service.ts";
+import { Helper } from "./helpers/jobs.ts";
+import { Probations } from "./runs/probations.ts";
 
 /** A change to these may demote someone. Files that they include from elsewhere are noticed at the next request. */
 const ROOT_RULES = ["/etc/sudoers", "/etc/sudoers.d", "/etc/doas.conf"];
@@ -34,6 +36,8 @@ const ROOT_RULES = ["/etc/sudoers", "/etc/sudoers.d", "/etc/doas.conf"];
 export interface Materials {
   readonly state: State;
   readonly stage: Stage;
+  /** The folder that holds the built bundles. */
+  readonly built: string;
   readonly sources: PluginSources;
   /** The name of whoever started the server. */
   readonly starter: string;
@@ -47,6 +51,7 @@ export function assemble(
   {
     state: { database, folder },
     stage,
+    built,
     sources,
     starter,
     target,
@@ -139,7 +144,22 @@ export function assemble(
     target,
     statementsFor: (versions) => frontPeer().call("statementsFor", versions),
   });
-  const runQuery = queryRunner(builtIns, target);
+  const helper = new Helper({ built, stateFolder: folder });
+  const closed = [Deno.realPathSync(folder), stage.folder];
+  const scopes = new Scopes(folder);
+  const probations = held.use(
+    new Probations({
+      audit,
+      builtIns,
+      helper,
+      scopes,
+      target,
+      lifetimes,
+      watchers,
+      stateFolder: folder,
+    }),
+  );
+  const runQuery = queryRunner(builtIns, { target, helper });
   const runs = new Runs({
     audit,
     grants,
@@ -151,7 +171,7 @@ export function assemble(
     lifetimes,
     adminGroups: identities.adminGroups,
     stateFolder: folder,
-    scopes: new Scopes(folder),
+    ...{ scopes, helper, closed, probations },
     lookWith: (plugin) => lookRunner(runQuery, () => plugins.get(plugin)),
     replan: (request) => frontPeer().call("replan", request),
     onOwner: (name) => void people.keep([keyOf("user", name)]),
@@ -192,12 +212,12 @@ export function assemble(
   held.defer(async () => void await tried);
 
   return {
-    ...{ stage, watchers, runQuery, target, plugins, signIn },
-    closed: [Deno.realPathSync(folder), stage.folder],
+    ...{ stage, watchers, runQuery, target, plugins, signIn, helper, closed },
     enclose,
     handlers: frontHandlers({
       audit,
       runs,
+      probations,
       sessions,
       signIn,
       runQuery,

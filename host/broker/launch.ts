@@ -27,7 +27,7 @@ export async function launch(settings: BrokerSettings): Promise<void> {
   const starter = (await accountByUid(uid))?.name ?? `uid ${uid}`;
 
   await runBroker({
-    ...{ state, stage, starter, signal, sources, allowDispatcher },
+    ...{ state, stage, built, starter, signal, sources, allowDispatcher },
     adminGroups: settings.adminGroups,
     target: root === undefined ? MACHINE : treeAt(root),
     boot: {

@@ -20,6 +20,7 @@ const GROUPS: Readonly<Record<string, () => Promise<{ commands: Commands }>>> =
     doctor: () => import("./commands/doctor.ts"),
     link: () => import("./commands/link.ts"),
     task: () => import("./commands/task.ts"),
+    revert: () => import("./commands/revert.ts"),
     items: () => import("./commands/items.ts"),
     plugin: async () => ({
       commands: {

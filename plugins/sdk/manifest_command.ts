@@ -84,7 +84,63 @@ const Invocation = z.strictObject({
 });
 export type Invocation = z.infer<typeof Invocation>;
 
+const Words = Invocation.shape.args;
+
+/** The file that a command writes, in place of running a program. */
+const File = z.strictObject({
+  path: z.string().regex(
+    /^(\/[^\0]*[^\0/]|\{\w+\}[^\0]*)$/,
+    "must be an absolute path",
+  ).describe(
+    "Where it is. Only a path parameter may bring a slash into this.",
+  ),
+  mode: z.string().regex(/^0?[0-7]{3}$/, "must be octal, such as 644").default(
+    "644",
+  ).describe(
+    "The mode of a new file. One that exists keeps its own.",
+  ),
+  secret: z.boolean().default(false).describe("Its content is never shown."),
+  check: Invocation.omit({ stdin: true }).optional().describe(
+    "A program that must accept the new content, which is in the file {candidate}. " +
+      "If it does not name that, it runs once the content is in place.",
+  ),
+  through: z.strictObject({
+    program: Invocation.shape.program,
+    read: Words.describe("The arguments with which it prints the content."),
+    write: Words.describe(
+      "The arguments with which it takes new content on standard input.",
+    ),
+    remove: Words.describe("The arguments with which it removes the file."),
+    absent: z.string().min(1).describe(
+      "What it says when there is no file to print.",
+    ),
+  }).optional().describe(
+    "The program that owns the file. Under --root, the path is written directly.",
+  ),
+});
+export type File = z.infer<typeof File>;
+
+/** An HTTP request to a local service, in place of a program. Its body is `stdin`. */
+const Request = z.strictObject({
+  socket: z.string().regex(/^\/[^\0{}]+$/, "must be an absolute path").describe(
+    "The service's Unix socket.",
+  ),
+  method: z.enum(["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]).default(
+    "GET",
+  ),
+  path: z.string().regex(/^\/[!-~]*$/, "must start with / and hold no blank")
+    .describe(
+      "The path and query. Values are percent-encoded.",
+    ),
+});
+
 const Template = Invocation.extend({
+  // This is empty where there is a `file` or a `request`.
+  program: z.string().regex(
+    /^(\/[^\0{}]+|tickbird:[a-zA-Z]+|)$/,
+    "must be an absolute path",
+  ).default(""),
+  request: Request.optional(),
   description: z.string().default("").describe(
     "What it does, for previews and for whoever approves it.",
   ),
@@ -105,10 +161,39 @@ const Template = Invocation.extend({
     "15 for a query and 600 for a command unless set.",
   ),
 });
-export type Template = z.infer<typeof Template> & { readonly asRoot?: boolean };
+export type Template = z.infer<typeof Template> & {
+  readonly asRoot?: boolean;
+  readonly file?: File;
+};
 
 function* faultsOf(template: Template): Generator<string> {
-  const { params, underRoot, runAs } = template;
+  const { params, underRoot, runAs, program, file, request } = template;
+  if ([program, file, request].filter(Boolean).length !== 1) {
+    yield "program: give exactly one of program, file and request";
+  }
+  if (
+    file &&
+    (template.args.length > 0 || template.stdin !== undefined || underRoot)
+  ) {
+    yield "a file takes no args, stdin or underRoot";
+  }
+  const leading = /^\{(\w+)\}/.exec(file?.path ?? "")?.[1];
+  if (leading && params[leading]?.type !== "path") {
+    yield `file.path: {${leading}} is not a path parameter`;
+  }
+  const { read = [], write = [], remove = [] } = file?.through ?? {};
+  const checked =
+    file?.check?.args.flat().map((text) =>
+      text.replaceAll("{candidate}", "")
+    ) ?? [];
+  const elsewhere = [
+    file?.path ?? "",
+    request?.path ?? "",
+    checked,
+    read,
+    write,
+    remove,
+  ].flat(2);
   if (runAs && params[runAs]?.type !== "user") {
     yield `runAs: ${runAs} is not a user parameter`;
   }
@@ -118,6 +203,7 @@ function* faultsOf(template: Template): Generator<string> {
   const aimedInput = Array.isArray(underRoot) ? undefined : underRoot?.stdin;
   const places = [
     ...template.args.flat().map((text) => ({ text, place: "args" })),
+    ...elsewhere.map((text) => ({ text, place: "args" })),
     ...aimed.map((text) => ({ text, place: "underRoot" })),
     ...[template.stdin, aimedInput].map((text) => ({
       text: text ?? "",
@@ -161,6 +247,11 @@ export const Query = Template.extend({
     const message = "maxLines must name an integer parameter";
     context.addIssue({ code: "custom", message });
   }
+  if (query.request && !["GET", "HEAD"].includes(query.request.method)) {
+    const message =
+      "a query's request must be GET or HEAD; declare any other as a command";
+    context.addIssue({ code: "custom", message });
+  }
   if (asViewer && runAs) {
     const message = "asViewer and runAs exclude each other";
     context.addIssue({ code: "custom", message });
@@ -169,8 +260,9 @@ export const Query = Template.extend({
   // Whoever approves the plugin is an administrator, and must be told what it can do in their name.
   .overwrite((query) => ({ ...query, asRoot: query.asRoot || query.asViewer }));
 
-/** A program that changes the system. Its privilege is its own name unless set. */
+/** A program, a file or a request that changes the system. Its privilege is its own name unless set. */
 export const Command = Template.extend({
+  file: File.optional(),
   allow: z.enum(["administrators", "delegates", "everyone"]).default(
     "administrators",
   ).describe(
@@ -197,6 +289,9 @@ export const Command = Template.extend({
   ),
   look: z.string().optional().describe(
     "The query whose output describes what this changes. It gets the parameters of the same names.",
+  ),
+  mounts: z.boolean().default(false).describe(
+    "Mounts or unmounts something, and so must not be given a mount namespace of its own.",
   ),
   utc: z.boolean().default(false).describe(
     "Runs with TZ=UTC, not in the machine's time zone.",

@@ -29,6 +29,8 @@ export type {
 } from "./system.ts";
 export { task } from "./task.ts";
 export type {
+  FileChange,
+  FileContent,
   FormPart,
   GuidePage,
   PlanContext,
@@ -36,6 +38,7 @@ export type {
   Step,
   Task,
   TaskResult,
+  WriteFile,
 } from "./task.ts";
 export {
   ALL_DATA_VERIFIER,

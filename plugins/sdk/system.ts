@@ -6,10 +6,17 @@ export type Params = Readonly<
   Record<string, string | number | readonly string[] | undefined>
 >;
 
-/** The files that the manifest lists under `permissions.read`. */
+/** The files that the manifest lists under `permissions.read`, and those that its commands write. */
 export interface Files {
   /** A file's text. Lines that are not UTF-8 are read as Latin-1. */
   read(path: string): Promise<string>;
+  /** The text of the `file` of a command with these parameters, or undefined if there is no such file. */
+  current(command: string, params?: Params): Promise<string | undefined>;
+  /** The same, as bytes. */
+  currentBytes(
+    command: string,
+    params?: Params,
+  ): Promise<Uint8Array | undefined>;
   /** The names in a folder, sorted. */
   list(path: string): Promise<string[]>;
   /** Calls back whenever the file, or anything directly in the folder, changes. */

@@ -5,27 +5,58 @@ import type { Node } from "./node.ts";
 import type { Params, User } from "./system.ts";
 import type { TaskContext, Verifier } from "./task_context.ts";
 
-/** One privileged command of a plan. Make it with `runPriv`. */
+/** A whole file: text, bytes, or undefined if there is no such file. */
+export type FileContent = string | Uint8Array | undefined;
+
+/** What a file step does. */
+export interface FileChange {
+  /** The content that the plan was made from. If the file now differs, nothing is written. */
+  readonly before: FileContent;
+  /** Undefined removes the file. */
+  readonly after: FileContent;
+  /** The input at which the checker's complaint is shown. */
+  readonly field?: string;
+}
+
+/** One step of a plan. Make it with `runPriv` or `writeFile`. */
 export interface Step {
   readonly command: string;
   readonly params: Params;
   readonly undo?: readonly Step[];
+  readonly change?: FileChange;
+  readonly last?: boolean;
+  readonly fromOutput?: Readonly<Record<string, string>>;
 }
 
-/**
- * Describes a run of one of the manifest's `commands`. It runs nothing. `undo` is the inverse; an
- * empty list says that reversing the earlier steps reverses this one too.
- */
+/** Describes a run of one of the manifest's `commands`. It runs nothing. */
 export type RunPriv = (
   command: string,
   params?: Params,
-  options?: { readonly undo?: Step | readonly Step[] },
+  options?: {
+    /** The inverse. An empty list says that reversing the earlier steps reverses this one too. */
+    readonly undo?: Step | readonly Step[];
+    /** Runs it at the end of the plan, and again at the end of a rollback or an undo, as a reload must. */
+    readonly last?: boolean;
+    /**
+     * For an inverse: the parameters whose values come from the output of the step that it reverses.
+     * Each has a regular expression, whose first group is the value.
+     */
+    readonly fromOutput?: Readonly<Record<string, string>>;
+  },
+) => Step;
+
+/** Describes a change to the `file` of one of the manifest's `commands`. Tickbird makes its inverse. */
+export type WriteFile = (
+  command: string,
+  params: Params,
+  change: FileChange,
 ) => Step;
 
 /** A TaskContext whose data has passed every verifier. */
 export interface PlanContext<Data> extends TaskContext<Data> {
   readonly data: Data;
   readonly runPriv: RunPriv;
+  readonly writeFile: WriteFile;
 }
 
 /** A piece of a Form or of a Guide's page. */

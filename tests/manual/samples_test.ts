@@ -38,13 +38,12 @@ function backupPlugin() {
         commands: { pause, resume: { ...pause, program: "/bin/rm" } },
       },
     }),
-    "mod.ts":
-      `import { category, definePlugin, field, pagedCategory, task, type TaskManagerExtension, ui, z } from "@tickbird/sdk";
+    "mod.ts": `import { category, definePlugin, task } from "@tickbird/sdk";
       ${
-        ["tasks", "paged-categories", "task-manager"].map((name) =>
-          sample(name, "ts")
-        ).join("")
-      }
+      ["tasks", "paged-categories", "task-manager"].map((name) =>
+        sample(name, "ts")
+      ).join("")
+    }
       const JobCategory = category({ load: () => [{ selector: "nightly", attrs: { late: true } }] });
       export default definePlugin({ categories: { JobCategory, EventCategory }, tasks: { PauseTask } });`,
     "PackageP.properties": `Job.late = {0} is late\n${
@@ -89,7 +88,7 @@ test("the reference pages' code passes the check, and runs", async () => {
 test("the command lines for accounts and grants work, in order", async () => {
   await using machine = await startMachine();
   writeFiles(machine.folder, {
-    "people.csv": sample("accounts", "csv"),
+    "people.csv": sample("importing-users", "csv"),
     "password.txt": "A long password\n",
   });
   const printed = await machine.sh(

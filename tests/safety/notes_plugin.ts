@@ -24,6 +24,18 @@ export const NOTES = {
           program: "/bin/sh",
           args: ["-c", "until [ -e /srv/go ]; do sleep 0.05; done"],
         },
+        append: {
+          program: "/usr/bin/tee",
+          args: ["-a", "/srv/{book}.notes"],
+          stdin: "old\n",
+          params: { book },
+        },
+        nothing: { program: "/bin/true" },
+        removeNew: {
+          program: "/usr/sbin/userdel",
+          args: ["{user}"],
+          params: { user: { type: "user", new: true } },
+        },
         join: membership("--add"),
         leave: membership("--delete"),
       },
@@ -32,6 +44,8 @@ export const NOTES = {
   files: {
     "task/AddNoteTaskP.properties": "Task.privList0 = write",
     "task/WaitTaskP.properties": "",
+    "task/ClearTaskP.properties": "",
+    "task/PretendTaskP.properties": "",
     "task/JoinTaskP.properties": "",
   },
   code: `
@@ -52,6 +66,14 @@ export const NOTES = {
           result: ({ data }) => ({ category: "NoteCategory", selectors: [data.word], event: "added" }),
         }),
         WaitTask: task({ data: z.object({}), ok: ({ runPriv }) => [runPriv("wait")] }),
+        ClearTask: task({
+          data: z.object({}),
+          ok: ({ runPriv }) => [runPriv("write", { book: "a", text: "" }, { undo: runPriv("append", { book: "a" }) })],
+        }),
+        PretendTask: task({
+          data: z.object({ user: z.string() }),
+          ok: ({ data, runPriv }) => [runPriv("nothing", {}, { undo: runPriv("removeNew", data) })],
+        }),
         JoinTask: task({
           data: z.object({ user: z.string(), group: z.string() }),
           ok: ({ data, runPriv }) => [runPriv("join", data, { undo: runPriv("leave", data) })],

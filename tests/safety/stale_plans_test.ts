@@ -278,3 +278,52 @@ test(
   },
   needs("root"),
 );
+
+onMachine(
+  "an undo does not silently take back what another undo has restored",
+  async ({ root, sh }) => {
+    await sh("echo old >/srv/a.notes");
+    const cleared = await root.run("ClearTask", {});
+    const added = await root.run("AddNoteTask", add("one"));
+    await root.undo(cleared);
+    await assert.rejects(root.undo(added), {
+      code: 409,
+      reason: /may overwrite .*Clear/,
+    });
+    assert.equal(await sh("xargs </srv/a.notes"), "one old");
+  },
+);
+
+onMachine(
+  "an inverse that removes a new account can name no other, then or later",
+  async ({ root, sh, addUser }) => {
+    await assert.rejects(root.run("PretendTask", { user: "lim" }), {
+      code: 409,
+      reason: /user lim already exists/,
+    });
+    const run = await root.run("PretendTask", { user: "carol" });
+    await addUser("carol");
+    await assert.rejects(root.undo(run), {
+      code: 409,
+      reason: /a new user carol/,
+    });
+    await sh("id lim; id carol");
+  },
+);
+
+test(
+  "a home that is restored from a copy does not make its owner a namesake",
+  async () => {
+    await using machine = await startMachine({ plugins: [NOTES] });
+    const run = await machine.root.run("JoinTask", {
+      user: "lim",
+      group: "users",
+    });
+    await machine.sh("cd /home; cp -a lim copy; rm -r lim; mv copy lim");
+    await machine.signal("TERM");
+    await machine.exited;
+    await (await (await machine.startAgain()).starter()).undo(run);
+    assert.equal(await machine.sh("id -Gn lim"), "lim");
+  },
+  needs("root"),
+);

@@ -89,7 +89,7 @@ onMachine(
     );
     assert.deepEqual([untouched.outcome, ...untouched.states], [
       "failed",
-      "failed nothing",
+      "failed",
     ]);
     // Someone else takes the name first, and the program says with its exit code that it did nothing.
     const beaten = await outcomeOf(
@@ -217,5 +217,45 @@ onMachine(
       assert.equal((await write("true")).outcome, "succeeded");
       assert.equal(await machine.sh(`ls /etc/elsewhere; cat ${path}`), "hello");
     }
+  },
+);
+
+onMachine(
+  "a failing step that changed a file but not its size is reversed too",
+  async (machine) => {
+    await machine.sh("echo port=22 >/srv/ports");
+    const { states } = await outcomeOf(
+      machine,
+      step("onPath", 'echo port=99 >"$1"; exit 1', {
+        path: "/srv/ports",
+        undo: 'echo port=22 >"$1"',
+      }),
+    );
+    assert.deepEqual([...states, await machine.sh("cat /srv/ports")], [
+      "failed reversed",
+      "undo done",
+      "port=22",
+    ]);
+  },
+);
+
+onMachine(
+  "in a user's folder, a link that stays inside works, and a planted one is not followed",
+  async (machine) => {
+    await machine.sh(
+      `mkdir -p /etc/far /srv/site/one /srv/gone; cd /srv/site; ln -s one current; ln -s /etc/far/x index
+    chown -hR lim /srv/site /srv/gone`,
+    );
+    const outcome = async (script, path) =>
+      (await outcomeOf(machine, step("onPath", script, { path }))).outcome;
+    assert.deepEqual([
+      await outcome('echo hello >"$1"', "/srv/site/current/page"),
+      await outcome('echo hello >"$1/index"', "/srv/site"),
+      await outcome('rmdir "$1"', "/srv/gone"),
+    ], ["succeeded", "failed", "succeeded"]);
+    assert.equal(
+      await machine.sh("ls /etc/far; cat /srv/site/one/page"),
+      "hello",
+    );
   },
 );

@@ -50,6 +50,11 @@ export const actionRules = ({ run, token, localKey, credentials }) => ({
   }],
   "sysadm/tasks status": ["administrator", { run }, { hidden: true }],
   "sysadm/tasks cancel": ["administrator", { run }, { hidden: true }],
+  "sysadm/tasks keep": ["administrator", { run }, { hidden: true, fails: 409 }],
+  "sysadm/tasks revert": ["administrator", { run }, {
+    hidden: true,
+    fails: 409,
+  }],
   "sysadm/tasks preview_undo": ["administrator", { run }, {
     hidden: true,
     fails: 409,
@@ -74,6 +79,7 @@ export const viewRules = ({ run }) => ({
   tree: ["limited", { name: "Membership" }],
   navigation: ["limited", {}],
   title: ["limited", {}],
+  probation: ["limited", {}],
   page: ["limited", { page: 1 }],
   search: ["limited", { query: "lock" }],
   itemSearch: ["limited", { query: "badger" }],

@@ -2,10 +2,11 @@ import { Eye, FlaskConical, FolderTree, WifiOff } from "lucide-preact";
 import type { JSX } from "preact";
 import { offline } from "../state/link.ts";
 import { shell, t } from "../state/session.ts";
+import { Countdowns } from "./countdown.tsx";
 
 /** What holds for every page: that this is not the real machine, that root or the server is missing. */
 export function Banners(): JSX.Element {
-  const { practice, root, unprivileged } = shell.value ?? {};
+  const { practice, root, unprivileged, user } = shell.value ?? {};
   const [Mark, text] = practice
     ? [FlaskConical, t("banner.practice")]
     : root
@@ -25,6 +26,7 @@ export function Banners(): JSX.Element {
           {t("banner.offline")}
         </p>
       )}
+      {user && <Countdowns />}
     </div>
   );
 }

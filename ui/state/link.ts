@@ -6,6 +6,7 @@ import { loadSession, shell, t, urlOf } from "./session.ts";
 
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 5000;
+const NEW_SOCKET_MS = 10_000;
 
 /** The open socket. Whatever depends on it is set up again after a reconnection. */
 export const socket = signal<WebSocket | undefined>(undefined);
@@ -38,6 +39,32 @@ export function call<Reply>(
   });
 }
 
+function openSocket(): WebSocket {
+  const url = urlOf("");
+  url.protocol = url.protocol.replace("http", "ws");
+  return new WebSocket(url);
+}
+
+/** The same over a socket of its own, which shows that new connections still get through. */
+export function callAnew(name: "tasks", args: object): Promise<void> {
+  const fresh = openSocket();
+  const timer = setTimeout(() => fresh.close(), NEW_SOCKET_MS);
+  return new Promise<void>((resolve, reject) => {
+    fresh.onopen = () =>
+      fresh.send(JSON.stringify({ id: "1", namespace: "sysadm", name, args }));
+    fresh.onclose = () =>
+      reject(new RequestError({ code: 0, reason: t("probation.unreachable") }));
+    fresh.onmessage = ({ data }) => {
+      const reply = JSON.parse(data);
+      if (reply.name === "error") reject(new RequestError(reply.args));
+      else resolve();
+    };
+  }).finally(() => {
+    clearTimeout(timer);
+    fresh.close();
+  });
+}
+
 function receive({ data }: MessageEvent<string>): void {
   const { id, name, args } = JSON.parse(data);
   if (name === "view") return watchers.get(args.id)?.(args);
@@ -62,9 +89,7 @@ function purposeChanges(until: AbortSignal): Promise<void> {
 
 /** Serves until the socket closes, and tells whether it ever opened. */
 async function serve(): Promise<boolean> {
-  const url = urlOf("");
-  url.protocol = url.protocol.replace("http", "ws");
-  const current = new WebSocket(url);
+  const current = openSocket();
   const ended = new AbortController();
   let opened = false;
   current.onmessage = receive;

@@ -3,10 +3,13 @@ import type { JSX } from "preact";
 import type { StepCaption } from "../../host/shared/messages/views.ts";
 import { t } from "../state/session.ts";
 import { announce, announceError } from "../state/toast.ts";
+import { Diff } from "./diff.tsx";
 
 async function copy(captions: readonly StepCaption[]): Promise<void> {
   await navigator.clipboard.writeText(
-    captions.map(({ line }) => `${line}\n`).join(""),
+    captions.map(({ line, file }) =>
+      `${line}\n${file?.diff?.replace(/^(?=.)/gm, "# ") ?? ""}`
+    ).join(""),
   );
   announce(t("preview.copied"));
 }
@@ -19,10 +22,10 @@ export function Commands(
   return (
     <div class="commands">
       <ol tabIndex={0} aria-label={t("preview.title")}>
-        {captions.map(({ description, line }, index) => (
+        {captions.map(({ description, line, file }, index) => (
           <li key={index}>
             <small>{description}</small>
-            <code>{line}</code>
+            {file ? <Diff file={file} /> : <code>{line}</code>}
           </li>
         ))}
       </ol>

@@ -63,6 +63,7 @@ export function RunRecord(
 ): JSX.Element {
   const { run } = model;
   const [undoing, setUndoing] = useState(false);
+  const wasReverted = run.probation?.state === "reverted";
   const cancel = (): void =>
     void call("tasks", { action: "cancel", run: run.id }).catch(announceError);
   return (
@@ -71,9 +72,19 @@ export function RunRecord(
       {model.pluginGone && (
         <Notice tone="warning">{t("run.pluginGone", run.plugin)}</Notice>
       )}
-      {run.undoneBy && (
+      {run.probation?.state === "kept" && (
         <Notice tone="neutral">
-          <a href={`run/${run.undoneBy}`}>{t("run.undone")}</a>
+          {t("probation.kept", run.probation.by ?? "")}
+        </Notice>
+      )}
+      {run.probation?.state === "revertFailed" && (
+        <Notice tone="danger">{t("probation.revertFailed")}</Notice>
+      )}
+      {run.undoneBy && (
+        <Notice tone={wasReverted ? "warning" : "neutral"}>
+          <a href={`run/${run.undoneBy}`}>
+            {t(wasReverted ? "probation.reverted" : "run.undone")}
+          </a>
         </Notice>
       )}
       <div class="buttons">
@@ -83,7 +94,7 @@ export function RunRecord(
             {t("run.cancel")}
           </button>
         )}
-        {model.canUndo && (
+        {model.canUndo && run.probation?.state !== "pending" && (
           <button
             type="button"
             class="button"

@@ -4,6 +4,7 @@ import type { Tone } from "../../plugins/sdk/node.ts";
 import type { RunStep } from "../../host/shared/messages/run.ts";
 import type { RunModel } from "../../host/shared/messages/views.ts";
 import { t } from "../state/session.ts";
+import { Diff } from "./diff.tsx";
 
 const TONES: Readonly<Record<RunStep["state"] | "stands", Tone>> = {
   waiting: "neutral",
@@ -63,7 +64,7 @@ export function Steps({ model }: { model: RunModel }): JSX.Element | null {
                 {t(`step.${label}`)}
               </span>
             </div>
-            <code>{line}</code>
+            {step.file ? <Diff file={step.file} /> : <code>{line}</code>}
             {step.output && <Output text={step.output} />}
           </li>
         );

@@ -18,6 +18,7 @@ import { TaskHeader } from "./task_header.tsx";
 import { type Guide, useGuide } from "./use_guide.ts";
 import { isFinal, useSubmit } from "./use_submit.ts";
 import type { TaskState } from "./use_task.ts";
+import { RevertAfter } from "./revert_after.tsx";
 
 function StayOrGoOn(
   { guide: { objection, stay, goOn } }: { guide: Guide },
@@ -53,10 +54,12 @@ export function TaskForm(
   const [previewing, setPreviewing] = useState(false);
   const [helping, setHelping] = useState(false);
   const [rejections, setRejections] = useState(0);
+  const [revertAfter, setRevertAfter] = useState<number | undefined>(undefined);
   const guide = useGuide(state);
   const { busy, objection, submit } = useSubmit(state, {
     page,
     previewing,
+    revertAfter,
     onErrors(checked) {
       guide.showErrors(checked);
       setRejections(rejections + 1);
@@ -81,6 +84,12 @@ export function TaskForm(
       }),
     [previewing],
   );
+
+  // Most Tasks need no countdown, so for those it is offered only with the preview.
+  const isWanted = model.revertAfter > 0 || revertAfter !== undefined;
+  const offersRevert = preview?.steps.length
+    ? preview.undoable && (isWanted || previewing)
+    : isWanted;
 
   // An error whose field is on another page waits there; one that has no field is shown here.
   const elsewhere = (field?: string): boolean =>
@@ -152,6 +161,12 @@ export function TaskForm(
         {previewing && (preview
           ? <Commands captions={preview.captions} />
           : <p class="intro">{t("preview.incomplete")}</p>)}
+        {offersRevert && !hasNext && (
+          <RevertAfter
+            seconds={revertAfter ?? model.revertAfter}
+            onChoose={setRevertAfter}
+          />
+        )}
         {(preview ? isFinal(model) : model.final) && !hasNext && (
           <Notice tone="warning">{t("form.final")}</Notice>
         )}

@@ -9,6 +9,7 @@ import { RequestError } from "../state/request_error.ts";
 import { navigate } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { Commands } from "./commands.tsx";
+import { RevertAfter } from "./revert_after.tsx";
 
 /** Previews an undo, and runs it once it is confirmed. */
 export function UndoDialog(
@@ -17,6 +18,7 @@ export function UndoDialog(
   const requestId = useMemo(randomId, []);
   const [preview, setPreview] = useState<ShownPreview | undefined>(undefined);
   const [refusal, setRefusal] = useState<string | undefined>(undefined);
+  const [revertAfter, setRevertAfter] = useState<number | undefined>(undefined);
   const refuse = (error: unknown): void =>
     setRefusal(RequestError.from(error).message);
   const ask = (): Promise<void> =>
@@ -31,6 +33,7 @@ export function UndoDialog(
       run,
       requestId,
       digest: preview?.digest,
+      revertAfter,
       wait: false,
     })
       .then((started) => navigate(`run/${started.run}`), (error) => {
@@ -47,6 +50,12 @@ export function UndoDialog(
       <h2>{t("run.undoOf", title)}</h2>
       {preview?.warning && <Notice tone="warning">{preview.warning}</Notice>}
       {preview && <Commands captions={preview.captions} />}
+      {!!preview?.revertAfter && (
+        <RevertAfter
+          seconds={revertAfter ?? preview.revertAfter}
+          onChoose={setRevertAfter}
+        />
+      )}
       {refusal
         ? <Notice tone="danger">{refusal}</Notice>
         : !preview && <Loading />}

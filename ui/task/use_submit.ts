@@ -16,6 +16,8 @@ export function isFinal({ preview, harmless }: FormModel): boolean {
 interface SubmitOptions {
   readonly page: string;
   readonly previewing: boolean;
+  /** What the person chose, if anything. */
+  readonly revertAfter?: number;
   readonly onErrors: (model: FormModel) => void;
 }
 
@@ -29,7 +31,7 @@ interface Submission {
 /** OK: verifies everything, and runs exactly the plan that the person had before them. */
 export function useSubmit(
   state: TaskState,
-  { page, previewing, onErrors }: SubmitOptions,
+  { page, previewing, revertAfter, onErrors }: SubmitOptions,
 ): Submission {
   const [busy, setBusy] = useState(false);
   const [objection, setObjection] = useState<string | undefined>(undefined);
@@ -50,7 +52,13 @@ export function useSubmit(
     const isNews = wasShown
       ? digest !== seen?.preview?.digest
       : isFinal(fresh) && !(seen && (seen.final || isFinal(seen)));
-    if (!isNews) return { ...request, digest };
+    if (!isNews) {
+      return {
+        ...request,
+        digest,
+        revertAfter: fresh.preview.undoable ? revertAfter : undefined,
+      };
+    }
     setObjection(t(wasShown ? "form.planChanged" : "form.confirmFinal"));
   }
 

@@ -4,11 +4,12 @@ import type { Audit } from "../database/audit.ts";
 import { startJob } from "../runs/job.ts";
 import type { Plugins } from "../plugin_store/plugins.ts";
 import type { RunQuery } from "./query.ts";
-import type { Runs } from "../runs/runs.ts";
+import { maySee, type Runs } from "../runs/runs.ts";
 import type { Sessions } from "../sessions/sessions.ts";
 import type { SignIn } from "../sessions/sign_in.ts";
 import { own } from "../../shared/basics/own.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import type { Probations } from "../runs/probations.ts";
 
 /** A FrontProcess adds the calls about its own sandboxes. */
 export type FrontHandlers = Omit<
@@ -19,6 +20,7 @@ export type FrontHandlers = Omit<
 interface Parts {
   readonly audit: Audit;
   readonly runs: Runs;
+  readonly probations: Probations;
   readonly sessions: Sessions;
   readonly signIn: SignIn;
   readonly runQuery: RunQuery;
@@ -28,7 +30,8 @@ interface Parts {
 
 /** Everything that the front can ask of the broker. */
 export function frontHandlers(parts: Parts): FrontHandlers {
-  const { audit, runs, sessions, signIn, runQuery, plugins } = parts;
+  const { audit, runs, probations, sessions, signIn, runQuery, plugins } =
+    parts;
   return {
     signIn: async (request) => ({ token: await signIn.withPassword(request) }),
     makeChallenge: () => ({ challenge: signIn.makeChallenge() }),
@@ -68,6 +71,23 @@ export function frontHandlers(parts: Parts): FrontHandlers {
     findRun: async ({ token, requestId }) =>
       audit.findRequest((await sessions.actor(token)).rights.name, requestId) ??
         null,
+    async keep({ connected, ...name }) {
+      const { rights } = await sessions.actor(name.token);
+      probations.keep(await runs.get(name), { by: rights.name, connected });
+    },
+    async revert(name) {
+      const { rights } = await sessions.actor(name.token);
+      return runs.get({
+        ...name,
+        id: await probations.revert(await runs.get(name), rights.name),
+      });
+    },
+    async pending({ token }) {
+      const { rights } = await sessions.actor(token, { renew: false });
+      return probations.pending().filter(({ run }) => maySee(rights, run)).map((
+        { run: _, ...pending },
+      ) => pending);
+    },
     awaitRun: (name) => runs.ended(name),
     settleRun: (settlement) => runs.settle(settlement),
   };

@@ -3,7 +3,7 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { isBuiltIn } from "../../shared/basics/built_in.ts";
 import { own } from "../../shared/basics/own.ts";
 import { holds, type Rights, SOME_ITEM } from "../../shared/messages/rights.ts";
-import { type BuiltIns, runBuiltIn } from "../runs/built_ins.ts";
+import { type BuiltIns, runBuiltIn } from "../plans/built_ins.ts";
 import { capture, type Captured } from "../programs/execute.ts";
 import { captureHead } from "../programs/head.ts";
 import { accountByName, gidsOfUser } from "../identities/name_service.ts";
@@ -13,6 +13,7 @@ import { MACHINE, type Target } from "../target/target.ts";
 import type { Params } from "../../shared/messages/values.ts";
 import type { Eyes } from "../runs/looks.ts";
 import { typeOf } from "../invocations/param_types.ts";
+import type { Helper } from "../helpers/jobs.ts";
 
 interface QueryRequest {
   readonly name: string;
@@ -55,7 +56,7 @@ function ignoresTree({ underRoot, args, stdin, runAs }: Template): boolean {
 /** Runs the read-only programs that manifests declare. */
 export function queryRunner(
   builtIns: BuiltIns,
-  target: Target,
+  { target, helper }: { target: Target; helper: Helper },
 ): RunQuery {
   return async ({ manifest, staged }, { name, params, rights }) => {
     const query = own(manifest.permissions.queries, name);
@@ -84,6 +85,7 @@ export function queryRunner(
       ids: query.asViewer ? await viewerIds(name, rights) : pluginIds,
       killable: true,
       utc: true,
+      helper,
     });
     if (isBuiltIn(program.argv[0])) {
       return runBuiltIn(builtIns.queries, program.argv);

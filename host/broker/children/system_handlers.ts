@@ -6,6 +6,9 @@ import type { LoadedPlugin } from "../plugin_store/plugins.ts";
 import type { RunQuery } from "./query.ts";
 import { versionOf, type Watchers } from "../files/watchers.ts";
 import type { Target } from "../target/target.ts";
+import type { Helper } from "../helpers/jobs.ts";
+import { isFileCommand, placeOf, readAt } from "../invocations/file_place.ts";
+import { own } from "../../shared/basics/own.ts";
 
 const MAX_WATCHES = 256;
 
@@ -13,6 +16,7 @@ export interface SystemOptions {
   readonly watchers: Watchers;
   readonly runQuery: RunQuery;
   readonly target: Target;
+  readonly helper: Helper;
   /** Folders that no manifest opens: Tickbird's state, and other plugins' code. */
   readonly closed: readonly string[];
 }
@@ -69,6 +73,20 @@ export function systemHandlers(
 
   return {
     readFile: ({ path }) => noting(() => files.read(path)),
+    currentFile: ({ command: name, params }) =>
+      noting(async () => {
+        const command = own(plugin.manifest.permissions.commands, name);
+        if (!isFileCommand(command)) {
+          throw new Problem(
+            "forbidden",
+            `The manifest of ${plugin.manifest.name} has no command ${name} with a file`,
+          );
+        }
+        return (await readAt(
+          await placeOf(command, { ...options, name, params }),
+          options.helper,
+        )).content;
+      }),
     listFolder: ({ path }) => noting(() => files.list(path)),
     query: ({ name, params }) =>
       noting(() => runQuery(plugin, { name, params })),

@@ -8,7 +8,18 @@ import { statement } from "./statement.ts";
 export type NewRun =
   & Pick<Run, "user" | "address" | "plugin" | "task" | "title" | "outcome">
   & Partial<
-    Pick<Run, "subject" | "problem" | "steps" | "undoes" | "titles" | "mark">
+    Pick<
+      Run,
+      | "subject"
+      | "problem"
+      | "steps"
+      | "undoes"
+      | "titles"
+      | "mark"
+      | "probation"
+      | "started"
+      | "finished"
+    >
   >;
 
 /** What a run acted on. It decides whether this run, or an earlier one, can be undone. */
@@ -26,14 +37,49 @@ export interface Touched {
 /** Identities by `<kind> <name>`. Null says that there was no such account. */
 export type Identified = Readonly<Record<string, string | null>>;
 
-/** What is stored with a run and never sent to a client. */
-export interface Extras {
-  /** The calls that would undo the run. They hold no secret. */
-  readonly inverse?: readonly CommandCall[];
-  readonly touched?: Touched;
+/** A change to a file, byte for byte. Contents are in base64, and null where there is no file. */
+export interface ExactChange {
+  readonly before: string | null;
+  readonly after: string | null;
+  /** Whether every user may read the file. */
+  readonly isPublic: boolean;
+  /** For an inverse: the owner, mode and attributes of the file that it brings back. */
+  readonly metadata?: object;
+  /** For an inverse: how many folders were made for the file that it removes. */
+  readonly removeFolders?: number;
 }
 
-type Change = Partial<Omit<Run, "id" | "steps">> & {
+/** A call as it is stored for later. It holds no secret parameter. */
+export interface StoredCall extends CommandCall {
+  readonly exact?: ExactChange;
+  readonly last?: boolean;
+}
+
+/** A file step's contents for people, and who beside administrators may see them. */
+export interface Texts {
+  readonly before: string;
+  readonly after: string;
+  readonly isPublic: boolean;
+  readonly reader?: string;
+}
+
+/** What is stored with a run, apart from what its viewers get. */
+export interface Extras {
+  /** The calls that would undo the run. */
+  readonly inverse?: readonly StoredCall[];
+  /** The run's own calls, which would revert its undo. */
+  readonly redo?: readonly StoredCall[];
+  readonly touched?: Touched;
+  /** By the position of each file step that has them. */
+  readonly texts?: Readonly<Record<number, Texts>>;
+}
+
+const EXTRAS = ["inverse", "redo", "touched", "texts"] as const;
+
+type Change = Partial<Omit<Run, "id" | "steps" | "undoneBy" | "probation">> & {
+  /** Null removes these. */
+  readonly undoneBy?: string | null;
+  readonly probation?: Run["probation"] | null;
   readonly steps?: Record<number, RunStep>;
 };
 
@@ -62,8 +108,9 @@ export class Audit {
     { steps = [], ...fields }: NewRun,
     { requestId, ...extras }: Extras & { requestId?: string } = {},
   ): Run {
-    const started = new Date().toISOString();
-    const finished = fields.outcome === "running" ? undefined : started;
+    const { started = new Date().toISOString() } = fields;
+    const { finished = fields.outcome === "running" ? undefined : started } =
+      fields;
     // Ids sort by time, which keeps the runs of one second in order wherever they are listed.
     const id = Date.now().toString(36) + newSecret(4);
     const entry = {
@@ -76,7 +123,7 @@ export class Audit {
     this.#write(entry.id, () => {
       statement(
         this.#database,
-        `INSERT INTO runs VALUES (?, ${NEXT_REVISION}, ?, ?, ?, NULL, NULL)`,
+        `INSERT INTO runs (id, revision, request, outcome, entry) VALUES (?, ${NEXT_REVISION}, ?, ?, ?)`,
       ).run(
         entry.id,
         requestId === undefined ? null : `${entry.user}:${requestId}`,
@@ -144,7 +191,9 @@ export class Audit {
     const { entries, bytes } = statement(
       this.#database,
       `SELECT count(*) AS entries, total(
-         length(entry) + coalesce(length(inverse), 0) + coalesce(length(touched), 0) +
+         length(entry) + ${
+        EXTRAS.map((name) => `coalesce(length(${name}), 0)`).join(" + ")
+      } +
          (SELECT total(length(step)) FROM steps WHERE run = id)
        ) AS bytes FROM runs WHERE entry ->> 'user' = ? AND entry ->> 'started' > ?`,
     ).get(user, since) ?? {};
@@ -157,6 +206,7 @@ export class Audit {
       id,
       () => this.#patch(id, merge(this.#unsaved.get(id), change)),
     );
+    this.#unsaved.delete(id);
   }
 
   /**
@@ -181,26 +231,28 @@ export class Audit {
     return this.#select("WHERE request = ?", `${user}:${requestId}`)[0];
   }
 
-  /** The plugin's runs that came after this one, newest first. Undos and refusals are left out. */
+  /**
+   * The plugin's runs that came after this one, newest first. Refusals are left out, and so are the
+   * undos of this run and of later ones, which add nothing.
+   */
   *later({ id, plugin }: Run): Generator<Run> {
     const ids = statement(
       this.#database,
-      `SELECT id FROM runs WHERE rowid > (SELECT rowid FROM runs WHERE id = ?)
-       AND outcome != 'refused' AND entry ->> 'plugin' = ? AND entry ->> 'undoes' IS NULL
-       ORDER BY rowid DESC`,
+      `WITH first AS (SELECT rowid AS place FROM runs WHERE id = ?)
+       SELECT id FROM runs AS later, first WHERE later.rowid > place
+       AND outcome != 'refused' AND entry ->> 'plugin' = ?
+       AND NOT EXISTS (SELECT 1 FROM runs WHERE id = later.entry ->> 'undoes' AND rowid >= place)
+       ORDER BY later.rowid DESC`,
     ).all(id, plugin);
     for (const { id } of ids) yield* this.#select("WHERE id = ?", String(id));
   }
 
-  extrasOf(id: string): Extras {
-    const row = statement(
+  extra<Name extends keyof Extras>(id: string, name: Name): Extras[Name] {
+    const json = statement(
       this.#database,
-      "SELECT inverse, touched FROM runs WHERE id = ?",
-    ).get(id);
-    const [inverse, touched] = [row?.inverse, row?.touched].map((json) =>
-      typeof json === "string" ? JSON.parse(json) : undefined
-    );
-    return { inverse, touched };
+      `SELECT ${name} FROM runs WHERE id = ?`,
+    ).get(id)?.[name];
+    return typeof json === "string" ? JSON.parse(json) : undefined;
   }
 
   /** Up to `limit` entries that changed after a revision, oldest change first. */
@@ -228,15 +280,14 @@ export class Audit {
     this.#putSteps(id, steps);
   }
 
-  #putExtras(id: string, { inverse, touched }: Extras): void {
-    statement(
-      this.#database,
-      "UPDATE runs SET inverse = ?, touched = ? WHERE id = ?",
-    ).run(
-      inverse ? JSON.stringify(inverse) : null,
-      touched ? JSON.stringify(touched) : null,
-      id,
-    );
+  /** Sets those that are given, even as undefined. */
+  #putExtras(id: string, extras: Extras): void {
+    for (const name of EXTRAS.filter((name) => name in extras)) {
+      statement(this.#database, `UPDATE runs SET ${name} = ? WHERE id = ?`).run(
+        JSON.stringify(extras[name]) ?? null,
+        id,
+      );
+    }
   }
 
   #saveLater(): void {
@@ -297,7 +348,6 @@ export class Audit {
         `Nothing runs while the audit log is unwritable: ${reason}`,
       );
     }
-    this.#unsaved.delete(id);
     this.#onChange(id);
   }
 }

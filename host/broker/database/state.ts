@@ -61,6 +61,8 @@ const MIGRATIONS = [
   `ALTER TABLE grants ADD COLUMN isLocal INTEGER;
    ALTER TABLE grants ADD COLUMN itemIsLocal INTEGER;`,
   `ALTER TABLE runs ADD COLUMN touched TEXT;
+   ALTER TABLE runs ADD COLUMN redo TEXT;
+   ALTER TABLE runs ADD COLUMN texts TEXT;
    CREATE INDEX runs_by_user ON runs (entry ->> 'user', entry ->> 'started');
    CREATE TABLE lifetimes (
      tree TEXT NOT NULL,

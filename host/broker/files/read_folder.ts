@@ -107,3 +107,12 @@ export function hashOfFiles(files: Files): string {
   }
   return hash.digest("hex");
 }
+
+/** A small file's text. It is empty if the file cannot be read, as when its process has just ended. */
+export function readOrEmpty(path: string): string {
+  try {
+    return Deno.readTextFileSync(path);
+  } catch {
+    return "";
+  }
+}

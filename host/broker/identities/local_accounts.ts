@@ -1,4 +1,9 @@
 import { type AccountKind, DATABASE_OF } from "./name_service.ts";
+import { versionOf } from "../files/watchers.ts";
+
+const SETTLED_MS = 20;
+/** One run reads the same files several times. The garbage collector may take these at any time. */
+const lastRead = new Map<string, WeakRef<{ version: string; text: string }>>();
 
 /**
  * What the account files themselves say. If they lack an account that was in them, it is gone,
@@ -56,13 +61,16 @@ export class LocalAccounts {
       const [, , gid, members = ""] = this.fieldsOf("group", name) ?? [];
       return JSON.stringify([gid, members.split(",").sort()]);
     }
-    const listing = new RegExp(
-      `\\n([^:\\n]+):[^\\n]*[:,]${RegExp.escape(name)}(?=[,\\n])`,
-      "g",
-    );
-    const groups = [...this.#text("group").matchAll(listing)].map(([, group]) =>
-      group
-    ).sort();
+    const [text, groups] = [this.#text("group"), [] as string[]];
+    for (
+      const { index } of text.matchAll(
+        new RegExp(`[:,]${RegExp.escape(name)}(?=[,\\n])`, "g"),
+      )
+    ) {
+      const start = text.lastIndexOf("\n", index) + 1;
+      groups.push(text.slice(start, text.indexOf(":", start)));
+    }
+    groups.sort();
     return JSON.stringify([
       this.fieldsOf("passwd", name),
       this.fieldsOf("shadow", name),
@@ -84,8 +92,19 @@ export class LocalAccounts {
   #text(file: string): string {
     return this.#texts.getOrInsertComputed(file, () => {
       try {
-        return `\n${Deno.readTextFileSync(`${this.#prefix}/etc/${file}`)}\n`
-          .replace(/\n[ \t]+/g, "\n");
+        const path = `${this.#prefix}/etc/${file}`;
+        const version = versionOf(path);
+        const known = lastRead.get(path)?.deref();
+        if (known?.version === version) return known.text;
+        const text = `\n${Deno.readTextFileSync(path)}\n`.replace(
+          /\n[ \t]+/g,
+          "\n",
+        );
+        // A file that changes twice in one tick of its clock keeps its version, so a fresh one is not kept.
+        if (
+          Date.now() - (Deno.statSync(path).ctime?.getTime() ?? 0) > SETTLED_MS
+        ) lastRead.set(path, new WeakRef({ version, text }));
+        return text;
       } catch {
         return "";
       }

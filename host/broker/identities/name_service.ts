@@ -10,6 +10,14 @@ export type AccountKind = "user" | "group";
 /** Both the `getent` database and the file in /etc that hold each kind. */
 export const DATABASE_OF = { user: "passwd", group: "group" } as const;
 
+/** An account's kind and name as one key, and the other way round. */
+export const keyOf = (kind: AccountKind, name: string): string =>
+  `${kind} ${name}`;
+export const accountOf = (key: string): [AccountKind, string] => [
+  key.startsWith("user ") ? "user" : "group",
+  key.slice(key.indexOf(" ") + 1),
+];
+
 export interface Account {
   readonly name: string;
   readonly uid: number;

@@ -6,10 +6,20 @@ import type { AccountKind } from "../identities/name_service.ts";
 import type { ProtectedAccounts } from "../identities/protected_accounts.ts";
 import type { Target } from "../target/target.ts";
 import { lstat } from "node:fs/promises";
-import { walk } from "./links.ts";
+import { walk } from "../files/links.ts";
 import { isWithin } from "../../shared/basics/within.ts";
 import { answerInTime } from "../os/answer_in_time.ts";
 import type { LocalAccounts } from "../identities/local_accounts.ts";
+
+/** Where a value leads on the system. */
+interface Confined {
+  /** Why it may not be used. */
+  readonly fault?: string;
+  /** A folder on the way in which a link could still be planted. */
+  readonly openFolder?: string;
+  /** The same place, named without the links on the way to it. */
+  readonly direct?: string;
+}
 
 export interface ParamType<Declared extends Param = Param> {
   /** Validation: why the text is not a value of this parameter, if it is not. */
@@ -20,12 +30,14 @@ export interface ParamType<Declared extends Param = Param> {
   readonly isSecret?: true;
   /** The guard for delegates: whether only an administrator may name this value. */
   isProtected?(value: string, accounts: ProtectedAccounts): Promise<boolean>;
-  /** Where the value leads on the system: why it may not be used, and in which folder a link could still be planted. */
+  /** Keeps a value to what the manifest allows, whatever is on the system. */
   confine?(
     value: string,
     param: Declared,
     target: Target,
-  ): Promise<{ fault?: string; openFolder?: string }>;
+  ): Promise<Confined>;
+  /** For a type whose values are paths, the folder that they are in. */
+  folder?(param: Declared): string;
   /** A description of the thing with this name, which stays the same until the thing changes. */
   look?(
     value: string,
@@ -52,6 +64,54 @@ const unless = (fits: boolean, fault: string): string | undefined =>
 function isPlainPathUnder(path: string, folder: string): boolean {
   return path === posix.normalize(path) && !/\/$|\p{Cc}/u.test(path) &&
     path.startsWith(folder.replace(/\/?$/, "/"));
+}
+
+/**
+ * A file's type, mode, owner and size, or undefined if its file system does not answer. After a NUL
+ * comes what shows that it has been written, and which no inverse can put back.
+ */
+export function lookAtPath(path: string): Promise<string | undefined> {
+  return answerInTime(`look ${path}`, () =>
+    lstat(path).then(
+      (info) =>
+        info.isDirectory()
+          ? `${[info.mode, info.uid, info.gid]}`
+          : `${[info.mode, info.uid, info.gid, info.size]}\0${[
+            info.ino,
+            info.mtimeMs,
+          ]}`,
+      () => "absent",
+    ));
+}
+
+async function confinePath(
+  path: string,
+  { under, prefix }: { under: string; prefix: string },
+): Promise<Confined> {
+  if (under === "/") return {};
+  const walks = await answerInTime(
+    `walk ${prefix}${path} ${under}`,
+    () =>
+      Promise.all(
+        [under, posix.dirname(path), path].map((one) => walk(prefix + one)),
+      ),
+  );
+  const [folder, parent, whole] = walks ?? [];
+  if (!folder || !parent || !whole) {
+    return { fault: "is on a file system that does not answer" };
+  }
+  const staysInside = [parent, whole].every(({ real }) =>
+    real && isWithin(real, folder.real)
+  );
+  if (folder.hasPlantedLink || !staysInside) {
+    return { fault: `goes through a symbolic link that leads out of ${under}` };
+  }
+  const direct = posix.join(
+    under,
+    posix.relative(folder.real, parent.real),
+    posix.basename(path),
+  );
+  return { openFolder: whole.openFolder, direct };
 }
 
 function accountType(kind: AccountKind): ParamType {
@@ -81,32 +141,10 @@ const PARAM_TYPES: {
         isPlainPathUnder(text, under),
         `is not a plain path under ${under}`,
       ),
-    async confine(path, { under }, { prefix }) {
-      if (under === "/") return {};
-      const [folder, { real, openFolder }] = await Promise.all([
-        walk(prefix + under),
-        walk(prefix + path),
-      ]);
-      if (folder.hasPlantedLink || !real || !isWithin(real, folder.real)) {
-        return {
-          fault: `goes through a symbolic link that leads out of ${under}`,
-        };
-      }
-      return { openFolder };
-    },
-    look: (path, { target }) =>
-      answerInTime(
-        lstat(target.prefix + path).then(
-          (info) =>
-            `${[
-              info.mode,
-              info.uid,
-              info.gid,
-              info.isDirectory() || info.size,
-            ]}`,
-          () => "absent",
-        ),
-      ),
+    folder: ({ under }) => under,
+    confine: (path, { under }, { prefix }) =>
+      confinePath(path, { under, prefix }),
+    look: (path, { target }) => lookAtPath(target.prefix + path),
   },
   integer: {
     fault: (text, { min, max }) =>

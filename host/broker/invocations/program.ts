@@ -8,7 +8,9 @@ import { partsOf, valuesOf } from "./param_value.ts";
 import { hashPassword } from "./password_hash.ts";
 import { type FillOptions, fillTemplate } from "./template.ts";
 import { typeOf } from "./param_types.ts";
-import { withoutLinksIn } from "./links.ts";
+import { withoutLinksIn } from "../files/links.ts";
+import type { Helper } from "../helpers/jobs.ts";
+import type { Params } from "../../shared/messages/values.ts";
 
 const ROOT = { name: "root", home: "/root" };
 const PROXY_VARIABLES = ["http", "https", "ftp", "all", "no"]
@@ -32,9 +34,9 @@ export interface Ids {
 }
 
 /** Whom a program runs as, if not as the broker. */
-async function idsFor(
+export async function idsFor(
   user: string | undefined,
-  { target, ids }: ProgramOptions,
+  { target, ids }: Pick<ProgramOptions, "target" | "ids">,
 ): Promise<Ids | undefined> {
   // A broker that is not root cannot become anyone else.
   if (Deno.uid() !== 0) return undefined;
@@ -56,18 +58,23 @@ interface ProgramOptions extends Omit<FillOptions, "reveal"> {
   readonly killable: boolean;
   /** Whether it runs in UTC, as one must whose times are parsed. */
   readonly utc: boolean;
+  readonly helper: Helper;
   /** Whom to run as, unless the template names a user. */
   readonly ids?: Ids;
 }
 
-/** Throws if a value leads outside its parameter's folder. Gives the folders where a link could yet make it. */
+/**
+ * Throws if a value leads outside its parameter's folder. Otherwise it gives the folders where a link
+ * could yet make it do so, and the values in a form that needs no link there.
+ */
 export async function requireConfined(
   template: Template,
   { name, params, target }: Omit<FillOptions, "reveal">,
-): Promise<string[]> {
+): Promise<{ openFolders: string[]; params: Params }> {
   const openFolders: string[] = [];
+  const directly = { ...params };
   for (const { key, param, value } of valuesOf(template, params)) {
-    const { fault, openFolder } =
+    const { fault, openFolder, direct } =
       await typeOf(param).confine?.(value, param, target) ?? {};
     if (fault) {
       throw new Problem(
@@ -75,9 +82,11 @@ export async function requireConfined(
         `Cannot run ${name}: its parameter ${key} ${fault}`,
       );
     }
-    if (openFolder) openFolders.push(openFolder);
+    if (!openFolder) continue;
+    openFolders.push(openFolder);
+    directly[key] = direct;
   }
-  return openFolders;
+  return { openFolders, params: directly };
 }
 
 /** The variables that it would have in that user's shell. A proxy's address may hold a password, so only root gets it. */
@@ -112,9 +121,25 @@ export async function programFor(
   const reveal = (secret: string, hashed: boolean): string =>
     hashed ? hashPassword(secret) : secret;
   const program = fillTemplate(template, { ...options, reveal });
+  const [user] = partsOf(options.params[template.runAs ?? ""]);
+  if (template.request) {
+    const [method = "", socket = "", path = ""] = program.argv;
+    // A service's socket is usually root's, and a query can only send it a GET.
+    const ids =
+      user === undefined && !("asViewer" in template && template.asViewer)
+        ? undefined
+        : await idsFor(user, options);
+    return options.helper.doing({
+      job: "request",
+      method,
+      socket,
+      path,
+      body: program.stdin,
+      ids,
+    });
+  }
   requireProgram(program.argv);
   if (isBuiltIn(program.argv[0])) return program;
-  const [user] = partsOf(options.params[template.runAs ?? ""]);
   const ids = await idsFor(user, options);
   const flags = ids
     ? [
@@ -126,16 +151,21 @@ export async function programFor(
     : [];
   if (options.killable) flags.push("--pdeathsig=TERM");
   // Checking the path is not enough for root, because a link can be planted a moment afterwards.
-  const openFolders = await requireConfined(template, options);
-  const followsAsRoot = !ids && Deno.uid() === 0 &&
-    !MOUNTS.test(program.argv[0] ?? "");
+  const { openFolders, params } = await requireConfined(template, options);
+  const mounts = ("mounts" in template && template.mounts) ||
+    MOUNTS.test(program.argv[0] ?? "");
+  const isGuarded = openFolders.length > 0 && !ids && Deno.uid() === 0 &&
+    !mounts;
+  const { argv, stdin } = isGuarded
+    ? fillTemplate(template, { ...options, params, reveal })
+    : program;
   return {
-    ...program,
+    stdin,
     env: environmentFor(ids, options.utc),
     argv: [
       ...flags.length ? ["setpriv", ...flags] : [],
-      ...withoutLinksIn(followsAsRoot ? openFolders : []),
-      ...program.argv,
+      ...withoutLinksIn(isGuarded ? openFolders : []),
+      ...argv,
     ],
   };
 }

@@ -20,7 +20,10 @@ export interface FillOptions {
   readonly reveal?: (secret: string, hashed: boolean) => string;
 }
 
-/** Checks values against a manifest's template, and makes the program that they stand for. */
+/**
+ * Checks values against a manifest's template, and makes the program that they stand for. For a
+ * request, the words are its method, its socket and its path.
+ */
 export function fillTemplate(
   template: Template,
   options: FillOptions,
@@ -87,6 +90,20 @@ export function fillTemplate(
     );
 
   const { program, args, stdin } = target.aim(template, name);
+  if (template.request) {
+    const { method, socket, path } = template.request;
+    const filled = path.replace(PLACEHOLDER, (placeholder, key: string) => {
+      const value = fill(placeholder);
+      if (value === "." || value === "..") {
+        refuse(key, "would lead to another path");
+      }
+      return encodeURIComponent(value);
+    });
+    return {
+      argv: [method, socket, filled],
+      stdin: stdin === undefined ? undefined : fill(stdin),
+    };
+  }
   const kept = args.map((group) => [group].flat()).filter((group) =>
     group.every(isGiven)
   ).flat();

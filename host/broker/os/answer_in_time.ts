@@ -1,11 +1,36 @@
-const PATIENCE_MS = 3000;
+// A question to a dead network mount never returns, and holds one of the runtime's few threads for
+// file access. So the same question is never asked twice at once, and only so many may be stuck.
 
-/** Gives undefined if a file system fails to answer, or hangs, as a dead network mount does. */
+const PATIENCE_MS = 3000;
+const MAX_STUCK = 8;
+
+const unanswered = new Map<string, Promise<unknown>>();
+let stuck = 0;
+
+/** Gives undefined if the file system fails to answer, or takes too long. `key` names the question. */
 export function answerInTime<Answer>(
-  question: Promise<Answer>,
+  key: string,
+  ask: () => Promise<Answer>,
 ): Promise<Answer | undefined> {
+  const earlier = unanswered.get(key) as
+    | Promise<Answer | undefined>
+    | undefined;
+  if (earlier || stuck >= MAX_STUCK) {
+    return earlier ?? Promise.resolve(undefined);
+  }
   const { promise, resolve } = Promise.withResolvers<Answer | undefined>();
-  const timer = setTimeout(() => resolve(undefined), PATIENCE_MS);
-  question.then(resolve, () => resolve(undefined));
-  return promise.finally(() => clearTimeout(timer));
+  let isStuck = false;
+  const timer = setTimeout(() => {
+    isStuck = true;
+    stuck++;
+    resolve(undefined);
+  }, PATIENCE_MS);
+  unanswered.set(key, promise);
+  void ask().catch(() => undefined).then((answer) => {
+    clearTimeout(timer);
+    unanswered.delete(key);
+    if (isStuck) stuck--;
+    resolve(answer);
+  });
+  return promise;
 }

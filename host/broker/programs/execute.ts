@@ -3,7 +3,7 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { inOwnSession, PATH } from "./own_session.ts";
 
 const ENVIRONMENT = { PATH, LC_ALL: "C.UTF-8" };
-const KILL_AFTER_MS = 5000;
+export const KILL_AFTER_MS = 5000;
 /**
  * How long output is read after the program exits. A daemon that it started may hold the pipes for
  * ever.

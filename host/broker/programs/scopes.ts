@@ -3,20 +3,20 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { entriesOf } from "../files/read_folder.ts";
+import { entriesOf, readOrEmpty } from "../files/read_folder.ts";
 import { log } from "../os/log.ts";
-import { capture } from "./execute.ts";
+import { capture, KILL_AFTER_MS } from "./execute.ts";
 
 const POLL_MS = 200;
 
 /**
- * Stays with a command, so that it can finish without the broker. `cat` passes its output on while
- * the broker reads, and `tail` takes over once that fails. The exit code goes to a file, from which
- * the next broker learns it. The trap makes the shell wait for a command that is told to stop.
+ * Stays with a command, so that it can finish without the broker. `tee -p` passes its output on, and
+ * goes on reading if the broker has gone. The end of that output and the exit code go to files, from
+ * which the next broker learns them. The trap makes the shell wait for a command that is told to stop.
  */
 const KEEPER = `record=$1 output=$2; shift 2
 echo $$ >"$record.pid"
-exec > >(trap '' TERM; cat 2>/dev/null || exec tail -c 65536 >"$output") 2>&1
+exec > >(trap '' TERM; exec tee -p >(exec tail -c 65536 >"$output" 2>&1)) 2>&1
 trap : TERM
 "$@"
 code=$?
@@ -32,14 +32,6 @@ const FLAG_SETS = [
   ["--property=OOMPolicy=continue"],
   [],
 ];
-
-function readOrEmpty(path: string): string {
-  try {
-    return Deno.readTextFileSync(path);
-  } catch {
-    return "";
-  }
-}
 
 /** The words that start a program in a new scope, or none if this is no system service. */
 async function findLauncher(): Promise<string[]> {
@@ -104,6 +96,7 @@ export class Scopes {
     return [
       ...scope,
       "bash",
+      "--norc",
       "-c",
       KEEPER,
       "tickbird-run",
@@ -135,13 +128,28 @@ export class Scopes {
   }
 
   /** Waits for a step that an earlier broker started. It gives nothing if the keeper was killed too. */
-  async ending(step: string, signal: AbortSignal): Promise<Ending | undefined> {
+  async ending(
+    step: string,
+    { signal, seconds }: { signal: AbortSignal; seconds: number },
+  ): Promise<Ending | undefined> {
     const record = join(this.#folder, step);
-    const keeper = `/proc/${readOrEmpty(`${record}.pid`).trim()}/cmdline`;
+    const pid = parseInt(readOrEmpty(`${record}.pid`));
+    const overdueAt = performance.now() + 1000 * seconds;
     // The command line is compared because another process may have been given the pid.
-    do await sleep(POLL_MS, undefined, { signal }); while (
-      readOrEmpty(keeper).includes(record)
-    );
+    while (readOrEmpty(`/proc/${pid}/cmdline`).includes(record)) {
+      const late = performance.now() - overdueAt;
+      if (late > 0) {
+        await capture({
+          argv: [
+            "systemctl",
+            "kill",
+            `--signal=${late > KILL_AFTER_MS ? "KILL" : "TERM"}`,
+            `tickbird-run-${step}.scope`,
+          ],
+        });
+      }
+      await sleep(late > 0 ? KILL_AFTER_MS : POLL_MS, undefined, { signal });
+    }
     await sleep(POLL_MS, undefined, { signal });
     const exitCode = parseInt(readOrEmpty(`${record}.exit`));
     return Number.isNaN(exitCode)

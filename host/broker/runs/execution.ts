@@ -3,8 +3,9 @@ import type { Run, RunStep } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
 import type { Audit } from "../database/audit.ts";
 import { differences, type Eyes, lookAt, type Sight } from "./looks.ts";
-import type { ApprovedStep } from "./plan.ts";
 import type { StepRunner } from "./step_runner.ts";
+import { type ApprovedStep, reversalOf } from "../plans/approved.ts";
+import { EXIT } from "../helpers/jobs.ts";
 
 const MAX_NAMED = 10;
 
@@ -14,6 +15,8 @@ interface Parts {
   readonly audit: Audit;
   readonly runner: StepRunner;
   readonly eyes: Eyes;
+  /** Is told, before each step and after the last, how many have begun. If it throws, the run fails. */
+  readonly onProgress: (begun: number) => Promise<void>;
 }
 
 /** A step of the plan that has been run, and how its things looked just before. */
@@ -26,6 +29,18 @@ interface Attempt {
 
 const isAbout = ({ before }: Attempt, things: ReadonlySet<string>): boolean =>
   !things.isDisjointFrom(before);
+
+/** Whether a step that did not finish never started, or says itself that it has changed nothing. */
+function saysItDidNothing(
+  { approved: { command }, logged: { exitCode, output } }: Attempt,
+): boolean {
+  const { busy, file, unchangedExitCodes } = command;
+  const codes: readonly number[] = file
+    ? Object.values(EXIT)
+    : unchangedExitCodes;
+  return exitCode === undefined || codes.includes(exitCode) ||
+    (!!busy && !!output?.includes(busy));
+}
 
 /** Carries out one logged plan: each step in turn and, after a failure, the inverses. */
 export class Execution {
@@ -45,18 +60,25 @@ export class Execution {
 
   /** `cancel` stops it before the next step, or within this one if its command is `cancellable`. */
   async perform(cancel: AbortSignal): Promise<Ending> {
-    const { runner, eyes } = this.#parts;
+    const { runner, eyes, onProgress } = this.#parts;
     try {
       for (const [position, approved] of this.#plan.entries()) {
         const before = await lookAt(approved, eyes);
+        await onProgress(position + 1);
         cancel.throwIfAborted();
         const { step, failure } = await runner.run(approved, {
           position,
           cancel,
         });
         this.#attempts.push({ position, approved, before, logged: step });
+        // If its output lacks what the inverse needs, the step has no inverse.
+        approved.undo &&= await Array.fromAsync(
+          approved.undo,
+          (call) => call.withOutput?.(step.output ?? "") ?? call,
+        ).catch(() => undefined);
         if (failure) throw failure;
       }
+      await onProgress(this.#plan.length);
       return { outcome: "succeeded" };
     } catch (error) {
       skipFrom(this.#attempts.length, {
@@ -77,7 +99,8 @@ export class Execution {
     const unfinished = last?.logged.state === "done" ? undefined : last;
     const leftSomething = !!unfinished && await this.#leftSomething(unfinished);
     if (unfinished && leftSomething) await this.#reverse(unfinished);
-    const inverseFailed = !await this.#reverseFinished();
+    const reversedAll = await this.#reverseFinished();
+    const inverseFailed = !await this.#runLastSteps() || !reversedAll;
 
     const changed = await this.#stillChanged(
       this.#attempts.filter((attempt) =>
@@ -94,7 +117,11 @@ export class Execution {
         this.#mark(attempt, { state: "done" });
       }
     }
-    if (unfinished && (leftSomething || unfinished.before.size > 0)) {
+    // A program can change more than its parameters name, so seeing no change there proves too little.
+    const isKnown = unfinished &&
+      (leftSomething || unfinished.approved.command.look ||
+        saysItDidNothing(unfinished));
+    if (unfinished && isKnown) {
       const left = !leftSomething
         ? "nothing"
         : isAbout(unfinished, changed)
@@ -126,17 +153,13 @@ export class Execution {
   }
 
   /** Whether a step that did not finish has changed any of its things. */
-  async #leftSomething(
-    { approved, before, logged: { exitCode, output } }: Attempt,
-  ): Promise<boolean> {
-    const { unchangedExitCodes, busy } = approved.command;
-    // In these cases, any difference is someone else's work, which the inverse must not destroy.
-    const didNothing = exitCode === undefined ||
-      unchangedExitCodes.includes(exitCode) ||
-      (!!busy && !!output?.includes(busy));
-    if (didNothing) return false;
-    return differences(before, await lookAt(approved, this.#parts.eyes))
-      .length > 0;
+  async #leftSomething(attempt: Attempt): Promise<boolean> {
+    // Any difference is then someone else's work, which the inverse must not destroy.
+    if (saysItDidNothing(attempt)) return false;
+    return differences(
+      attempt.before,
+      await lookAt(attempt.approved, this.#parts.eyes),
+    ).length > 0;
   }
 
   /** Reverses finished steps, last first. Once an inverse fails, the earlier steps stand too. */
@@ -156,11 +179,28 @@ export class Execution {
     return true;
   }
 
+  /** Runs the steps that come last in any case, unless the run had changed nothing before them. */
+  async #runLastSteps(): Promise<boolean> {
+    const isNeeded =
+      this.#attempts.some(({ approved, logged }) =>
+        !approved.call.last && logged.state !== "failed"
+      ) || this.#nextPosition > this.#plan.length;
+    let allWorked = true;
+    for (const call of isNeeded ? reversalOf([], this.#plan) : []) {
+      const { failure } = await this.#parts.runner.run(call, {
+        position: this.#nextPosition++,
+      }).catch((failure) => ({ failure }));
+      allWorked &&= !failure;
+    }
+    return allWorked;
+  }
+
   /** Runs a step's inverse. One that exits with a failure has still worked if it is seen to have. */
   async #reverse({ approved, before }: Attempt): Promise<boolean> {
     const { runner, eyes } = this.#parts;
     const differs = async (): Promise<boolean> =>
-      differences(before, await lookAt(approved, eyes)).length > 0;
+      differences(before, await lookAt(approved, eyes), { restorable: true })
+        .length > 0;
     const differed = await differs();
     for (const call of approved.undo ?? []) {
       // This rejects if the log is unwritable: then nothing runs, not even an inverse.
@@ -189,6 +229,7 @@ export class Execution {
         const thing of differences(
           unseen,
           await lookAt(approved, this.#parts.eyes),
+          { restorable: !!approved.undo },
         )
       ) changed.add(thing);
     }

@@ -4,7 +4,7 @@ import type { Run, RunStep } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
 import type { Audit } from "../database/audit.ts";
 import type { Scopes } from "../programs/scopes.ts";
-import { explain, stepName } from "./step_runner.ts";
+import { DEFAULT_TIMEOUT_SECONDS, explain, stepName } from "./step_runner.ts";
 
 interface Options {
   readonly audit: Audit;
@@ -25,8 +25,11 @@ export async function finishLeftover(
 ): Promise<void> {
   const position = steps.findIndex(({ state }) => state === "running");
   const name = stepName(id, position);
+  const running = steps[position];
+  const seconds = (running && commandOf(running)?.timeoutSeconds) ??
+    DEFAULT_TIMEOUT_SECONDS;
   const ending = scopes.wasKept(name)
-    ? await scopes.ending(name, signal)
+    ? await scopes.ending(name, { signal, seconds })
     : undefined;
   const settled = steps.map((step): RunStep => {
     if (step.state === "waiting") return { ...step, state: "skipped" };

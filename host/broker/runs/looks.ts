@@ -1,10 +1,10 @@
 // An exit code does not say what a command has changed, so a run looks at the system.
 import type { Params } from "../../shared/messages/values.ts";
 import { LocalAccounts } from "../identities/local_accounts.ts";
-import { typeOf } from "../invocations/param_types.ts";
+import { lookAtPath, typeOf } from "../invocations/param_types.ts";
 import { valuesOf } from "../invocations/param_value.ts";
 import type { Target } from "../target/target.ts";
-import type { ApprovedCall } from "./plan.ts";
+import type { ApprovedCall } from "../plans/approved.ts";
 
 /** By a thing's name for people, how it looked. What could not be looked at is left out. */
 export type Sight = ReadonlyMap<string, string>;
@@ -20,7 +20,7 @@ export interface Eyes {
 
 /** Looks at what a call's parameters name, and at what its command's `look` query prints. */
 export async function lookAt(
-  { command, call }: ApprovedCall,
+  { command, call, shown }: ApprovedCall,
   { target, query }: Eyes,
 ): Promise<Sight> {
   let local: LocalAccounts | undefined;
@@ -31,6 +31,9 @@ export async function lookAt(
     const seen = await typeOf(param).look?.(value, { target, accounts });
     if (seen !== undefined) sight.set(`${param.type} ${value}`, seen);
   }
+  const file = shown.file && !command.file?.through &&
+    await lookAtPath(shown.file.path);
+  if (file) sight.set(`${shown.file?.path}`, file);
   const looked = command.look &&
     await query(command.look, call.params).catch(() => undefined);
   if (looked) {
@@ -43,8 +46,18 @@ export async function lookAt(
   return sight;
 }
 
-/** The things that were seen both times, and differ. */
-export function differences(then: Sight, now: Sight): string[] {
-  return [...then].filter(([thing, seen]) => (now.get(thing) ?? seen) !== seen)
-    .map(([thing]) => thing);
+/**
+ * The things that were seen both times, and differ. `restorable` leaves out what comes after a NUL,
+ * such as a file's time, which differs even after an inverse that worked.
+ */
+export function differences(
+  then: Sight,
+  now: Sight,
+  { restorable } = { restorable: false },
+): string[] {
+  const part = (seen: string): string =>
+    restorable ? seen.replace(/\0.*/s, "") : seen;
+  return [...then].filter(([thing, seen]) =>
+    part(now.get(thing) ?? seen) !== part(seen)
+  ).map(([thing]) => thing);
 }

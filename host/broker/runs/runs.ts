@@ -15,7 +15,7 @@ import {
   type Run,
 } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
-import type { NewRun } from "../database/audit.ts";
+import type { NewRun, StoredCall } from "../database/audit.ts";
 import type { AdminGroups } from "../identities/admin_groups.ts";
 import { partsOf } from "../invocations/param_value.ts";
 import type { Grants } from "../rights/grants.ts";
@@ -24,19 +24,24 @@ import type { SignIn } from "../sessions/sign_in.ts";
 import type { Lifetimes } from "../target/lifetimes.ts";
 import { finishLeftover } from "./leftovers.ts";
 import type { Eyes } from "./looks.ts";
-import { type ApprovedPlan, approvePlan } from "./plan.ts";
 import { requireRoomInLog } from "./quota.ts";
 import { Schedule } from "./schedule.ts";
 import { type Machinery, stepName } from "./step_runner.ts";
 import { Tickets } from "./tickets.ts";
-import { requireSameAccounts } from "./touched.ts";
-import { logged, takeTurn } from "./turn.ts";
+import { requireSameAccounts } from "../plans/touched.ts";
+import { logged, type Ready, takeTurn } from "./turn.ts";
 import {
   examineUndo,
   mayOverwrite,
   requireUndoable,
   undoOf,
-} from "./undoable.ts";
+} from "../plans/undoable.ts";
+import type { ApprovedPlan } from "../plans/approved.ts";
+import type { Helper } from "../helpers/jobs.ts";
+import type { Probations } from "./probations.ts";
+import { Approver } from "../plans/plan.ts";
+import { shownTo } from "../plans/file_step.ts";
+import type { Rights } from "../../shared/messages/rights.ts";
 
 interface Dependencies extends Machinery {
   readonly sessions: Sessions;
@@ -45,6 +50,9 @@ interface Dependencies extends Machinery {
   readonly lifetimes: Lifetimes;
   readonly adminGroups: AdminGroups;
   readonly stateFolder: string;
+  readonly helper: Helper;
+  readonly closed: readonly string[];
+  readonly probations: Probations;
   readonly manifestOf: (plugin: string) => Manifest;
   readonly lookWith: (plugin: string) => Eyes["query"];
   /** Is told of each user who comes to own an entry. */
@@ -58,7 +66,7 @@ interface Dependencies extends Machinery {
 interface PlanRequest {
   readonly token: string;
   readonly plugin: string;
-  readonly steps: readonly PlanStep[];
+  readonly steps: readonly (PlanStep & StoredCall)[];
   readonly undoes?: string;
   /** Stands in for the plugin's manifest. Only the broker's own code can give one. */
   readonly manifest?: Manifest;
@@ -73,6 +81,10 @@ type About =
 interface Confirmation {
   readonly digest?: string;
   readonly requestId?: string;
+  readonly probation?: {
+    readonly seconds: number;
+    readonly isDefault: boolean;
+  };
   /** Absent where the steps depend on nothing that could change, as a dispatcher job's do. */
   readonly planned?: { readonly planId: string; readonly runsEnded: number };
 }
@@ -81,6 +93,14 @@ type RunName = { readonly token: string; readonly id: string };
 
 const isParallel = ({ steps }: ApprovedPlan): boolean =>
   steps.every(({ command }) => command.parallel);
+
+/** People see their own runs, and administrators all. */
+export function maySee(
+  { name, isAdministrator }: Rights,
+  { user, userIsGone }: Run,
+): boolean {
+  return isAdministrator || (user === name && !userIsGone);
+}
 
 /** Previews, starts, cancels and undoes runs. */
 export class Runs {
@@ -123,17 +143,24 @@ export class Runs {
   async start(request: RunRequest): Promise<Started> {
     const { audit } = this.#deps;
     const { token, digest, requestId, undoes } = request;
+    // The front may know of an earlier moment than this, but must not be able to claim a later one.
+    const planned = request.planned &&
+      {
+        ...request.planned,
+        runsEnded: Math.min(request.planned.runsEnded, this.schedule.runsEnded),
+      };
     const log = await this.#loggerFor(request);
-    const plan = await this.#approveToRun(request).catch(Problem.from);
+    const ready = await this.#approveToRun(request).catch(Problem.from);
 
     // Nothing waits between here and the new entry, so two equal requests cannot both pass.
     const earlier = requestId !== undefined &&
       audit.findRequest(log.user, requestId);
     if (earlier) return { run: earlier };
-    if (plan instanceof Problem) {
-      log.add({ outcome: "refused", problem: toWire(plan) });
-      throw plan;
+    if (ready instanceof Problem) {
+      log.add({ outcome: "refused", problem: toWire(ready) });
+      throw ready;
     }
+    const { plan } = ready;
     if (this.#closing.signal.aborted) {
       throw new Problem("unavailable", "The server is shutting down");
     }
@@ -147,7 +174,10 @@ export class Runs {
       this.#deps.sessions.close(ticket);
       throw error;
     }
-    this.#launch(run, { request: { ...request, token: ticket }, plan });
+    this.#launch(run, {
+      request: { ...request, planned, token: ticket },
+      ready,
+    });
     if (undoes) audit.update(undoes, { undoneBy: run.id });
     return { run, ticket };
   }
@@ -170,7 +200,9 @@ export class Runs {
     return {
       ...undo.preview,
       digest: digestOfUndo(undo, overwritten),
-      calls: [...request.steps],
+      // The contents of files stay here.
+      calls: request.steps.map(({ command, params }) => ({ command, params })),
+      revertible: !!audit.extra(run.id, "redo"),
       caution: overwritten && toWire(mayOverwrite(overwritten)),
     };
   }
@@ -186,13 +218,20 @@ export class Runs {
     this.schedule.cancel((await this.get(name)).id);
   }
 
-  /** People see their own runs, and administrators all. */
   async get({ token, id }: RunName): Promise<Run> {
     const { rights } = await this.#deps.sessions.actor(token, { renew: false });
     const run = this.#deps.audit.get(id);
-    const isOwn = run?.user === rights.name && !run.userIsGone;
-    if (!run || !(rights.isAdministrator || isOwn)) throw noSuchRun(id);
-    return this.schedule.get(id)?.runner?.withLiveOutput(run) ?? run;
+    if (!run || !maySee(rights, run)) throw noSuchRun(id);
+    const texts = run.steps.some(({ file }) => file)
+      ? this.#deps.audit.extra(id, "texts")
+      : undefined;
+    const seen = {
+      ...run,
+      steps: run.steps.map((step, position) =>
+        shownTo(rights, step, texts?.[position])
+      ),
+    };
+    return this.schedule.get(id)?.runner?.withLiveOutput(seen) ?? seen;
   }
 
   /** Waits for a run's end. Its own ticket is enough for that, even if the run has locked its owner out. */
@@ -215,6 +254,7 @@ export class Runs {
     const change = problem
       ? { outcome: "failed" as const, undoable: false, problem }
       : seal;
+    // A change that has not had its effect is no safer for that, so its countdown goes on.
     if (change && this.#entry(id).outcome === "succeeded") {
       this.#deps.audit.report(id, change);
     }
@@ -275,10 +315,14 @@ export class Runs {
     };
   }
 
-  async #approve(
-    { token, plugin, steps, undoes, manifest }: PlanRequest,
-  ): Promise<ApprovedPlan> {
-    return approvePlan(steps, {
+  async #approve(request: PlanRequest): Promise<ApprovedPlan> {
+    return (await this.#approverFor(request)).plan(request.steps);
+  }
+
+  async #approverFor(
+    { token, plugin, undoes, manifest }: PlanRequest,
+  ): Promise<Approver> {
+    return new Approver({
       ...this.#deps,
       actor: await this.#deps.sessions.actor(token),
       undoing: !!undoes,
@@ -286,7 +330,7 @@ export class Runs {
     });
   }
 
-  async #approveToRun(request: PlanRequest): Promise<ApprovedPlan> {
+  async #approveToRun(request: RunRequest): Promise<Ready> {
     const { target, signIn, sessions } = this.#deps;
     const plan = await this.#approve(request);
     const runsPrograms = plan.steps.some(({ shown }) =>
@@ -299,7 +343,32 @@ export class Runs {
         await signIn.confirm(await sessions.actor(request.token), password);
       }
     }
-    return plan;
+    return { plan, probation: await this.#probationFor(plan, request) };
+  }
+
+  /** A Task's default gives way where a plan cannot be reverted, but a person's own wish does not. */
+  async #probationFor(
+    { steps, preview }: ApprovedPlan,
+    request: RunRequest,
+  ): Promise<Ready["probation"]> {
+    const { probation: { seconds = 0, isDefault = true } = {}, undoes } =
+      request;
+    if (seconds === 0 || steps.length === 0) return undefined;
+    if (preview.undoable) return { seconds };
+    const redo = undoes && this.#deps.audit.extra(undoes, "redo");
+    if (redo) {
+      const approver = await this.#approverFor(request);
+      return {
+        seconds,
+        redo: await Array.fromAsync(redo, (call) => approver.later(call)),
+      };
+    }
+    if (isDefault) return undefined;
+    throw new Problem(
+      "invalid",
+      "This change cannot be undone, so it cannot be reverted after a time",
+      { field: "revertAfter" },
+    );
   }
 
   /** Throws unless this is the plan that the person confirmed and, for an undo, the log allows it. */
@@ -322,13 +391,13 @@ export class Runs {
   /** `request` carries the run's ticket, since the session that it came from may end at any time. */
   #launch(
     run: Run,
-    { request, plan }: { request: RunRequest; plan: ApprovedPlan },
+    { request, ready }: { request: RunRequest; ready: Ready },
   ): void {
     const { id, plugin } = run;
+    const { plan } = ready;
     const { target, lookWith } = this.#deps;
     const eyes = { target, query: lookWith(plugin) };
-    const refresh = (): Promise<ApprovedPlan> =>
-      this.#refresh(id, { request, plan });
+    const refresh = (): Promise<Ready> => this.#refresh(id, { request, ready });
     this.schedule.add(
       { id, plugin, parallel: isParallel(plan) },
       (active) => takeTurn(run, { ...this.#deps, eyes, active, plan, refresh }),
@@ -342,11 +411,12 @@ export class Runs {
   /** If one of the plugin's runs has ended since a plan was made, makes it again and checks it again. */
   async #refresh(
     id: string,
-    { request, plan }: { request: RunRequest; plan: ApprovedPlan },
-  ): Promise<ApprovedPlan> {
+    { request, ready }: { request: RunRequest; ready: Ready },
+  ): Promise<Ready> {
+    const { plan } = ready;
     const { token: ticket, plugin, planned, digest, undoes } = request;
     if (!planned || !this.schedule.hasEndedSince(plugin, planned.runsEnded)) {
-      return plan;
+      return ready;
     }
     const again = await this.#deps.replan({
       planId: planned.planId,
@@ -355,13 +425,14 @@ export class Runs {
     });
     // An undo's steps come from the log, whatever the front says.
     const { steps, subject } = undoes || !again ? request : again;
-    const fresh = await this.#approveToRun({ ...request, steps });
+    const freshly = await this.#approveToRun({ ...request, steps });
+    const fresh = freshly.plan;
     requireSameAccounts(plan.identified, fresh.identified);
     this.#requireConfirmed(fresh, { digest, undoes, by: id });
     // It has not waited for the plugin's other runs, which these commands would have had to.
     if (isParallel(plan) && !isParallel(fresh)) throw planChanged();
     this.#deps.audit.replan(id, { ...logged(fresh), subject });
-    return fresh;
+    return freshly;
   }
 }
 

@@ -2,16 +2,16 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { isBuiltIn } from "../../shared/basics/built_in.ts";
 import type { Run, RunStep } from "../../shared/messages/run.ts";
 import type { Audit } from "../database/audit.ts";
-import { programFor } from "../invocations/program.ts";
 import { secretsOf } from "../invocations/template.ts";
 import { execute } from "../programs/execute.ts";
 import type { Scopes } from "../programs/scopes.ts";
 import type { Target } from "../target/target.ts";
-import { type BuiltIns, runBuiltIn } from "./built_ins.ts";
-import type { ApprovedCall, ApprovedStep } from "./plan.ts";
+import { type BuiltIns, runBuiltIn } from "../plans/built_ins.ts";
 import { StepOutput } from "./step_output.ts";
+import type { ApprovedCall, ApprovedStep } from "../plans/approved.ts";
+import { problemOfHelper } from "../invocations/file_place.ts";
 
-const DEFAULT_TIMEOUT_SECONDS = 600;
+export const DEFAULT_TIMEOUT_SECONDS = 600;
 const OUTPUT_NOTICE_MS = 100;
 
 export interface Machinery {
@@ -28,18 +28,26 @@ export const stepName = (run: string, position: number): string =>
 /** The program that a person would blame, which is not the `env` that sets its variables. */
 function programOf({ argv }: ApprovedCall["shown"]): string | undefined {
   const [first, ...rest] = argv;
+  if (/^[A-Z]+$/.test(first ?? "")) return `${first} ${rest.at(-1)}`;
   return first?.endsWith("/env") &&
       rest.find((word) => /^\/[^=]+$/.test(word)) || first;
 }
 
 /** Why a command that exited with a failure did so. */
 export function explain(
-  { command, shown }: {
+  { command, shown, field }: {
+    field?: string;
     command?: ApprovedCall["command"];
     shown: ApprovedCall["shown"];
   },
   { exitCode, output = "" }: RunStep,
 ): Problem {
+  if (shown.file) {
+    return problemOfHelper({ exitCode, output }, {
+      secret: shown.file.withheld === "secret",
+      field,
+    });
+  }
   const said = output.trim().split(/\r?\n/).slice(-3).join(" ").slice(-500);
   if (command?.busy && output.includes(command.busy)) {
     const sentence = `The system is busy; try again in a moment (${said})`;
@@ -111,7 +119,7 @@ export class StepRunner {
     }, seconds * 1000);
     const signal = AbortSignal.any([
       overdue.signal,
-      ...cancel && command.cancellable ? [cancel] : [],
+      ...cancel && command.cancellable && !shown.file ? [cancel] : [],
     ]);
     const name = stepName(this.#id, position);
     this.#current = { position, output };
@@ -125,6 +133,10 @@ export class StepRunner {
     this.#current = undefined;
     output.end();
     step.output = output.text;
+    // A checker may quote the file that it rejects.
+    if (shown.file && step.output) {
+      step.output = explain(approved, step).message;
+    }
     const cancelled = signal.aborted && !overdue.signal.aborted;
     const ok = command.okExitCodes.includes(step.exitCode ?? -1);
     step.state = ok ? "done" : cancelled ? "cancelled" : "failed";
@@ -139,22 +151,16 @@ export class StepRunner {
   }
 
   async #start(
-    { command, call }: ApprovedCall,
+    approved: ApprovedCall,
     { name, signal, output }: {
       name: string;
       signal: AbortSignal;
       output: StepOutput;
     },
   ): Promise<number> {
-    const { builtIns, target, scopes } = this.#machinery;
-    const { cancellable: killable, utc } = command;
-    const program = await programFor(command, {
-      name: call.command,
-      params: call.params,
-      target,
-      killable,
-      utc,
-    });
+    const { builtIns, scopes } = this.#machinery;
+    const killable = approved.command.cancellable && !approved.shown.file;
+    const program = await approved.program();
     if (isBuiltIn(program.argv[0])) {
       const { exitCode, stderr } = await runBuiltIn(
         builtIns.commands,
@@ -165,7 +171,7 @@ export class StepRunner {
     }
     const scope = await scopes.wordsFor(name, {
       killable,
-      hasSecrets: this.#secrets.length > 0,
+      hasSecrets: this.#secrets.length > 0 || !!approved.command.file?.secret,
     });
     return execute({ ...program, argv: [...scope, ...program.argv] }, {
       signal,

@@ -3,8 +3,9 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Audit } from "../database/audit.ts";
 import type { Watchers } from "../files/watchers.ts";
 import { log } from "../os/log.ts";
-import { keyOf, Lifetimes } from "./lifetimes.ts";
+import { Lifetimes } from "./lifetimes.ts";
 import { MACHINE, type Target } from "./target.ts";
+import { keyOf } from "../identities/name_service.ts";
 
 interface Options {
   readonly database: DatabaseSync;
@@ -27,7 +28,9 @@ export function followAccounts(
     ? people
     : new Lifetimes({ database, target });
   const all = new Set([people, lifetimes]);
+  const stopping = new AbortController();
   for (const one of all) {
+    held.use(one);
     for (const path of one.files) {
       held.use(watchers.watch(path, () => one.review()));
     }
@@ -36,19 +39,19 @@ export function followAccounts(
 
   /** The owners of runs that an older release logged have no lifetime yet. */
   async function catchUp(): Promise<void> {
-    for (const one of all) await one.reviewHomes();
+    for (const one of all) await one.reviewHomes(stopping.signal);
     const owners = audit.owners().filter((name) =>
       name && !people.knows(keyOf("user", name))
     );
     const identify = people.identifier();
     for (const name of owners) {
-      if (!await identify("user", name)) audit.disown(name);
+      if (!await identify("user", name)) people.doubt(name);
     }
     await people.keep(owners.map((name) => keyOf("user", name)));
   }
   const caughtUp = catchUp().catch((error) =>
     log(`cannot review the accounts: ${Problem.from(error).message}`)
   );
-  held.defer(() => caughtUp);
+  held.defer(() => (stopping.abort(), caughtUp));
   return { people, lifetimes };
 }

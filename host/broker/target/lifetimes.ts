@@ -8,7 +8,11 @@ import { transact } from "../database/state.ts";
 import { statement } from "../database/statement.ts";
 import { versionOf } from "../files/watchers.ts";
 import { LocalAccounts } from "../identities/local_accounts.ts";
-import { type AccountKind, DATABASE_OF } from "../identities/name_service.ts";
+import {
+  type AccountKind,
+  DATABASE_OF,
+  keyOf,
+} from "../identities/name_service.ts";
 import { log } from "../os/log.ts";
 import { newSecret } from "../os/secret.ts";
 import type { Target } from "./target.ts";
@@ -23,6 +27,8 @@ interface Lifetime {
   isLocal?: boolean;
   /** It is replaced whenever an account of this name is seen to go. */
   generation: string;
+  /** Set for the owner of old runs who could not be found, and who may be in a directory that was out of reach. */
+  isInDoubt?: boolean;
   /** A user's home folder, and when that folder was made. */
   home?: { path: string; born: number };
 }
@@ -34,10 +40,12 @@ interface Options {
   readonly onUserGone?: (name: string) => void;
 }
 
-export const keyOf = (kind: AccountKind, name: string): string =>
-  `${kind} ${name}`;
+/** The key of the row that holds `#lastSeen`. */
+const LAST_SEEN = "";
+/** Up to this many names, searching the files for each is faster than indexing them. */
+const FEW = 100;
 
-export class Lifetimes {
+export class Lifetimes implements Disposable {
   /** The files whose every change `review` must be told of. */
   readonly files: readonly string[];
   readonly #options: Options;
@@ -45,6 +53,10 @@ export class Lifetimes {
   /** Those in the database. The others are only in memory, so that a preview writes nothing. */
   readonly #stored = new Set<string>();
   #version = "";
+  /** The version of the files when a server last stopped cleanly. */
+  #lastSeen?: string;
+  /** The users whose going could not be recorded yet. */
+  readonly #untold = new Set<string>();
 
   constructor(options: Options) {
     const { database, target: { prefix } } = this.#options = options;
@@ -56,6 +68,10 @@ export class Lifetimes {
       "SELECT account, entry FROM lifetimes WHERE tree = ?",
     ).all(prefix);
     for (const { account, entry } of rows) {
+      if (account === LAST_SEEN) {
+        this.#lastSeen = String(entry);
+        continue;
+      }
       this.#known.set(String(account), JSON.parse(String(entry)));
       this.#stored.add(String(account));
     }
@@ -83,6 +99,18 @@ export class Lifetimes {
       });
   }
 
+  /** Remembers a name that owns runs and that nobody has now. A local account that gets it is a namesake. */
+  doubt(name: string): void {
+    this.#store([
+      this.#known.getOrInsert(keyOf("user", name), {
+        kind: "user",
+        name,
+        generation: "0",
+        isInDoubt: true,
+      }),
+    ]);
+  }
+
   knows(key: string): boolean {
     return this.#stored.has(key);
   }
@@ -101,16 +129,21 @@ export class Lifetimes {
 
   /** Ends the lifetimes of local accounts that have left the files. It must not wait, or a namesake could hide that. */
   review(): void {
+    this.#tell();
     const version = this.#versionNow();
     if (version === this.#version || this.#known.size === 0) return;
     const local = new LocalAccounts(this.#options.target.prefix);
     if (!local.isWhole) return;
     this.#version = version;
-    const ids = { user: local.ids("user"), group: local.ids("group") };
+    const ids = this.#known.size > FEW
+      ? { user: local.ids("user"), group: local.ids("group") }
+      : undefined;
+    const idNow = (kind: AccountKind, name: string): number | undefined =>
+      ids ? ids[kind].get(name) : local.idOf(kind, name);
     this.#end(
       [...this.#known.values()].filter(({ kind, name, id, isLocal }) =>
         id !== undefined &&
-        (isLocal ? ids[kind].get(name) !== id : ids[kind].has(name))
+        idNow(kind, name) !== (isLocal ? id : undefined)
       ),
     );
   }
@@ -119,11 +152,17 @@ export class Lifetimes {
    * For the server's start. A namesake with the same id, made while no server ran, shows only by its
    * home folder: that is at the same path, and was made at another time.
    */
-  async reviewHomes(): Promise<void> {
+  async reviewHomes(signal: AbortSignal): Promise<void> {
+    // While the account files are as they were, a new folder is only a home that was restored or moved.
+    const areFilesSame = this.#lastSeen === this.#versionNow();
     for (const lifetime of this.#known.values()) {
+      if (signal.aborted) return;
       const then = lifetime.id !== undefined && lifetime.home;
       const born = then && await this.#birthOf(then.path);
-      if (born && born !== then.born) this.#end([lifetime]);
+      if (!born || born === then.born) continue;
+      if (areFilesSame) {
+        this.#store([Object.assign(lifetime, { home: { ...then, born } })]);
+      } else this.#end([lifetime]);
     }
   }
 
@@ -168,6 +207,15 @@ export class Lifetimes {
     }
   }
 
+  [Symbol.dispose](): void {
+    const { database, target } = this.#options;
+    this.review();
+    this.#write(() =>
+      statement(database, "INSERT OR REPLACE INTO lifetimes VALUES (?, ?, ?)")
+        .run(target.prefix, LAST_SEEN, this.#versionNow())
+    );
+  }
+
   #versionNow(): string {
     return this.files.map(versionOf).join();
   }
@@ -178,7 +226,10 @@ export class Lifetimes {
       generation: "0",
     });
     if (lifetime.id === now.id) return lifetime;
-    if (lifetime.id !== undefined) this.#end([lifetime]);
+    if (lifetime.id !== undefined || (lifetime.isInDoubt && now.isLocal)) {
+      this.#end([lifetime]);
+    }
+    lifetime.isInDoubt = undefined;
     this.#store([Object.assign(lifetime, now)]);
     return lifetime;
   }
@@ -190,11 +241,19 @@ export class Lifetimes {
         home: undefined,
         generation: newSecret(4),
       });
-      if (lifetime.kind === "user") {
-        this.#write(() => this.#options.onUserGone?.(lifetime.name));
-      }
+      if (lifetime.kind === "user") this.#untold.add(lifetime.name);
     }
+    this.#tell();
     this.#store(lifetimes);
+  }
+
+  #tell(): void {
+    for (const name of this.#untold) {
+      this.#write(() => {
+        this.#options.onUserGone?.(name);
+        this.#untold.delete(name);
+      });
+    }
   }
 
   #store(lifetimes: readonly Lifetime[]): void {
@@ -229,10 +288,10 @@ export class Lifetimes {
   }
 
   #birthOf(path: string): Promise<number | undefined> {
+    const located = this.#options.target.prefix + path;
     return answerInTime(
-      stat(this.#options.target.prefix + path).then(({ birthtimeMs }) =>
-        birthtimeMs
-      ),
+      `birth ${located}`,
+      async () => (await stat(located)).birthtimeMs,
     );
   }
 }

@@ -16,6 +16,7 @@ import {
   sandboxCalls,
 } from "../../shared/messages/sandbox_calls.ts";
 import { MACHINE } from "../../broker/target/target.ts";
+import { Helper } from "../../broker/helpers/jobs.ts";
 
 const ANSWER_MS = 15_000;
 
@@ -69,6 +70,7 @@ export async function inspectCode(copy: PluginCopy): Promise<Code> {
       listeners: [],
       closed: [],
       target: MACHINE,
+      helper: new Helper({ built: await build(), stateFolder: scratch }),
     },
     runQuery: () =>
       Promise.reject(new Problem("forbidden", "No query runs during a check")),

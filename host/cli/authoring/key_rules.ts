@@ -45,7 +45,7 @@ export const CHOICES: Readonly<Record<string, readonly string[]>> = {
 export const PLAIN_WORDS: Readonly<Record<string, readonly string[]>> = {
   Task: words(`
     shortName longName keywords icon privList publicData operandTypeAccepted minOperands maxOperands
-    ProductAttributes productAttributes eventTimeout titleFormat introText helpText okLabel destructive
+    ProductAttributes productAttributes eventTimeout revertAfter titleFormat introText helpText okLabel destructive
     undoable harmless succeeded unchanged undone undoWarning doesNotApply nextTask`),
   Metatask: words("name description keywords icon text"),
   Plugin: words("section order label icon homePage slot"),

@@ -1,14 +1,16 @@
 import { fromWire } from "../../shared/messages/values.ts";
 import type { ShownPreview } from "../../shared/messages/views.ts";
 import type { Client } from "./client.ts";
-import { follow } from "./task_progress.ts";
+import { diffOf, follow } from "./task_progress.ts";
 import { columns, plain, print, printJson } from "../console/terminal.ts";
 import { type CLIENT_FLAGS, reconnect } from "./connect.ts";
 import type { ValuesOf } from "../console/command.ts";
+import { offerToKeep, parseRevertAfter } from "./probation.ts";
 
 interface RunOptions extends ValuesOf<typeof CLIENT_FLAGS> {
   readonly preview?: boolean;
   readonly digest?: string;
+  readonly "revert-after"?: string;
   readonly "request-id"?: string;
 }
 
@@ -19,14 +21,20 @@ const LEFT = {
 };
 
 function printPreview(
-  { captions, undoable, digest, warning }: ShownPreview,
+  { captions, undoable, digest, warning, revertAfter }: ShownPreview,
   undoing: boolean,
 ): void {
-  for (const { description, line } of captions) {
+  for (const { description, line, file } of captions) {
     print(`# ${plain(description)}\n${line}`);
+    if (file) print(diffOf(file));
   }
   if (captions.length === 0) print("# Nothing differs, so nothing would run.");
   else if (!undoing) print(`# This ${undoable ? "can" : "cannot"} be undone.`);
+  if (revertAfter) {
+    print(
+      `# By default it is reverted after ${revertAfter} s, unless it is kept.`,
+    );
+  }
   if (warning) print(`# Warning: ${plain(warning)}`);
   print(`# Digest: ${digest}`);
 }
@@ -50,6 +58,7 @@ export async function perform(
     ...args,
     digest,
     requestId,
+    revertAfter: parseRevertAfter(options["revert-after"]),
     wait: false,
   };
   const { run, message, captions } = await follow(client, {
@@ -66,6 +75,9 @@ export async function perform(
       result: succeeded ? "success" : run.outcome,
       run: run.id,
       warning,
+      revertAfter: run.probation?.state === "pending"
+        ? run.probation.seconds
+        : undefined,
       steps: run.steps,
     });
   } else if (succeeded) {
@@ -78,6 +90,9 @@ export async function perform(
       at,
     ) => [left ? `${state}, ${LEFT[left]}` : state, plain(captions[at]?.line)]);
     print(columns(rows));
+  }
+  if (run.probation?.state === "pending" && !json) {
+    await offerToKeep(run, options);
   }
   if (!succeeded) {
     throw fromWire({

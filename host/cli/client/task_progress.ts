@@ -3,9 +3,21 @@ import type { RunModel, ViewEvent } from "../../shared/messages/views.ts";
 import type { Client } from "./client.ts";
 import { plain } from "../console/terminal.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import type { ShownFile } from "../../shared/messages/run.ts";
 
 /** How much of the output already shown is looked for in the next, which is only its last part. */
 const OVERLAP = 256;
+
+const WITHHELD = {
+  secret: "# The content is secret.",
+  unreadable: "# You may not read this file, so its content is not shown.",
+  binary: "# The content is not text.",
+};
+
+/** A file step's unified diff, or why there is none. */
+export function diffOf({ diff, withheld }: ShownFile): string {
+  return withheld ? WITHHELD[withheld] : diff?.replace(/\n$/, "") ?? "";
+}
 
 function unseen(output: string, seen: string): string {
   if (output.startsWith(seen)) return output.slice(seen.length);
@@ -36,6 +48,9 @@ async function followOn(
             plain(model.captions[index]?.line)
           }`,
         );
+      }
+      if (!seen.has(index) && step.file) {
+        console.error("%s", diffOf(step.file).replace(/[^\P{Cc}\n\t]/gu, " "));
       }
       const fresh = unseen(step.output ?? "", seen.get(index) ?? "").replace(
         /[^\P{Cc}\n\t]/gu,

@@ -1,6 +1,6 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Client } from "../client/client.ts";
-import { defineCommand } from "../console/command.ts";
+import { type Command, defineCommand } from "../console/command.ts";
 import { CLIENT_FLAGS, connect } from "../client/connect.ts";
 import {
   complete,
@@ -10,6 +10,7 @@ import {
 } from "../client/task_data.ts";
 import { perform } from "../client/task_perform.ts";
 import { ask, columns, plain, print, printJson } from "../console/terminal.ts";
+import { decide, DECIDED } from "../client/probation.ts";
 
 const TASKS = "sysadm/tasks";
 
@@ -18,6 +19,11 @@ const RUN_FLAGS = {
   digest: {
     value: "HASH",
     help: "Run only if the commands are those of this preview",
+  },
+  "revert-after": {
+    value: "SECONDS",
+    help:
+      "Revert unless kept within this time; 0 keeps at once. The Task has a default",
   },
   "request-id": {
     value: "ID",
@@ -52,6 +58,19 @@ function typeOf(field: FieldSchema): string {
 function unlessSet({ prefilled, default: value }: FieldSchema): string {
   if (prefilled) return "prefilled unless set";
   return value === undefined ? "" : `${`${value}` || "none"} unless set`;
+}
+
+function decision(action: "keep" | "revert", summary: string): Command {
+  return defineCommand({
+    summary,
+    takes: "RUN",
+    flags: CLIENT_FLAGS,
+    async run(flags, [run = ""]) {
+      const reply = await decide(action, run, flags);
+      if (flags.json) printJson(reply);
+      else print(DECIDED[action]);
+    },
+  });
 }
 
 export const commands = {
@@ -156,4 +175,9 @@ Example: tickbird task run SomeTask --item first size=10 --preview`,
       await perform(client, { undoing: true, args: { run } }, flags);
     },
   }),
+  "task keep": decision(
+    "keep",
+    "Keeps a change that would be reverted when its countdown ends.",
+  ),
+  "task revert": decision("revert", "Reverts such a change now."),
 };

@@ -24,6 +24,7 @@ const KEEP_MS = DAY_MS;
  */
 const BUNDLES: Readonly<Record<string, [entry: string, ...flags: string[]]>> = {
   "broker.js": ["host/broker/main.ts"],
+  "helper.js": ["host/broker/helpers/main.ts"],
   "pam_helper.js": ["host/broker/sessions/pam_helper.ts"],
   "landlock_helper.js": ["host/broker/confinement/landlock_helper.ts"],
   "front.js": ["host/front/main.ts", "--minify"],

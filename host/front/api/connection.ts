@@ -13,6 +13,8 @@ interface ConnectionOptions extends Client {
   readonly broker: BrokerPeer;
   readonly locale: string;
   readonly token?: string;
+  /** When its TCP connection was accepted. Several REST requests may share one. */
+  readonly since: number;
   readonly socket?: LocalSocket;
   /** Sends an event, and resolves once it has left. REST has none. */
   readonly push?: (name: string, args: unknown) => Promise<void>;
@@ -23,6 +25,7 @@ export class Connection implements Disposable {
   readonly client: Client;
   readonly locale: string;
   readonly socket?: LocalSocket;
+  readonly since: number;
   /** The test string that this connection was last given. */
   challenge?: string;
   readonly #options: ConnectionOptions;
@@ -38,6 +41,7 @@ export class Connection implements Disposable {
     this.client = { address: options.address, browser: options.browser };
     this.locale = options.locale;
     this.socket = options.socket;
+    this.since = options.since;
     this.#options = options;
     this.#token = options.token;
   }

@@ -14,6 +14,8 @@ import { previewUndo, startUndo } from "../tasks/undo.ts";
 import { type Run, withoutHashes } from "../../shared/messages/run.ts";
 import { type ApiClass, defineAction } from "./action.ts";
 import type { Context } from "../tasks/context.ts";
+import { withDiffs } from "../views/file_diff.ts";
+import { fromWire } from "../../shared/messages/values.ts";
 
 const RunName = z.object({ run: z.string().describe("A run's id.") });
 const Start = Confirmation.extend({
@@ -40,6 +42,7 @@ async function describe(
         `${task.plugin.name}.${privilege}`
       ),
       allowed: !barred,
+      revertAfter: task.revertAfter,
       publicData: task.list("publicData"),
       operands: operands && { ...operands, category: operands.category.name },
       schema: withSchema
@@ -108,7 +111,7 @@ export const tasks: ApiClass = {
     input: RunName,
     handle: ({ run }, { catalog, scope }) =>
       catalog.broker.call("getRun", { token: scope.viewer.token, id: run })
-        .then(withoutHashes),
+        .then(withoutHashes).then(withDiffs),
   }),
   cancel: defineAction({
     summary: "Stops a run, and reverses its finished steps.",
@@ -119,6 +122,31 @@ export const tasks: ApiClass = {
         id: run,
       });
       return { result: "success" };
+    },
+  }),
+  keep: defineAction({
+    summary:
+      "Keeps a change that would be reverted. It must be sent over a connection that was made after the change.",
+    input: RunName,
+    async handle({ run }, { catalog, scope, connection }) {
+      await catalog.broker.call("keep", {
+        token: scope.viewer.token,
+        id: run,
+        connected: connection.since,
+      });
+      return { result: "success" };
+    },
+  }),
+  revert: defineAction({
+    summary: "Reverts such a change now, without waiting for its countdown.",
+    input: RunName,
+    async handle({ run }, { catalog, scope }) {
+      const { id, problem } = await catalog.broker.call("revert", {
+        token: scope.viewer.token,
+        id: run,
+      });
+      if (problem) throw fromWire({ ...problem, run: id });
+      return { result: "success", run: id };
     },
   }),
   preview_undo: defineAction({

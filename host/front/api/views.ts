@@ -20,6 +20,7 @@ import { type ApiClass, defineAction } from "./action.ts";
 import { unwatch, WatchId } from "./items.ts";
 import { eventShortener } from "./view_events.ts";
 import type { Context } from "../tasks/context.ts";
+import { probationView } from "../tasks/probation_view.ts";
 
 const VIEWS = {
   table: tableView,
@@ -32,6 +33,7 @@ const VIEWS = {
   search: searchView,
   itemSearch: itemSearchView,
   run: runView,
+  probation: probationView,
 } satisfies { [Name in keyof ViewModels]: View<ViewModels[Name]> };
 
 /** What the browser passes to each view. */

@@ -31,6 +31,7 @@ const FACTS = [
   "item",
   "privilege",
   "underRoot",
+  "file",
 ] as const;
 
 function describeRun(
@@ -44,7 +45,12 @@ function describeRun(
     .filter(([, value]) => !Array.isArray(value) || value.length > 0)
     .map(([key, value]) => `${key} ${JSON.stringify(value)}`);
   return {
-    subject: [program, ...args.flat()].join(" ").replaceAll("{root}", ""),
+    subject:
+      (template.file
+        ? [template.file.path]
+        : template.request
+        ? Object.values(template.request)
+        : [program, ...args.flat()]).join(" ").replaceAll("{root}", ""),
     detail:
       [...Object.entries(params).map(describeParam), ...facts].join("; ") ||
       undefined,
@@ -63,7 +69,9 @@ export function statementsOf(manifest: Manifest): Statement[] {
       : {};
   return [
     ...Object.entries(commands).map(([name, command]): Statement => ({
-      key: `command.${command.self ? "everyone" : command.allow}`,
+      key: `${command.file ? "file" : "command"}.${
+        command.self ? "everyone" : command.allow
+      }`,
       ...describeRun(command),
       danger: dangerOf(command, "command"),
       ...ofGrant(

@@ -51,7 +51,14 @@ export function restRoutes({ front, largeRequests }: Entrance): Hono<RouteEnv> {
         held.defer(() => broker.notify("signOut", session));
       }
       const connection = held.use(
-        new Connection({ ...client, broker, locale, token, socket }),
+        new Connection({
+          ...client,
+          broker,
+          locale,
+          token,
+          socket,
+          since: seat.since,
+        }),
       );
       const requireSignIn = async (): Promise<string> =>
         seat.user = (await connection.viewer()).rights.name;

@@ -4,6 +4,8 @@ import { MAX_CONNECTIONS } from "../../shared/basics/limits.ts";
 /** One connection's place among those that the server holds. */
 export interface Seat {
   readonly address: string;
+  /** When it was accepted, in milliseconds since 1970. */
+  readonly since: number;
   /** Who is signed in on it. */
   user?: string;
   /** Ends the connection, to make room. */
@@ -45,6 +47,7 @@ export class Seats {
     const key = keyOf(socket);
     const seat: Seat = {
       address: socket.remoteAddress ?? "",
+      since: Date.now(),
       evict: () => void socket.destroy(),
     };
     this.#seats.set(key, seat);
@@ -55,7 +58,8 @@ export class Seats {
 
   /** A connection that has already gone has a seat that counts for nothing. */
   of(socket: Ends): Seat {
-    return this.#seats.get(keyOf(socket)) ?? { address: "", evict() {} };
+    return this.#seats.get(keyOf(socket)) ??
+      { address: "", since: 0, evict() {} };
   }
 
   #makeRoom(): void {

@@ -60,6 +60,7 @@ export class Socket {
       ...{ address, locale, token, socket: visit.socket },
       broker: entrance.front.catalog.broker,
       browser: !!token,
+      since: visit.seat.since,
       push: (name, args) =>
         this.#outbox.send({ id: "", namespace: "events", name, args }),
     });

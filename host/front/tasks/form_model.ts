@@ -11,13 +11,14 @@ import { previewPlan } from "./run_task.ts";
 import { type TaskInput, TaskRequest } from "./task_request.ts";
 import type { TaskResources } from "../views/task_resources.ts";
 import type { Context } from "./context.ts";
+import { isBuiltIn } from "../../shared/basics/built_in.ts";
 
 function lacksRoot({ catalog: { machine }, plugin }: TaskResources): boolean {
   const programs = Object.values(plugin.manifest.permissions.commands).map((
     c,
   ) => c.program);
   return !!machine.unprivileged && !machine.root &&
-    programs.some((path) => path.startsWith("/"));
+    programs.some((path) => !isBuiltIn(path));
 }
 
 /** A Task's Form and Guide, errors and preview, for the data as it stands. */
@@ -44,6 +45,7 @@ export async function formModel(
     harmless: task.resources.getBoolean("Task.harmless", false),
     intro: task.richText("Task.introText"),
     help: task.richText("Task.helpText"),
+    revertAfter: task.revertAfter,
     okLabel: task.get("okLabel"),
     notice: lacksRoot(task)
       ? translate(needsRoot(), language).reason

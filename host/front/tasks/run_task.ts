@@ -2,7 +2,12 @@ import * as z from "zod";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { Scope } from "../catalog/scope.ts";
 import { DEFAULT_LOCALE, localesOf } from "../views/language.ts";
-import type { Preview, Run, Subject } from "../../shared/messages/run.ts";
+import {
+  type Preview,
+  RevertAfter,
+  type Run,
+  type Subject,
+} from "../../shared/messages/run.ts";
 import type { Checked } from "../../shared/messages/sandbox_calls.ts";
 import { fromWire, toWire } from "../../shared/messages/values.ts";
 import type { ShownPreview } from "../../shared/messages/views.ts";
@@ -14,6 +19,7 @@ import { captionsOf, TaskResources } from "../views/task_resources.ts";
 import { verifierOf } from "./verify_run.ts";
 import type { Context } from "./context.ts";
 import type { Expectation } from "./run_tracker.ts";
+import { withDiffs } from "../views/file_diff.ts";
 
 export const Confirmation = z.object({
   digest: z.string().optional().describe(
@@ -23,6 +29,9 @@ export const Confirmation = z.object({
     .describe(
       "A unique name for this request. A retry with the same one runs nothing again; other data under it is refused with 409.",
     ),
+  revertAfter: RevertAfter.optional().describe(
+    "Seconds after which the change is reverted unless it is kept; 0 keeps it at once. The Task has a default.",
+  ),
 });
 export type Confirmation = z.infer<typeof Confirmation>;
 
@@ -38,11 +47,23 @@ async function planOf(request: TaskRequest): Promise<Plan> {
   return plan;
 }
 
+/** What the person asked for, or else the Task's default. */
+export function probationOf(
+  { revertAfter }: Confirmation,
+  task: TaskResources,
+): { seconds: number; isDefault: boolean } {
+  return {
+    seconds: revertAfter ?? task.revertAfter,
+    isDefault: revertAfter === undefined,
+  };
+}
+
 export function withCaptions(
   task: TaskResources,
   preview: Preview,
 ): ShownPreview {
-  return { ...preview, captions: captionsOf(preview.steps, task) };
+  const shown = withDiffs(preview);
+  return { ...shown, captions: captionsOf(shown.steps, task) };
 }
 
 export async function previewPlan(
@@ -56,7 +77,11 @@ export async function previewPlan(
     plugin: task.plugin.name,
     steps,
   });
-  return { ...withCaptions(task, preview), warning: subject?.note };
+  return {
+    ...withCaptions(task, preview),
+    warning: subject?.note,
+    revertAfter: preview.undoable ? task.revertAfter : undefined,
+  };
 }
 
 export async function previewTask(
@@ -170,6 +195,7 @@ export async function startTask(
         catalog.broker.call("run", {
           ...about(request, context),
           ...{ steps, subject, digest, requestId, mark, planned },
+          probation: probationOf(input, task),
         }),
       async again(scope) {
         const fresh = await planOf(
@@ -190,11 +216,14 @@ export async function startTask(
 export async function success(
   { id }: Run,
   { runs, scope }: Context,
-): Promise<{ result: "success"; run: string; warning?: string }> {
-  const { outcome, problem, confirmed, subject } = await runs.settled(
-    id,
-    scope.viewer,
-  );
+): Promise<
+  { result: "success"; run: string; warning?: string; revertAfter?: number }
+> {
+  const { outcome, problem, confirmed, subject, probation } = await runs
+    .settled(
+      id,
+      scope.viewer,
+    );
   if (outcome !== "succeeded") {
     throw fromWire({
       code: "failed",
@@ -208,6 +237,7 @@ export async function success(
   return {
     result: "success",
     run: id,
+    ...probation?.state === "pending" && { revertAfter: probation.seconds },
     warning: confirmed === false ? warning : subject?.note,
   };
 }

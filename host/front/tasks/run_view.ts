@@ -10,6 +10,7 @@ import { applicable, shelfOf } from "./shelf_view.ts";
 import { itemsOf } from "./subject.ts";
 import { captionsOf, TaskResources } from "../views/task_resources.ts";
 import type { Context } from "./context.ts";
+import { withDiffs } from "../views/file_diff.ts";
 
 const MAX_SHOWN_ITEMS = 50;
 
@@ -57,7 +58,7 @@ export const runView = defineView({
     const { token, locale } = scope.viewer;
     scope.dependOn(runs.changed);
     const settled = runs.isSettled(id);
-    const run = await catalog.broker.call("getRun", { token, id });
+    const run = withDiffs(await catalog.broker.call("getRun", { token, id }));
     const entry = catalog.tasks.find(run.task);
     const task = entry && new TaskResources(catalog, entry, locale);
     const succeeded = run.outcome === "succeeded" && settled;

@@ -15,6 +15,7 @@ import {
   type Confirmation,
   earlierRun,
   everyItemOf,
+  probationOf,
   withCaptions,
 } from "./run_task.ts";
 import { fingerprintOf, type SubjectItems, tracesOf } from "./subject.ts";
@@ -29,6 +30,7 @@ const MAX_NAMED = 5;
 interface Undoable {
   readonly task: TaskResources;
   readonly preview: Preview;
+  readonly revertible: boolean;
   readonly caution?: WireProblem;
   readonly steps: readonly CommandCall[];
   /** The run's Items, which are as it left them. */
@@ -61,10 +63,11 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
   const { catalog, scope } = context;
   const { token, locale } = scope.viewer;
   const { id, subject } = run;
-  const { calls: steps, caution, ...preview } = await catalog.broker.call(
-    "previewUndo",
-    { token, id },
-  );
+  const { calls: steps, caution, revertible, ...preview } = await catalog.broker
+    .call(
+      "previewUndo",
+      { token, id },
+    );
   const task = new TaskResources(catalog, catalog.tasks.get(run.task), locale);
   const { plugin } = task;
   await catalog.onBehalf(
@@ -78,7 +81,7 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
   }
   const now = await everyItemOf(context, subject);
   if (!subject || fingerprintOf(subject, now) === run.fingerprint) {
-    return { task, preview, caution, steps, now };
+    return { task, preview, revertible, caution, steps, now };
   }
   // Nobody saw how the run left its Items, as when the front died during it.
   if (!run.fingerprint) throw notUndoable();
@@ -100,7 +103,7 @@ export async function previewUndo(
   context: Context,
 ): Promise<ShownPreview> {
   const run = await runNamed(id, context);
-  const { task, preview, caution } = await examine(run, context);
+  const { task, preview, caution, revertible } = await examine(run, context);
   const names = run.subject?.selectors.join(", ");
   const language = {
     resources: context.catalog.resources,
@@ -110,7 +113,11 @@ export async function previewUndo(
     task.get("undoWarning") && task.resources.format("Task.undoWarning", names),
     caution && `${translate(caution, language).reason}.`,
   ].filter(Boolean).join(" ") || undefined;
-  return { ...withCaptions(task, preview), warning };
+  return {
+    ...withCaptions(task, preview),
+    warning,
+    revertAfter: revertible ? task.revertAfter : undefined,
+  };
 }
 
 export async function startUndo(
@@ -147,7 +154,14 @@ export async function startUndo(
     subject: run.subject,
     expectation: expectationOf(verdict),
     start: (planned) =>
-      broker.call("undo", { token, id, digest, requestId, planned }),
+      broker.call("undo", {
+        token,
+        id,
+        digest,
+        requestId,
+        planned,
+        probation: probationOf(input, verdict.task),
+      }),
     again: async (scope) => ({
       plan: null,
       expectation: expectationOf(await examine(run, { ...context, scope })),

@@ -6,8 +6,37 @@ function quote(word: string): string {
     : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
+function asCurl(
+  [method = "", socket = "", path = ""]: readonly string[],
+  hasBody: boolean,
+): string[] {
+  return [
+    ...[
+      "curl",
+      "--fail-with-body",
+      "--unix-socket",
+      socket,
+      "--request",
+      method,
+    ],
+    ...hasBody ? ["--json", "@-"] : [],
+    `http://localhost${path}`,
+  ];
+}
+
 /** A step as it would be typed into a shell, for reading and copying. No shell runs it. */
-export function shellLine({ argv, stdin, runAs }: ShownCommand): string {
+export function shellLine(
+  { argv: words, stdin, runAs, file }: ShownCommand,
+): string {
+  // No command stands for a file step, whose diff is shown beside this.
+  if (file) {
+    return `# ${file.change} ${quote(file.path)}${
+      runAs ? ` as ${quote(runAs)}` : ""
+    }`;
+  }
+  const argv = /^[A-Z]+$/.test(words[0] ?? "")
+    ? asCurl(words, stdin !== undefined)
+    : words;
   const command = [...runAs ? ["runuser", "-u", runAs, "--"] : [], ...argv].map(
     quote,
   ).join(" ");

@@ -16,7 +16,10 @@ import {
   type Rights,
   SOME_ITEM,
 } from "../../shared/messages/rights.ts";
-import type { ShownCommand } from "../../shared/messages/run.ts";
+import {
+  MAX_REVERT_AFTER,
+  type ShownCommand,
+} from "../../shared/messages/run.ts";
 import { shellLine } from "./shell_line.ts";
 import type { StepCaption, TaskLink } from "../../shared/messages/views.ts";
 
@@ -60,6 +63,14 @@ export class TaskResources extends Painter {
       min: this.resources.getInt("Task.minOperands", 1),
       max: Math.min(this.resources.getInt("Task.maxOperands", 1), MAX_OPERANDS),
     };
+  }
+
+  /** The seconds after which a run is reverted unless kept, if nobody asks otherwise. */
+  get revertAfter(): number {
+    return Math.max(
+      0,
+      Math.min(this.resources.getInt("Task.revertAfter", 0), MAX_REVERT_AFTER),
+    );
   }
 
   get eventTimeoutMs(): number {
@@ -115,5 +126,6 @@ export function captionsOf(
   return steps.map((step) => ({
     description: task?.describe(step.command) ?? step.command,
     line: shellLine(step),
+    file: step.file,
   }));
 }

@@ -1,7 +1,7 @@
 import { assert, fc, test } from "@tickbird/testing";
-import { decodeLines } from "../reach/files.ts";
 import { ItemStore } from "./item_store.ts";
 import { listening } from "../reach/listening.ts";
+import { decodeLines } from "../../shared/basics/mixed_text.ts";
 
 const item = (selector, n) => ({ selector, attrs: { n } });
 

@@ -1,11 +1,6 @@
 import type { z } from "zod";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type {
-  FormPart,
-  GuidePage,
-  PlanContext,
-  Task,
-} from "../../../plugins/sdk/task.ts";
+import type { FormPart, GuidePage, Task } from "../../../plugins/sdk/task.ts";
 import {
   MAY_BE_EMPTY,
   MUST_BE_SET,
@@ -22,16 +17,9 @@ import type { LoadedPlugin } from "../loading/loaded_plugin.ts";
 import { TaskUse } from "./task_context.ts";
 import { jsonSchemaOf, TaskFields, type Values } from "./task_fields.ts";
 import { layOut, layOutPage, type Wording } from "./task_layout.ts";
+import { runPriv, toPlanStep, writeFile } from "./steps.ts";
 
 const PRODUCT_PAGE = "productAttributes";
-
-const runPriv: PlanContext<Values>["runPriv"] = (
-  command,
-  params = {},
-  { undo } = {},
-) => (
-  { command, params, undo: undo && [undo].flat() }
-);
 
 function pick(values: Values, names: readonly string[]): Values {
   return Object.fromEntries(names.map((name) => [name, own(values, name)]));
@@ -43,6 +31,7 @@ function productsOf(
 ): [string, z.ZodObject][] {
   return plugin.resources(`${plugin.name}.task.${task}`, "en")
     .getStringArray(["Task.ProductAttributes", "Task.productAttributes"], [])
+    .map((name) => name.trim())
     .map((name) => [
       name,
       own(plugin.definition.products, name) ??
@@ -233,12 +222,17 @@ export class TaskLifeCycle {
       fields.wording(),
     );
     if (!parsed.success) throw fields.problemOf(parsed.error);
-    const context = { ...this.#use.context, data: parsed.data, runPriv };
+    const context = {
+      ...this.#use.context,
+      data: parsed.data,
+      runPriv,
+      writeFile,
+    };
     const products = this.#products.map((
       [name, { shape }],
     ) => [name, pick(raw, Object.keys(shape))]);
     return {
-      steps: await this.#task.ok(context),
+      steps: (await this.#task.ok(context)).map(toPlanStep),
       subject: await this.#task.result?.(context),
       products: Object.fromEntries(products),
     };

@@ -1,24 +1,6 @@
 import type { Files } from "../../../plugins/sdk/system.ts";
 import type { BrokerLink } from "./links.ts";
-
-const utf8 = new TextDecoder("utf-8", { fatal: true });
-const latin1 = new TextDecoder("latin1");
-
-/** Old system files mix encodings, so each line is judged by itself. */
-export function decodeLines(bytes: Uint8Array): string {
-  try {
-    return utf8.decode(bytes);
-  } catch {
-    const lines: Uint8Array[] = [];
-    for (let start = 0, end; start < bytes.length; start = end) {
-      end = bytes.indexOf(0x0a, start) + 1 || bytes.length;
-      lines.push(bytes.subarray(start, end));
-    }
-    return lines.length === 1
-      ? latin1.decode(bytes)
-      : lines.map(decodeLines).join("");
-  }
-}
+import { decodeLines } from "../../shared/basics/mixed_text.ts";
 
 /** The files that the broker reads for this plugin. */
 export class BrokerFiles implements Files {
@@ -34,6 +16,16 @@ export class BrokerFiles implements Files {
     decodeLines(
       Uint8Array.fromBase64(await this.#broker.call("readFile", { path })),
     );
+
+  currentBytes: Files["currentBytes"] = async (command, params = {}) => {
+    const data = await this.#broker.call("currentFile", { command, params });
+    return data === null ? undefined : Uint8Array.fromBase64(data);
+  };
+
+  current: Files["current"] = async (command, params) => {
+    const bytes = await this.currentBytes(command, params);
+    return bytes && decodeLines(bytes);
+  };
 
   list = (path: string): Promise<string[]> =>
     this.#broker.call("listFolder", { path });

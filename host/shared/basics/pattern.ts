@@ -13,3 +13,11 @@ export function matchesWhole(pattern: string, text: string): boolean {
     return false;
   }
 }
+
+/** The first group of a pattern's first match, where `^` and `$` match at each line. */
+export function firstGroup(pattern: string, text: string): string | undefined {
+  return withinTime(
+    PATTERN_MS,
+    () => new RegExp(pattern, "mu").exec(text)?.[1],
+  );
+}

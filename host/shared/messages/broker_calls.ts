@@ -4,9 +4,11 @@ import { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Rights } from "./rights.ts";
 import {
   CommandCall,
+  Pending,
   Plan,
   Preview,
   RequestMark,
+  RevertAfter,
   Run,
   ShortTexts,
   Subject,
@@ -104,6 +106,9 @@ const About = Token.extend({
 const Confirmation = {
   digest: z.string().optional(),
   requestId: requestId.optional(),
+  /** Seconds after which the change is reverted unless kept. Only the Task's default may be passed over. */
+  probation: z.object({ seconds: RevertAfter, isDefault: z.boolean() })
+    .optional(),
   /** The front's name for the plan, and `runsEnded` from before it began to make it. */
   planned: z.object({ planId: z.string().max(100), runsEnded: z.int() }),
 };
@@ -116,6 +121,8 @@ export const UndoPreview = Preview.extend({
   calls: z.array(CommandCall),
   /** Set if the undo may overwrite a later run. It then runs only with this preview's digest. */
   caution: WireProblem.optional(),
+  /** Whether the undo can itself be reverted unless kept. */
+  revertible: z.boolean(),
 });
 export type UndoPreview = z.infer<typeof UndoPreview>;
 
@@ -214,6 +221,11 @@ export const brokerCalls = {
   cancel: { params: RunName },
   getRun: { params: RunName, result: Run },
   findRun: { params: Token.extend({ requestId }), result: Run.nullable() },
+  /** `connected` is when the connection that asks was made, in milliseconds since 1970. */
+  keep: { params: RunName.extend({ connected: z.number() }) },
+  /** Replies with the run that reverted it, once that has ended. */
+  revert: { params: RunName, result: Run },
+  pending: { params: Token, result: z.array(Pending) },
   awaitRun: { params: RunName, result: Run },
   settleRun: { params: Settlement, result: Run },
 

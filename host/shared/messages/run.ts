@@ -6,12 +6,41 @@ import { Params, WireProblem } from "./values.ts";
 export const CommandCall = z.object({ command: z.string(), params: Params });
 export type CommandCall = z.infer<typeof CommandCall>;
 
+/** A whole file: its text, its bytes in base64, or null if there is no such file. */
+export const Content = z.union([
+  z.object({ text: z.string() }),
+  z.object({ bytes: z.base64() }),
+]).nullable();
+export type Content = z.infer<typeof Content>;
+
+const Inverse = CommandCall.extend({
+  fromOutput: z.record(z.string(), z.string().max(1000)).readonly().optional(),
+});
+
 export const PlanStep = CommandCall.extend({
-  undo: z.array(CommandCall).max(100).readonly().optional(),
+  undo: z.array(Inverse).max(100).readonly().optional(),
+  change: z.object({
+    before: Content,
+    after: Content,
+    field: z.string().optional(),
+  }).optional(),
+  last: z.boolean().optional(),
 });
 export type PlanStep = z.infer<typeof PlanStep>;
 
 export const Plan = z.array(PlanStep).max(20_000).readonly();
+
+/** What a file step does. */
+export const ShownFile = z.object({
+  path: z.string(),
+  change: z.enum(["create", "replace", "remove"]),
+  /** Why there is no diff, if there is none. */
+  withheld: z.enum(["secret", "unreadable", "binary"]).optional(),
+  /** The broker gives the two texts, and the front gives clients the unified `diff` in their place. */
+  texts: z.object({ before: z.string(), after: z.string() }).optional(),
+  diff: z.string().optional(),
+});
+export type ShownFile = z.infer<typeof ShownFile>;
 
 /** A command as people may see it: secrets are masked. */
 export const ShownCommand = z.object({
@@ -19,6 +48,9 @@ export const ShownCommand = z.object({
   argv: z.array(z.string()),
   stdin: z.string().optional(),
   runAs: z.string().optional(),
+  file: ShownFile.optional(),
+  /** Whether it also runs at the end of a rollback or an undo. */
+  last: z.boolean().optional(),
 });
 export type ShownCommand = z.infer<typeof ShownCommand>;
 
@@ -72,6 +104,30 @@ export type RequestMark = z.infer<typeof RequestMark>;
 /** By locale or by Attribute. */
 export const ShortTexts = z.record(z.string(), z.string().max(300));
 
+/** A change that is reverted unless someone keeps it. */
+export const Probation = z.object({
+  seconds: z.number(),
+  state: z.enum(["pending", "kept", "reverted", "revertFailed"]),
+  /** Who kept it, or had it reverted early. */
+  by: z.string().optional(),
+});
+export type Probation = z.infer<typeof Probation>;
+
+/** The longest that a change can wait to be kept. */
+export const MAX_REVERT_AFTER = 3600;
+export const RevertAfter = z.int().min(0).max(MAX_REVERT_AFTER);
+
+/** A run whose countdown is under way. */
+export const Pending = z.object({
+  id: z.string(),
+  task: z.string(),
+  title: z.string(),
+  undoes: z.string().optional(),
+  selectors: z.array(z.string()).readonly(),
+  secondsLeft: z.number(),
+});
+export type Pending = z.infer<typeof Pending>;
+
 /** An entry of the audit log. */
 export const Run = z.object({
   id: z.string(),
@@ -103,6 +159,7 @@ export const Run = z.object({
   undoable: z.boolean(),
   undoes: z.string().optional(),
   undoneBy: z.string().optional(),
+  probation: Probation.optional(),
   /** A hash of the subject's Items as the run left them. */
   fingerprint: z.string().optional(),
   /** A few digits of a hash for each Attribute, to name what has changed. */

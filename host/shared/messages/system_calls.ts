@@ -10,6 +10,11 @@ export const SYSTEM_WINDOW = 8;
 /** What the broker serves to a sandbox. */
 export const systemCalls = {
   readFile: { params: Path, result: z.string() },
+  /** The file of one of the plugin's commands, in base64, or null if there is none. */
+  currentFile: {
+    params: z.object({ command: z.string(), params: Params }),
+    result: z.string().nullable(),
+  },
   listFolder: { params: Path, result: z.array(z.string()) },
   watch: { params: Path.extend({ id: z.int() }) },
   /** Reports any change whose event is still on its way, so that a read is never behind a write. */

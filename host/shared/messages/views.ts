@@ -1,7 +1,7 @@
 // The models that the host sends and the browser draws. Paths are relative to the console's root.
 import type { Drawn, Picture } from "./drawn.ts";
 import type { Page, Part } from "./form.ts";
-import type { Preview, Run } from "./run.ts";
+import type { Pending, Preview, Run, ShownFile } from "./run.ts";
 import type { WireProblem } from "./values.ts";
 
 /** CSS properties that resources set. The host makes every value. */
@@ -147,6 +147,7 @@ export interface SearchModel {
 export interface StepCaption {
   readonly description: string;
   readonly line: string;
+  readonly file?: ShownFile;
 }
 
 export interface RunModel {
@@ -177,6 +178,7 @@ export interface ViewModels {
   search: SearchModel;
   itemSearch: SearchModel;
   run: RunModel;
+  probation: { pending: Pending[] };
 }
 
 export interface ViewEvent {
@@ -190,6 +192,8 @@ export interface ShownPreview extends Preview {
   readonly captions: StepCaption[];
   /** The note that the result will carry or, for an undo, what it would do. */
   readonly warning?: string;
+  /** The seconds after which it is reverted unless kept, if nothing else is asked for. Absent if it cannot be. */
+  readonly revertAfter?: number;
 }
 
 /** A Task's page as its data stands. */
@@ -208,6 +212,8 @@ export interface FormModel {
   readonly harmless: boolean;
   /** The fields whose values a browser must not store. */
   readonly secrets: string[];
+  /** The Task's default for the seconds after which it is reverted unless kept. */
+  readonly revertAfter: number;
   readonly okLabel?: string;
   readonly operands: Face[];
   /** Set while the Task still needs to be given Items. */

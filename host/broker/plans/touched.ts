@@ -5,7 +5,8 @@ import type { CommandCall } from "../../shared/messages/run.ts";
 import type { Identified } from "../database/audit.ts";
 import { typeOf } from "../invocations/param_types.ts";
 import { valuesOf } from "../invocations/param_value.ts";
-import { keyOf, type Lifetimes } from "../target/lifetimes.ts";
+import { type Lifetimes } from "../target/lifetimes.ts";
+import { accountOf, keyOf } from "../identities/name_service.ts";
 
 export interface DeclaredCall {
   readonly call: CommandCall;
@@ -57,7 +58,7 @@ export function requireSameAccounts(then: Identified, now: Identified): void {
     if (!identity || !Object.hasOwn(now, key) || now[key] === identity) {
       continue;
     }
-    const [, kind, name = ""] = /^(\w+) (.*)$/.exec(key) ?? [];
+    const [kind, name] = accountOf(key);
     throw new Problem(
       "conflict",
       `The ${key} that this run was for has been deleted or renamed since`,

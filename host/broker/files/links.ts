@@ -51,7 +51,8 @@ export async function walk(path: string): Promise<Walk> {
     real = next;
     const isOpen = info?.isDirectory() &&
       (info.uid !== 0 || (info.mode & WRITABLE_BY_OTHERS) !== 0);
-    if (isOpen && parts.length > 0) openFolder ??= real;
+    // If the path itself is such a folder, its parent stands for it: a mount point could not be removed.
+    if (isOpen) openFolder ??= parts.length > 0 ? real : dirname(real);
   }
   return { real, openFolder, hasPlantedLink };
 }

@@ -1,13 +1,10 @@
 // What the log itself says against an undo.
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import {
-  type CommandCall,
-  notUndoable,
-  type Run,
-} from "../../shared/messages/run.ts";
-import type { Audit } from "../database/audit.ts";
-import type { ApprovedPlan } from "./plan.ts";
+import { notUndoable, type Run } from "../../shared/messages/run.ts";
+import type { Audit, StoredCall } from "../database/audit.ts";
 import { carriesContent, namesIn, requireSameAccounts } from "./touched.ts";
+import type { ApprovedPlan } from "./approved.ts";
+import { accountOf } from "../identities/name_service.ts";
 
 /** Whether anything that a run did, or is about to do, is still in force. */
 function stands({ steps, undoneBy }: Run, audit: Audit): boolean {
@@ -53,19 +50,31 @@ export function examineUndo(
   run: Run,
   { undo, audit, by }: { undo: ApprovedPlan; audit: Audit; by?: string },
 ): Run | undefined {
-  const { touched } = audit.extrasOf(run.id);
-  requireSameAccounts(touched?.after ?? {}, undo.identified);
+  const touched = audit.extra(run.id, "touched");
+  const after = touched?.after ?? {};
+  requireSameAccounts(after, undo.identified);
+  const taken = Object.keys(after).find((key) =>
+    after[key] === null && undo.identified[key]
+  );
+  if (taken) {
+    throw new Problem(
+      "conflict",
+      `Cannot undo this run: a new ${taken} has been made since`,
+    );
+  }
   // An inverse that brings content, or names nothing, may put a whole file back as it was.
   const rewrites = undo.steps.filter(carriesContent).map(namesIn);
-  if (undo.steps.every((step) => namesIn(step).length === 0)) rewrites.push([]);
+  // A file step needs no such guess, since it compares the file itself.
+  const isBlind = undo.steps.every((step) =>
+    !step.call.exact && namesIn(step).length === 0
+  );
+  if (isBlind) rewrites.push([]);
   const made = new Set(
     run.subject?.event === "added" ? run.subject.selectors : [],
   );
   // Runs from before identities were stored have only the log to show that an account was replaced.
   const unidentified = new Set(
-    touched
-      ? []
-      : Object.keys(undo.identified).map((key) => key.replace(/^\w+ /, "")),
+    touched ? [] : Object.keys(undo.identified).map((key) => accountOf(key)[1]),
   );
   if (rewrites.length + made.size + unidentified.size === 0) return undefined;
 
@@ -77,17 +86,19 @@ export function examineUndo(
     if (comesAfter || !stands(later, audit)) continue;
     const { selectors = [], event } = later.subject ?? {};
     // Removing an Item also takes what later runs gave it, which its Attributes may not show.
-    const changed = selectors.filter((name) =>
-      made.has(name) ||
-      (unidentified.has(name) && (event === "added" || event === "removed"))
-    );
+    const changed = later.undoes
+      ? []
+      : selectors.filter((name) =>
+        made.has(name) ||
+        (unidentified.has(name) && (event === "added" || event === "removed"))
+      );
     if (changed.length > 0) throw changedSince(changed, later);
     // A later change to the run's own Items is judged by their Attributes, which the front compares.
     const isOnOwnItems = selectors.length > 0 &&
       later.subject?.category === run.subject?.category &&
       selectors.every((name) => run.subject?.selectors.includes(name));
     if (isOnOwnItems || overwritten) continue;
-    const theirs = audit.extrasOf(later.id).touched;
+    const theirs = audit.extra(later.id, "touched");
     const mayShareFile = (names: readonly string[]): boolean =>
       !theirs || theirs.writesUnnamed || names.length === 0 ||
       names.some((name) => theirs.names.includes(name));
@@ -117,7 +128,7 @@ export function undoOf(
   { id, plugin, task, title, titles, subject }: Run,
   audit: Audit,
 ): Pick<Run, "plugin" | "task" | "title" | "titles" | "subject" | "undoes"> & {
-  steps: readonly CommandCall[];
+  steps: readonly StoredCall[];
 } {
   return {
     ...{ plugin, task, title, titles },
@@ -127,7 +138,7 @@ export function undoOf(
         note: undefined,
         event: subject.event && OPPOSITE[subject.event],
       },
-    steps: audit.extrasOf(id).inverse ?? [],
+    steps: audit.extra(id, "inverse") ?? [],
     undoes: id,
   };
 }

@@ -20,6 +20,7 @@ import type { Target } from "../target/target.ts";
 import { typeOf } from "../invocations/param_types.ts";
 import type { Lifetimes } from "../target/lifetimes.ts";
 import type { AdminGroups } from "../identities/admin_groups.ts";
+import type { Helper } from "../helpers/jobs.ts";
 
 export interface Authority {
   readonly actor: Actor;
@@ -28,6 +29,8 @@ export interface Authority {
   readonly grants: Grants;
   readonly target: Target;
   readonly lifetimes: Lifetimes;
+  readonly helper: Helper;
+  readonly closed: readonly string[];
   readonly adminGroups: AdminGroups;
   /** An undo may remove what its run made, so it may name an account that had to be new. */
   readonly undoing?: boolean;
