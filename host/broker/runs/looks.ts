@@ -40,7 +40,7 @@ export async function lookAt(
     const about = Object.values(looked.given).flat().join(", ");
     sight.set(
       about ? `${about} (${command.look})` : `${command.look}`,
-      looked.answer,
+      looked.answer.replaceAll("\0", "\n"),
     );
   }
   return sight;
