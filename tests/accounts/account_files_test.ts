@@ -5,6 +5,7 @@ import { needs } from "../support/needs.ts";
 
 const ROOT = needs("root");
 const USERS = "UserAccountCategory";
+const EXTRA_USERS = "/usr/lib/libnss_extrausers.so.2";
 
 const ODD_LINES = String.raw`
 # added by hand in 2004
@@ -124,7 +125,14 @@ test("listing many accounts starts no process", async () => {
 test(
   "a directory user signs in, is found by exact name, is read-only, and blocks a namesake",
   async () => {
-    const prepare = `
+    await using machine = await startMachine();
+    // A container lacks the module, and gets this machine's.
+    if ((await machine.attempt(`test -e ${EXTRA_USERS}`)).code !== 0) {
+      await machine.sh(`mkdir /var/lib/extrausers; cat >${EXTRA_USERS}`, {
+        input: Deno.readFileSync(EXTRA_USERS),
+      });
+    }
+    await machine.sh(`
     mount -t tmpfs -o mode=755 none /var/lib/extrausers
     useradd -s /bin/bash remote; echo "remote:${
       passwordOf("remote")
@@ -133,8 +141,7 @@ test(
       grep ^remote: /etc/$file >/var/lib/extrausers/$file
       sed -i /^remote:/d /etc/$file
       sed -i "s/^$file:.*/$file: files extrausers/" /etc/nsswitch.conf
-    done`;
-    await using machine = await startMachine({ prepare });
+    done`);
     const { root } = machine;
     assert.deepEqual(
       Object.keys(await (await machine.as("remote")).users("usershow")),
@@ -164,7 +171,7 @@ test(
     );
     await root.users("groupmod", { name: "lim", add_users: ["remote"] });
   },
-  needs("root", "/usr/lib/libnss_extrausers.so.2"),
+  needs("root", EXTRA_USERS),
 );
 
 test(

@@ -54,7 +54,8 @@ test(
   async () => {
     const { root, sh, attempt } = await withCrontab("gone");
     await sh(`
-    loginctl enable-linger gone
+    # logind answers only a process that is in one of the container's own units.
+    systemd-run --quiet --wait loginctl enable-linger gone
     mkdir /var/spool/cron/atjobs; cd /var/spool/cron/atjobs
     install -o gone /dev/null a0000101c00000; install -o lim /dev/null a0000201c00000`);
     const moved = await root.tasks("preview", {

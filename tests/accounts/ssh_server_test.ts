@@ -23,9 +23,12 @@ async function scene(name, settings) {
       machine.root.run("RemoveSshKeyTask", { fingerprint }, name),
     works: (which = key) => letsIn(machine, which, name),
     write: (file, input) =>
-      machine.sh(`su ${name} -c 'mkdir -p ~/.ssh; cat >~/.ssh/${file}'`, {
-        input,
-      }),
+      machine.sh(
+        `su ${name} -c 'umask 077; mkdir -p ~/.ssh; cat >~/.ssh/${file}'`,
+        {
+          input,
+        },
+      ),
     shown: async () =>
       JSON.stringify(
         await machine.root.view("item", { category: KEYS, selector: name }),

@@ -57,20 +57,23 @@ test("a home that cannot be moved stays the user's home", async () => {
     { home, fullName: "Moved", uid: 4700, groups: ["sudo"] },
     "mover",
   ];
-  for (const home of ["/srv/fixed/mover", "/srv/small/mover"]) {
-    await leavesNothing(machine, move(home), /cannot rename directory/);
+  await leavesNothing(machine, move("/srv/small/mover"), /usermod failed/);
+  const refusals = {
+    "/srv/no/mover": "/srv/no does not exist.",
+    "/srv/fixed/mover": "/srv/fixed is read-only.",
+  };
+  for (const [home, reason] of Object.entries(refusals)) {
+    await assert.rejects(machine.root.run(...move(home)), {
+      field: "home",
+      reason,
+    });
   }
-  await assert.rejects(machine.root.run(...move("/srv/no/mover")), {
-    field: "home",
-    reason: "/srv/no does not exist.",
-  });
 }, ROOT);
 
 test("a uid that the files cannot follow is taken back", async () => {
   await using machine = await startMachine({
     prepare: `${prepare}
-      mount -o remount,rw /srv/fixed; useradd -m -d /srv/fixed/stuck stuck
-      mount -o remount,ro /srv/fixed`,
+      useradd -m stuck; mount --bind -o ro /home/stuck /home/stuck`,
   });
   for (const data of [{ uid: 4800 }, { group: "users" }]) {
     await leavesNothing(

@@ -43,7 +43,7 @@ test("a restricted shell is not its user's to change", async () => {
 
 test("an undo is held to the rules that hold by then", async () => {
   const { sh, socket, modify, restrictChfn } = await person("regret");
-  const shell = await modify({ shell: "/bin/dash" });
+  const shell = await modify({ shell: "/usr/bin/dash" });
   await sh("cp /etc/shells /srv/shells; sed -i /dash/d /etc/shells");
   await assert.rejects(socket.undo(shell), { code: 403, reason: /restricted/ });
   await sh("cp /srv/shells /etc/shells");

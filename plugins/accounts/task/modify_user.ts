@@ -2,7 +2,7 @@ import { type FormPart, Problem, task, type TaskContext } from "@tickbird/sdk";
 import { fullNameOf, isLocal, USERS } from "../category/user_account.ts";
 import { accountsFor } from "../system/accounts.ts";
 import { parentOf } from "../system/home.ts";
-import { inspectPath, processesOf } from "../system/look_up.ts";
+import { inspectPath, isWritable, processesOf } from "../system/look_up.ts";
 import {
   barsLogin,
   loginShells,
@@ -58,13 +58,20 @@ async function requireIdle(context: Context): Promise<void> {
 const isSelf = ({ operands, user }: Context): boolean =>
   operands[0]?.selector === user.name;
 
-/** `usermod` makes no folder for a home to move into. */
+/** `usermod` makes no folder for a home to move into, and does not say why a move fails. */
 async function checkHomeParent(context: Context): Promise<string | undefined> {
   const { home, note } = await homeChange(context);
-  const parent = home && !note ? parentOf(home) : "/";
-  return parent === "/" || await inspectPath(context, parent)
-    ? undefined
-    : context.resources.format("Home.absent", parent);
+  if (!home || note) return undefined;
+  const parent = parentOf(home);
+  // A server without root can write nowhere, and says so when it is asked to run.
+  if (await isWritable(context, parent) || !await isWritable(context, "/etc")) {
+    return undefined;
+  }
+  const exists = parent === "/" || await inspectPath(context, parent);
+  return context.resources.format(
+    exists ? "Home.readOnly" : "Home.absent",
+    parent,
+  );
 }
 
 /** Says what will not follow a new name. */
