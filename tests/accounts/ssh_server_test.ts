@@ -43,7 +43,7 @@ test("a key is shown and removed in every file that sshd reads", async () => {
   assert.equal((await root.attrs(KEYS, "twice")).fingerprint0, key.fingerprint);
   await assert.rejects(add(), { code: 409, reason: /already there/ });
   await write("authorized_keys", `${key.line}\n${key.line} again\n`);
-  assert.match(await shown(), /In \/home\/twice\/.ssh\/authorized_keys2/);
+  assert.match(await shown(), /is in \/home\/twice\/.ssh\/authorized_keys2/);
   const removal = await remove();
   assert.equal(await works(), false);
   await root.undo(removal);

@@ -83,28 +83,30 @@ export const SshKeysCategory = category({
   },
 });
 
-function keyTable(item: Item, { resources }: RenderContext): Node {
-  const paths = readSequence(item, sequenceOf("path"));
-  const rows = paths.map((path, row) => {
-    const cell = (name: string): string => `${item.attrs[name + row] ?? ""}`;
-    const remarks = [
-      ...path === item.attrs.file ? [] : [resources.format("Keys.in", path)],
-      ...cell("fault")
-        ? [ui.text(
-          resources.format(`KeyFault.${cell("fault")}`, cell("faultDetail")),
-          { tone: "danger" },
-        )]
-        : [],
-    ];
+/** The table, and under it a sentence for each key that is in another file or does not work. */
+function keyTable(item: Item, { resources }: RenderContext): Node[] {
+  const keys = readSequence(item, sequenceOf("path")).map(
+    (_, row) => (name: string): string => `${item.attrs[name + row] ?? ""}`,
+  );
+  const remarks = keys.flatMap((cell) => {
+    const name = cell("comment") || cell("fingerprint");
+    const fault = cell("fault") &&
+      resources.format(`KeyFault.${cell("fault")}`, cell("faultDetail"));
     return [
-      ui.stack(cell("comment"), ...remarks),
-      ...COLUMNS.slice(1).map((name) => ui.text(cell(name), { mono: true })),
+      ...cell("path") === item.attrs.file
+        ? []
+        : [resources.format("Keys.in", name, cell("path"))],
+      ...fault ? [ui.text(`${name}: ${fault}`, { tone: "danger" })] : [],
     ];
   });
-  return ui.table(
+  const table = ui.table(
     COLUMNS.map((column) => resources.getString(`Keys.${column}`)),
-    rows,
+    keys.map((cell) => [
+      cell("comment"),
+      ...COLUMNS.slice(1).map((name) => ui.text(cell(name), { mono: true })),
+    ]),
   );
+  return [table, ...remarks];
 }
 
 export const SshKeysCategoryAdditionalInfoRenderer: Renderers = {
@@ -122,7 +124,7 @@ export const SshKeysCategoryAdditionalInfoRenderer: Renderers = {
     if (attrs.keyCount) {
       return ui.stack(
         ...remarks,
-        keyTable(item, context),
+        ...keyTable(item, context),
         ui.row(add, link("RemoveSshKeyTask", "Keys.remove")),
       );
     }

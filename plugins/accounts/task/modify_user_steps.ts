@@ -105,22 +105,6 @@ export async function stepsToModify(
     steps.push(...await stepsToFollowUid(context, { user, uid: data.uid }));
   }
 
-  const { home, note } = await homeChange(context);
-  if (home) {
-    const filesOption = note ? undefined : "--move-home";
-    const old = tidyPath(user.home);
-    // A move that fails has already changed the entry. Going back then changes the entry again, and
-    // fails at the files, which never left. So the check decides, and not the exit code.
-    const back = filesOption
-      ? [
-        runPriv("moveHomeBack", { name, home: old }),
-        runPriv("checkHomeIsBack", { name, home: old, left: home }),
-      ]
-      : runPriv("setHome", { name, home: old });
-    const undo = old === "/" ? undefined : back;
-    steps.push(runPriv("setHome", { name, home, filesOption }, { undo }));
-  }
-
   const newName = data.userName;
   if (newName !== name) {
     steps.push(...await stepsToRename(context, { name, newName }));
@@ -132,6 +116,25 @@ export async function stepsToModify(
       const undo = runPriv("renameGroup", { group: newName, newName: name });
       steps.push(runPriv("renameGroup", { group: name, newName }, { undo }));
     }
+  }
+
+  // A move can take hours, and a lock does not wait for it. So the account has its new name by then.
+  const { home, note } = await homeChange(context);
+  if (home) {
+    const filesOption = note ? undefined : "--move-home";
+    const old = tidyPath(user.home);
+    // A move that fails has already changed the entry. Going back then changes the entry again, and
+    // fails at the files, which never left. So the check decides, and not the exit code.
+    const back = filesOption
+      ? [
+        runPriv("moveHomeBack", { name: newName, home: old }),
+        runPriv("checkHomeIsBack", { name: newName, home: old, left: home }),
+      ]
+      : runPriv("setHome", { name: newName, home: old });
+    const undo = old === "/" ? undefined : back;
+    steps.push(
+      runPriv("setHome", { name: newName, home, filesOption }, { undo }),
+    );
   }
 
   // The password has no inverse, so it comes after all that has one, but for what depends on it.
