@@ -26,6 +26,7 @@ const GROUPS: Readonly<Record<string, () => Promise<{ commands: Commands }>>> =
       commands: {
         ...(await import("./commands/plugin.ts")).commands,
         ...(await import("./commands/plugin_authoring.ts")).commands,
+        ...(await import("./commands/plugin_archive.ts")).commands,
       },
     }),
     resources: () => import("./commands/resources.ts"),

@@ -10,8 +10,8 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { FileSet } from "../../shared/messages/values.ts";
 import { createHash } from "node:crypto";
 
-const MAX_BYTES = 16 * 1024 * 1024;
-const MAX_ENTRIES = 2000;
+export const MAX_BYTES = 16 * 1024 * 1024;
+export const MAX_ENTRIES = 2000;
 
 export type Files = ReadonlyMap<string, Uint8Array<ArrayBuffer>>;
 

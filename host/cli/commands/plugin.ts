@@ -28,7 +28,7 @@ import { ask, isInteractive, print, printJson } from "../console/terminal.ts";
 import { findLocalServer } from "../places/local_server.ts";
 import { statementsFor } from "../../front/permissions/statements.ts";
 
-const FLAGS = {
+export const FLAGS = {
   state: { value: "DIR", help: "The server's state folder" },
   registry: {
     value: "DIR",
@@ -40,6 +40,8 @@ interface Installation extends Disposable {
   readonly state: State;
   readonly approvals: Approvals;
   readonly standings: Standing[];
+  /** The registry that takes new plugins. */
+  readonly registry: string;
 }
 
 function runningRegistry(stateFolder: string): string | undefined {
@@ -50,20 +52,24 @@ function runningRegistry(stateFolder: string): string | undefined {
   }
 }
 
-function openInstallation(flags: ValuesOf<typeof FLAGS>): Installation {
+export function openInstallation(flags: ValuesOf<typeof FLAGS>): Installation {
   const state = openState(resolve(flags.state ?? defaultStateFolder()), {
     asServer: false,
   });
   const approvals = new Approvals(state.database);
+  const registries = registriesWith(
+    flags.registry ?? runningRegistry(state.folder),
+  );
   const standings = survey({
     trusted: readTrusted(bundledPluginFolders(), "bundled"),
     approved: approvals.all(),
-    registries: registriesWith(flags.registry ?? runningRegistry(state.folder)),
+    registries,
   });
   return {
     state,
     approvals,
     standings,
+    registry: registries.at(-1) ?? "",
     [Symbol.dispose]: () => state[Symbol.dispose](),
   };
 }
@@ -149,6 +155,7 @@ export const commands = {
       }
       const copy = offerOf(standing);
       print(describePlugin(standing, { full: true }));
+      print(`Hash: ${copy.hash}`);
       if (!flags.yes && !isInteractive()) {
         throw new Problem(
           "invalid",

@@ -7,7 +7,7 @@ import { defineCommand, folderOf } from "../console/command.ts";
 import { plain, print } from "../console/terminal.ts";
 
 /** Taken so that one set of flags can be given to every `plugin` command. */
-const UNUSED = {
+export const UNUSED = {
   state: { value: "DIR", help: "Not used here" },
   registry: { value: "DIR", help: "Not used here" },
 } as const;
