@@ -38,7 +38,10 @@ async function load(entry: string): Promise<Record<string, unknown>> {
     const place =
       /\((file:.*)\)|at (file:.*)/.exec((error as Error)?.stack ?? "")?.slice(1)
         .find(Boolean) ?? "";
-    const { message } = Problem.from(error);
+    const message = Problem.from(error).message.replace(
+      /npm specifiers were requested; but --no-npm is specified/,
+      "a plugin cannot import from npm: bundle the library into its folder, and import that file",
+    );
     const text =
       place.startsWith(new URL(".", entry).href) && !message.includes("file:")
         ? `${message} at ${place}`

@@ -43,13 +43,34 @@ const ClassAction = z.union([
   z.strictObject({ task: ShortName }),
 ]);
 
+/** What is known of a Task before its code runs. Its resource file, if it has one, overrides this. */
+const DeclaredTask = z.strictObject({
+  description: z.string().max(500).optional().describe(
+    "One line that is shown where the Task is listed.",
+  ),
+  category: z.string().optional().describe(
+    "The Category on whose shelf it is; the plugin's only one unless set.",
+  ),
+  operands: z.enum(["one", "many"]).optional().describe(
+    "How many of that Category's Items it acts on; none unless set.",
+  ),
+  privileges: z.array(ShortName).default([]).describe(
+    "Whoever holds all of these may open it.",
+  ),
+  everyone: z.boolean().default(false).describe(
+    "Without privileges, anyone who is signed in may open it, and not administrators alone.",
+  ),
+  destructive: z.boolean().default(false).describe("Its buttons are red."),
+});
+export type DeclaredTask = z.infer<typeof DeclaredTask>;
+
 const NeededProgram = z.strictObject({
   package: z.string().max(100).regex(
     /^[a-z0-9][a-z0-9+.-]*[a-z0-9+]$/,
     "must be the name of one package",
   ).describe("The package that holds it."),
   for: z.array(ShortName).min(1).optional().describe(
-    "The Categories and Tasks that need it; all of them unless set.",
+    "The Categories, Tasks and trees that need it; all of them unless set.",
   ),
 });
 
@@ -69,6 +90,9 @@ export const Manifest = z.strictObject({
   ),
   categories: z.record(ShortName, Visibility).default({}).describe(
     "Each Category, and who may see it. Administrators always may.",
+  ),
+  tasks: z.record(ShortName, DeclaredTask).optional().describe(
+    "Tasks that need no resource or registry file. With this key, labels are made from names.",
   ),
   classes: z.record(
     z.string().regex(/^[a-z]+\/[\w-]+$/),
@@ -108,5 +132,29 @@ export const Manifest = z.strictObject({
       "Other plugins' Categories that it reads, by qualified name.",
     ),
   }).prefault({}),
+}).superRefine(({ tasks = {}, categories, permissions }, context) => {
+  const known = [...Object.keys(categories), ...permissions.categories];
+  for (const [name, task] of Object.entries(tasks)) {
+    const category = categoryOfTask(task, categories);
+    if (category === undefined ? !task.operands : known.includes(category)) {
+      continue;
+    }
+    context.addIssue({
+      code: "custom",
+      path: ["tasks", name, "category"],
+      message: category === undefined
+        ? "must name the Category of the operands"
+        : `neither categories nor permissions.categories lists ${category}`,
+    });
+  }
 });
 export type Manifest = z.infer<typeof Manifest>;
+
+/** The Category that a Task of the manifest belongs to, if any. */
+export function categoryOfTask(
+  task: DeclaredTask,
+  categories: Readonly<Record<string, Visibility>>,
+): string | undefined {
+  const [first, ...others] = Object.keys(categories);
+  return task.category ?? (others.length === 0 ? first : undefined);
+}

@@ -8,6 +8,32 @@ import type {
   TreePlacement,
 } from "./node.ts";
 
+/** Which rows of a table a link leads to. */
+interface TableNarrowing {
+  /** Words that must all appear in a row. */
+  readonly filter?: string;
+  /** Only the children of this Item, as for `itemTable`. */
+  readonly parent?: { readonly category: string; readonly selector: string };
+  /** Values for the filters of a paged Category, by name. */
+  readonly filters?: Readonly<Record<string, string>>;
+}
+
+function narrowed(
+  target: LinkTarget,
+  { filter, parent, filters }: TableNarrowing,
+): string {
+  const query = new URLSearchParams(filters);
+  if (filter) query.set("filter", filter);
+  if (parent) query.set("parent", `${parent.category}/${parent.selector}`);
+  if (query.size === 0) return target;
+  if (!target.startsWith("table.")) {
+    throw new TypeError(
+      `Only a link to a table takes a filter or parent, not ${target}`,
+    );
+  }
+  return `${target}${target.includes("?") ? "&" : "?"}${query}`;
+}
+
 /** Makes Nodes. No plugin code runs in the browser: a plugin describes, and Tickbird draws. */
 export const ui = {
   /** Text with a tone or a fixed-width font. For plain text, a string will do. */
@@ -20,10 +46,14 @@ export const ui = {
     markup,
     args,
   }),
-  /** A link to a Task, Taskset, glossary entry, table, tree or Item. */
-  link: (target: LinkTarget, text: string): Node => ({
+  /** A link to a Task, Taskset, glossary entry, table, tree or Item. `rows` narrows a table. */
+  link: (
+    target: LinkTarget,
+    text: string,
+    rows: TableNarrowing = {},
+  ): Node => ({
     type: "link",
-    target,
+    target: narrowed(target, rows),
     text,
   }),
   /** An icon by name, with a label for those who cannot see it. */

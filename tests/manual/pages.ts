@@ -10,6 +10,10 @@ export const PAGES = [
     .filter((path) => path.endsWith(".md")),
 ].map((path) => [path, page(path)]);
 
+/** What stands under one second-level heading of a page. */
+export const sectionOf = (path, heading) =>
+  page(path).split(`\n## ${heading}\n`)[1].split("\n## ")[0];
+
 export const blocksOf = (text, language) =>
   [...text.matchAll(/^```(\w*)\n(.*?)^```/gms)]
     .filter(([, kind]) => !language || kind === language)

@@ -76,6 +76,7 @@ export const viewRules = ({ run }) => ({
   table: ["limited", USERS],
   item: ["delegate", BADGER, { hidden: true }],
   shelf: ["limited", USERS],
+  needs: ["limited", { kind: "category", name: USERS.category }],
   tree: ["limited", { name: "Membership" }],
   navigation: ["limited", {}],
   title: ["limited", {}],

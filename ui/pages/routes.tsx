@@ -3,7 +3,9 @@ import type { Route } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { ItemView } from "./item_page.tsx";
 import { ManagerPage } from "./manager_page.tsx";
+import { Needs } from "./needs.tsx";
 import { RunPage } from "./run_page.tsx";
+import { parentIn } from "./table_parent.tsx";
 import { TablePage } from "./table_page.tsx";
 import { TaskPage } from "./task_page.tsx";
 import { TreePage } from "./tree_page.tsx";
@@ -29,10 +31,16 @@ export function pageAt({ path, query }: Route): JSX.Element {
     case "taskset":
       return <ManagerPage key={path} taskset={name} />;
     case "table":
-      return <TablePage key={path} category={name} />;
+      return (
+        <TablePage
+          key={`${path} ${parentIn(query)?.category}`}
+          category={name}
+        />
+      );
     case "item":
       return (
         <div key={path} class="page">
+          <Needs kind="category" name={name} />
           <ItemView category={name} selector={rest.join("/")} />
         </div>
       );

@@ -2,6 +2,7 @@ import { X } from "lucide-preact";
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import type { TableQuery } from "../../host/front/views/table_rows.ts";
+import type { PagedModel } from "../../host/shared/messages/paged.ts";
 import { Draw } from "../nodes/draw.tsx";
 import { TaskButton } from "../nodes/links.tsx";
 import { route, setQuery } from "../state/router.ts";
@@ -11,6 +12,8 @@ import { useView } from "../state/use_view.ts";
 import { ItemTable } from "../table/item_table.tsx";
 import { type Selection, useSelection } from "../table/use_selection.ts";
 import { useStretch } from "../table/use_window.ts";
+import { Needs } from "./needs.tsx";
+import { ParentAsFilter, parentIn, TableParent } from "./table_parent.tsx";
 import { ShownPage } from "./unready.tsx";
 
 /** The TaskShelf of the selected Items. A row that the table no longer shows is no longer selected. */
@@ -53,8 +56,10 @@ function SelectionShelf(
 export function TablePage({ category }: { category: string }): JSX.Element {
   const inAddress = (name: string): string | undefined =>
     route.value.query.get(name) ?? undefined;
+  const parent = parentIn(route.value.query);
   const query = {
     category,
+    parent,
     filter: inAddress("filter"),
     sort: inAddress("sort"),
     subset: inAddress("subset"),
@@ -67,39 +72,44 @@ export function TablePage({ category }: { category: string }): JSX.Element {
   useTitle(seen.model?.title);
   return (
     <div class="page fill">
+      <Needs kind="category" name={category} />
       <ShownPage seen={seen}>
-        {(model) => (
-          <>
-            <header class="page-header">
-              <h1>{model.heading}</h1>
-              <div class="buttons">
-                {tasks.map((task, index) => (
-                  <TaskButton
-                    key={task.name}
-                    task={task}
-                    primary={index === 0}
-                  />
-                ))}
-              </div>
-            </header>
-            {model.intro && (
-              <div class="intro">
-                <Draw node={model.intro} />
-              </div>
+        {(model) =>
+          parent && "paged" in model
+            ? <ParentAsFilter paged={(model as PagedModel).paged} />
+            : (
+              <>
+                <header class="page-header">
+                  <h1>{model.heading}</h1>
+                  <div class="buttons">
+                    {tasks.map((task, index) => (
+                      <TaskButton
+                        key={task.name}
+                        task={task}
+                        primary={index === 0}
+                      />
+                    ))}
+                  </div>
+                </header>
+                {model.intro && (
+                  <div class="intro">
+                    <Draw node={model.intro} />
+                  </div>
+                )}
+                {parent && <TableParent parent={parent} />}
+                <ItemTable
+                  model={model}
+                  query={query}
+                  toolbar
+                  selection={selectable === false ? undefined : selection}
+                  onChange={setQuery}
+                  onStretch={setStretch}
+                />
+                {selection.selectors.size > 0 && (
+                  <SelectionShelf query={query} selection={selection} />
+                )}
+              </>
             )}
-            <ItemTable
-              model={model}
-              query={query}
-              toolbar
-              selection={selectable === false ? undefined : selection}
-              onChange={setQuery}
-              onStretch={setStretch}
-            />
-            {selection.selectors.size > 0 && (
-              <SelectionShelf query={query} selection={selection} />
-            )}
-          </>
-        )}
       </ShownPage>
     </div>
   );

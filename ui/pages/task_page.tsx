@@ -10,6 +10,7 @@ import { Picker } from "../task/picker.tsx";
 import { TaskForm } from "../task/task_form.tsx";
 import { TaskHeader } from "../task/task_header.tsx";
 import { useTask } from "../task/use_task.ts";
+import { Needs } from "./needs.tsx";
 import { Unready } from "./unready.tsx";
 
 const OPERAND = "item";
@@ -104,6 +105,7 @@ export function TaskPage(
     : "failed";
   return (
     <div class="page narrow">
+      <Needs kind="task" name={task} />
       {model?.pick && <OperandForm model={model} query={query} />}
       {model && !model.pick && (
         <TaskForm model={model} state={state} page={page} />

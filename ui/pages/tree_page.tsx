@@ -7,6 +7,7 @@ import { useKept } from "../state/kept.ts";
 import { route, setQuery } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { onThisServer, useTitle } from "../state/title.ts";
+import { Needs } from "./needs.tsx";
 import { TreePane, useTree } from "./tree_pane.tsx";
 import { ShownPage } from "./unready.tsx";
 
@@ -34,6 +35,7 @@ export function TreePage({ name }: { name: string }): JSX.Element {
   useTitle(onThisServer(state.seen.model?.title));
   return (
     <div class="page fill">
+      <Needs kind="tree" name={name} />
       <ShownPage seen={state.seen}>
         {(model) => (
           <>

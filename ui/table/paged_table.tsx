@@ -100,7 +100,9 @@ export function PagedTable({ outline }: { outline: PagedModel }): JSX.Element {
   const filters = Object.fromEntries(
     offered.map(({ name }) => [name, inAddress(name)]),
   );
-  const search = inAddress("search");
+  // A link gives its words as `filter`, as it does to any table, unless a filter here has that name.
+  const linked = "filter" in filters ? "" : inAddress("filter");
+  const search = inAddress("search") || linked;
   const before = inAddress("before") || undefined;
   const after = inAddress("after") || undefined;
   const follow = !before && !after && inAddress("follow") !== "no";
@@ -117,7 +119,8 @@ export function PagedTable({ outline }: { outline: PagedModel }): JSX.Element {
       <div class="toolbar">
         <SearchBox
           value={search}
-          onChange={(search) => fromTheTop({ search })}
+          onChange={(search) =>
+            fromTheTop(linked ? { search, filter: "" } : { search })}
         />
         {narrowed && (
           <button

@@ -2,6 +2,7 @@ import type { brokerCalls } from "../../shared/messages/broker_calls.ts";
 import type { Handlers } from "../../shared/pipes/peer.ts";
 import type { Audit } from "../database/audit.ts";
 import { startJob } from "../runs/job.ts";
+import { missingPrograms } from "../plugin_store/missing_programs.ts";
 import type { Plugins } from "../plugin_store/plugins.ts";
 import type { RunQuery } from "./query.ts";
 import { maySee, type Runs } from "../runs/runs.ts";
@@ -59,6 +60,8 @@ export function frontHandlers(parts: Parts): FrontHandlers {
       }
       return runQuery(plugins.get(plugin), { name, params, rights });
     },
+    missingPrograms: ({ plugin }) =>
+      missingPrograms(plugins.get(plugin).manifest),
     denied: ({ plugin, attempt }) => plugins.get(plugin).health.denied(attempt),
     preview: (request) => runs.preview(request),
     run: (request) => runs.start(request),

@@ -1,23 +1,20 @@
 // Scripts use short names, so each keeps the meaning that it first had on this machine.
 import type { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { namesIn, shortNameOf } from "../../shared/basics/names.ts";
+import { namesOf, shortNameOf } from "../../shared/basics/names.ts";
 import type { Meanings } from "../../shared/messages/broker_calls.ts";
 import { transact } from "../database/state.ts";
 import { statement } from "../database/statement.ts";
 import { log } from "../os/log.ts";
 import type { PluginCopy } from "./discover.ts";
 
-function qualifiedNames(
-  { manifest: { name, categories }, files }: PluginCopy,
-): string[] {
+function qualifiedNames(plugin: PluginCopy): string[] {
+  const { name, categories } = plugin.manifest;
   return [
     ...Object.keys(categories).map((category) =>
       `${name}.category.${category}`
     ),
-    ...["task", "metatask", "tree"].flatMap((folder) =>
-      namesIn(name, { folder, paths: files.keys() })
-    ),
+    ...["task", "metatask", "tree"].flatMap((kind) => namesOf(plugin, kind)),
   ];
 }
 

@@ -6,7 +6,7 @@ import {
   pluginFoldersIn,
   readPlugin,
 } from "./discover.ts";
-import { namesIn } from "../../shared/basics/names.ts";
+import { namesOf } from "../../shared/basics/names.ts";
 import { runningIn, type Standing } from "./standing.ts";
 import { registryEntries } from "./task_folders.ts";
 
@@ -153,9 +153,7 @@ export function survey({ trusted, approved, registries }: Sources): Standing[] {
   roll.noteMissingFolders();
 
   const tasks = new Set(
-    roll.copies.flatMap(({ manifest, files }) =>
-      namesIn(manifest.name, { folder: "task", paths: files.keys() })
-    ),
+    roll.copies.flatMap((copy) => namesOf(copy, "task")),
   );
   const entries = registryEntries(registries, runningIn(roll.standings));
   for (const { entry, task, file } of entries) {

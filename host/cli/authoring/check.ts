@@ -7,7 +7,7 @@ import {
   type PluginCopy,
   toPlugin,
 } from "../../broker/plugin_store/discover.ts";
-import { namesIn, shortNameOf } from "../../shared/basics/names.ts";
+import { namesOf, shortNameOf } from "../../shared/basics/names.ts";
 import { readFolder } from "../../broker/files/read_folder.ts";
 import { registryEntries } from "../../broker/plugin_store/task_folders.ts";
 import { checkManifest } from "./check_manifest.ts";
@@ -15,10 +15,6 @@ import { checkResources } from "./check_resources.ts";
 import { checkTypes } from "./check_types.ts";
 import { type Finding, lineOfPath } from "./finding.ts";
 import { type Code, inspectCode } from "./inspect_code.ts";
-
-function namesOf({ manifest, files }: PluginCopy, folder: string): string[] {
-  return namesIn(manifest.name, { folder, paths: files.keys() });
-}
 
 /** Whatever the manifest and the files promise, the code must have, and the other way round. */
 function checkAgreement(plugin: PluginCopy, code: Code): Finding[] {
@@ -41,6 +37,11 @@ function checkAgreement(plugin: PluginCopy, code: Code): Finding[] {
   );
   const tasks = namesOf(plugin, "task");
   const short = tasks.map(shortNameOf);
+  const pages = [
+    ...Object.keys(manifest.categories),
+    ...short,
+    ...namesOf(plugin, "tree").map(shortNameOf),
+  ];
   return [
     ...Object.keys(manifest.categories).filter((name) =>
       !(name in code.categories)
@@ -53,13 +54,26 @@ function checkAgreement(plugin: PluginCopy, code: Code): Finding[] {
     )
       .map((name) => inCode(name, `the manifest lists no Category ${name}`)),
     ...short.filter((name) => !code.tasks.includes(name))
-      .map((name) => ({
-        file: `task/${name}P.properties`,
-        line: 1,
-        message: `mod.ts defines no Task ${name}`,
-      })),
+      .map((name) => {
+        const file = `task/${name}P.properties`;
+        const message = `mod.ts defines no Task ${name}`;
+        return files.has(file)
+          ? { file, line: 1, message }
+          : inManifest(["tasks", name], message);
+      }),
     ...code.tasks.filter((name) => !short.includes(name)).map((name) =>
-      inCode(name, `there is no task/${name}P.properties`)
+      inCode(
+        name,
+        `there is no task/${name}P.properties, and the manifest lists no Task ${name}`,
+      )
+    ),
+    ...Object.entries(manifest.programs ?? {}).flatMap(([path, program]) =>
+      (program.for ?? []).filter((name) => !pages.includes(name)).map((name) =>
+        inManifest(
+          ["programs", path, "for"],
+          `there is no Category, Task or tree ${name}`,
+        )
+      )
     ),
     ...[...code.brokenTasks].map(([name, message]) => {
       const file = `task/${name}P.properties`;

@@ -241,6 +241,10 @@ export function doubtAboutKey(
       ? missingExport(value, "renderPage", around)
       : `the class must be one of this plugin's, starting with ${around.manifest.name}`;
   }
+  if (key === "Plugin.installTask") {
+    return unknownName(value, "task", around) ||
+      (!around.resources.has(`${key}.field`) && `there is no ${key}.field`);
+  }
   if (/^TaskManager\..+\.metataskItem\d+$/.test(key)) {
     return value.includes(".") && unknownName(value, "metatask", around);
   }

@@ -91,6 +91,9 @@ export function checkManifest(
     ...Object.entries(manifest.categories).flatMap(([name, rule]) =>
       unknown(["categories", name, "privileges"], rule.privileges)
     ),
+    ...Object.entries(manifest.tasks ?? {}).flatMap(([name, task]) =>
+      unknown(["tasks", name, "privileges"], task.privileges)
+    ),
     ...Object.entries(manifest.permissions.queries).flatMap(
       ([name, { privilege = "" }]) => {
         const intended = queryPrivileges(manifest).includes(privilege) &&

@@ -3,7 +3,7 @@ import { ResourceSets } from "../../../resources/resource_sets.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { encodeFiles } from "../../broker/files/read_folder.ts";
 import type { PluginCopy } from "../../broker/plugin_store/discover.ts";
-import { namesIn } from "../../shared/basics/names.ts";
+import { namesOf } from "../../shared/basics/names.ts";
 import { readDefaultBundles } from "../launch/default_bundles.ts";
 import { doubtAboutKey, faultOfKey } from "./check_key.ts";
 import type { Finding } from "./finding.ts";
@@ -54,8 +54,8 @@ function entriesOf(
     manifest,
     library: sets.library,
     code,
-    names: ["task", "metatask", "tree"].flatMap((folder) =>
-      namesIn(manifest.name, { folder, paths: files.keys() })
+    names: ["task", "metatask", "tree"].flatMap((kind) =>
+      namesOf({ manifest, files }, kind)
     ),
     folder,
     owner,

@@ -23,7 +23,8 @@ const TASK = keys(`
   Field.*.(label|help|placeholder|choice.*) Section.*.title Page.*.(title|introText) Command.* Verify.*`);
 const TASKSET = keys(`Metatask.(${PLAIN_WORDS.Metatask?.join("|")})`);
 const PACKAGE = keys(`
-  Plugin.(section|order|label|icon|homePage|homePage.title|homePage.icon|slot.*#)`);
+  Plugin.(section|order|label|icon|homePage|homePage.title|homePage.icon|slot.*#)
+  Plugin.installTask Plugin.installTask.field`);
 const TASK_MANAGER = keys(`
   TaskManager.(frameTitle|titleRenderer|initPlugins#|buttonItem#|buttonItem#.target)
   TaskManager.TOC.(title|background|titleColor|itemColor|titleFont|itemFont|item#|item#.(title|icon|target))

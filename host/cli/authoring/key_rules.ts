@@ -48,7 +48,7 @@ export const PLAIN_WORDS: Readonly<Record<string, readonly string[]>> = {
     ProductAttributes productAttributes eventTimeout revertAfter titleFormat introText helpText okLabel destructive
     undoable harmless succeeded unchanged undone undoWarning doesNotApply nextTask`),
   Metatask: words("name description keywords icon text"),
-  Plugin: words("section order label icon homePage slot"),
+  Plugin: words("section order label icon homePage slot installTask"),
 };
 
 export const FIELD_WORDS = words("label help placeholder choice");

@@ -9,6 +9,7 @@ import { shelfView } from "../tasks/shelf_view.ts";
 import { csvOf } from "../views/csv.ts";
 import { itemView } from "../views/item_view.ts";
 import { translate } from "../views/language.ts";
+import { needsView } from "../views/needs_view.ts";
 import { TableQuery, tableRows } from "../views/table_rows.ts";
 import { tableView } from "../views/table_view.ts";
 import { treeView } from "../views/tree_view.ts";
@@ -26,6 +27,7 @@ const VIEWS = {
   table: tableView,
   item: itemView,
   shelf: shelfView,
+  needs: needsView,
   tree: treeView,
   navigation: navigationView,
   title: titleView,

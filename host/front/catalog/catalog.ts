@@ -9,6 +9,7 @@ import type {
 import type { Caller } from "../../shared/messages/sandbox_calls.ts";
 import type { Source } from "../../shared/messages/values.ts";
 import { childrenOf, noAssociation, type Relation } from "./association.ts";
+import { withDefaultPlaces } from "./default_places.ts";
 import { Directory, type Named } from "./directory.ts";
 import { InstalledPlugin } from "./installed_plugin.ts";
 import {
@@ -66,7 +67,9 @@ export class Catalog {
   >();
   readonly #boot: Boot;
   readonly #switchboard: Switchboard;
-  #folders: TaskFolders = {};
+  #registry: TaskFolders = {};
+  /** The registry with the default places. It is made when first needed. */
+  #folders?: TaskFolders;
   #nextCaller = 1;
 
   constructor(boot: Boot, switchboard: Switchboard) {
@@ -106,7 +109,8 @@ export class Catalog {
         changed: readonly string[];
       },
   ): void {
-    this.#folders = folders;
+    this.#registry = folders;
+    this.#folders = undefined;
     this.#registryChanged.emit();
     if (changed.length === 0) return;
     for (
@@ -137,13 +141,14 @@ export class Catalog {
       meaningAs("metatask"),
     );
     this.trees = new Directory("tree", named("tree"), meaningAs("tree"));
+    this.#folders = undefined;
     this.pluginsChanged.emit();
   }
 
   /** Task Groups and shelves. */
   folders(scope: AnyScope): TaskFolders {
     scope.dependOn(this.#registryChanged);
-    return this.#folders;
+    return this.#folders ??= withDefaultPlaces(this.#registry, this);
   }
 
   /** What the scope's viewer may see of a Category. */

@@ -1,5 +1,5 @@
 import type { Manifest } from "../../../plugins/sdk/manifest.ts";
-import { namesIn } from "../../shared/basics/names.ts";
+import { namesOf } from "../../shared/basics/names.ts";
 import type { PluginFiles } from "../../shared/messages/broker_calls.ts";
 import type { SandboxLink } from "./sandbox_link.ts";
 
@@ -9,7 +9,7 @@ export class InstalledPlugin {
   readonly manifest: Manifest;
   readonly isThirdParty: boolean;
   readonly sandbox: SandboxLink;
-  readonly #paths: readonly string[];
+  readonly #paths: ReadonlySet<string>;
 
   constructor(
     { manifest, files, isThirdParty }: PluginFiles,
@@ -18,13 +18,18 @@ export class InstalledPlugin {
     this.name = manifest.name;
     this.manifest = manifest;
     this.isThirdParty = isThirdParty;
-    this.#paths = Object.keys(files);
+    this.#paths = new Set(Object.keys(files));
     this.sandbox = link(this);
   }
 
-  /** The qualified names of the things that have a resource file in one folder. */
+  /** Whether its columns, fields and plurals get labels made from their names. Older plugins show the names. */
+  get hasDefaultLabels(): boolean {
+    return !!this.manifest.tasks;
+  }
+
+  /** The qualified names of its Tasks, Tasksets or trees. */
   namesIn(folder: "task" | "metatask" | "tree"): string[] {
-    return namesIn(this.name, { folder, paths: this.#paths });
+    return namesOf({ manifest: this.manifest, files: this.#paths }, folder);
   }
 
   owns(qualifiedName: string): boolean {

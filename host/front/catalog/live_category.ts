@@ -132,6 +132,12 @@ export class LiveCategory implements Changing {
     if (monitor === this.#monitor) this.#stopMonitor();
   }
 
+  /** Reads it again for those who are looking, also after a failure. */
+  async reload(): Promise<void> {
+    await this.sync({ reload: true });
+    this.#changed.emit();
+  }
+
   apply(monitorId: number, { put, remove, attrs }: Changes): void {
     const monitor = this.#monitor;
     if (monitor?.id !== monitorId) return;

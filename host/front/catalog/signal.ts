@@ -20,3 +20,13 @@ export class Signal implements Changing {
     for (const listener of [...this.#listeners]) listener();
   }
 }
+
+/** Changes once, after so long. */
+export function elapsed(ms: number): Changing {
+  return {
+    subscribe(listener) {
+      const timer = setTimeout(listener, ms);
+      return { [Symbol.dispose]: () => clearTimeout(timer) };
+    },
+  };
+}

@@ -41,6 +41,16 @@ function build(html: string, values: readonly FormattedArgument[]): RichText {
       PLACEHOLDER,
       (mark: string, index: string) => values[Number(index)]?.[form] ?? mark,
     );
+  // In the query of a table's link, an argument such as `a&b` must stay one value.
+  const fillHref = (href: string): string => {
+    const [, start = href, query = ""] =
+      /^(table\.[^?]*)(\?\w+=.*)$/s.exec(href) ?? [];
+    return fill(start, "literal") +
+      query.replace(
+        PLACEHOLDER,
+        (mark) => encodeURIComponent(fill(mark, "literal").toWellFormed()),
+      );
+  };
   const tree = new TreeBuilder((text) => fill(text, "text"));
   for (const token of tokenize(html)) {
     if (token.kind === "text") {
@@ -51,7 +61,7 @@ function build(html: string, values: readonly FormattedArgument[]): RichText {
     if (!tag) {
       if (SEPARATING.test(token.name)) tree.addText(" ");
     } else if (token.kind === "close") tree.close(tag);
-    else if (tag === "a") tree.openLink(fill(hrefOf(token.source), "literal"));
+    else if (tag === "a") tree.openLink(fillHref(hrefOf(token.source)));
     else tree.open(tag);
   }
   return withoutEmptyBlocks(tree.root);

@@ -1,4 +1,5 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { isShelf } from "../catalog/default_places.ts";
 import type { Named } from "../catalog/directory.ts";
 import { humanize } from "../../shared/basics/names.ts";
 import { TaskResources } from "../views/task_resources.ts";
@@ -87,9 +88,9 @@ export function taskListPage(
     const plugin = catalog.tasks.find(folders[group]?.[0] ?? "")?.plugin;
     return plugin ? orderOf(catalog, plugin) : Number.MAX_SAFE_INTEGER;
   };
-  const isShelf = (name: string): boolean =>
-    name.includes(".category.") || !!catalog.categories.find(name);
-  const groups = Object.keys(folders).filter((name) => !isShelf(name)).sort((
+  const groups = Object.keys(folders).filter((name) =>
+    !isShelf(name, catalog.categories)
+  ).sort((
     a,
     b,
   ) => placeOf(a) - placeOf(b));

@@ -1,6 +1,6 @@
 import type { Catalog } from "../catalog/catalog.ts";
 import type { LiveCategory } from "../catalog/live_category.ts";
-import { humanize } from "../../shared/basics/names.ts";
+import { humanize, pluralize } from "../../shared/basics/names.ts";
 import type { Link } from "../../shared/messages/views.ts";
 import { Painter } from "./painter.ts";
 import { tablePath } from "./paths.ts";
@@ -39,7 +39,11 @@ export class CategoryResources extends Painter {
   }
 
   get plural(): string {
-    return this.get("pluralCategoryName") ?? this.singular;
+    const named = this.get("pluralCategoryName", "categoryName");
+    if (named !== undefined) return named;
+    return this.category.plugin.hasDefaultLabels
+      ? pluralize(this.singular)
+      : this.singular;
   }
 
   get link(): Link & { name: string } {

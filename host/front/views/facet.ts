@@ -5,6 +5,7 @@ import {
 } from "../../../plugins/sdk/item.ts";
 import { Tone } from "../../../plugins/sdk/node.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { humanize } from "../../shared/basics/names.ts";
 import type { Drawn } from "../../shared/messages/drawn.ts";
 import type { CategoryResources } from "./category_resources.ts";
 import { renderAll, type Renderer } from "./coded_renderer.ts";
@@ -50,7 +51,9 @@ export class Facet {
   }
 
   get label(): string {
-    return this.get("label", "label") ?? this.get("label") ?? this.name;
+    const { hasDefaultLabels } = this.#view.category.plugin;
+    return this.get("label", "label") ?? this.get("label") ??
+      (hasDefaultLabels ? humanize(this.name) : this.name);
   }
 
   get method(): string {

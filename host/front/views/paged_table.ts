@@ -8,7 +8,7 @@ import {
   type PageWanted,
 } from "../catalog/pages.ts";
 import type { Scope } from "../catalog/scope.ts";
-import type { Changing } from "../catalog/signal.ts";
+import { elapsed } from "../catalog/signal.ts";
 import { humanize } from "../../shared/basics/names.ts";
 import type { FilterModel, PagedModel } from "../../shared/messages/paged.ts";
 import type { CategoryResources } from "./category_resources.ts";
@@ -30,13 +30,6 @@ interface PagedQuery extends PageWanted {
 
 /** What each watch was last shown. Its parameters are one object for as long as it lasts. */
 const shown = new WeakMap<PagedQuery, Page>();
-
-const elapsed = (ms: number): Changing => ({
-  subscribe(listener) {
-    const timer = setTimeout(listener, ms);
-    return { [Symbol.dispose]: () => clearTimeout(timer) };
-  },
-});
 
 /** Reads only what is newer than the last page, unless that is more than a page. */
 async function newest(
@@ -111,8 +104,7 @@ export async function pagedRows(
   },
 ): Promise<Pick<PagedModel, "paged" | "fault"> & Pick<Page, "items">> {
   const preset = new URLSearchParams(pages.filtersOf({ parent: query.parent }));
-  const path = tablePath(view.category.name) +
-    (preset.size ? `?${preset}` : "");
+  const path = tablePath(view.category.name, preset);
   const [page, filters] = await Promise.all([
     pageOf(pages, { query, scope }).catch(Problem.from),
     query.page || query.parent ? [] : filterModels(pages, view),

@@ -19,6 +19,8 @@ import type { RichText } from "../rich_text/tree.ts";
 
 /** Glossary entries may refer to one another in a circle. */
 const MAX_GLOSSARY_DEPTH = 2;
+/** The Category, the subset and the query. */
+const TABLE_LINK = /^table\.([^/]*?)(?:\/(.*?))?(?:\?(\w+=.*))?$/s;
 
 export function fault(error: unknown): Drawn {
   return { type: "fault", reason: Problem.from(error).message };
@@ -87,6 +89,7 @@ export class Painter {
 
   /** The page that a link leads to. */
   pathOf(target: string): string {
+    if (target.startsWith("table.")) return this.#tablePathOf(target);
     const [, kind, name = "", selector] =
       /^(\w+)\.([^/]*)(?:\/(.*))?$/s.exec(target) ?? [];
     if (kind === "task") {
@@ -98,21 +101,34 @@ export class Painter {
     if (kind === "metatask") {
       return tasksetPath(this.catalog.tasksets.get(name, this.#plugin).name);
     }
-    const narrowed = (path: string, key: string): string =>
-      selector ? `${path}?${new URLSearchParams({ [key]: selector })}` : path;
-    if (kind === "table") {
-      return narrowed(tablePath(this.#category(name)), "subset");
-    }
     if (kind === "tree") {
-      return narrowed(
-        treePath(this.catalog.trees.get(name, this.#plugin).name),
-        "root",
-      );
+      const path = treePath(this.catalog.trees.get(name, this.#plugin).name);
+      return selector
+        ? `${path}?${new URLSearchParams({ root: selector })}`
+        : path;
     }
     if (kind === "item" && selector) {
       return itemPath(this.#category(name), selector);
     }
     throw new Problem("invalid", `A link cannot lead to ${target}`);
+  }
+
+  #tablePathOf(target: string): string {
+    const [, name = "", subset, rest] = TABLE_LINK.exec(target) ?? [];
+    const query = new URLSearchParams(rest);
+    if (subset) query.set("subset", subset);
+    const parent = query.get("parent");
+    if (parent !== null) {
+      const [, category, selector] = /^([^/]+)\/(.+)$/s.exec(parent) ?? [];
+      if (!category) {
+        throw new Problem(
+          "invalid",
+          `A link's parent is <Category>/<selector>, not ${parent}`,
+        );
+      }
+      query.set("parent", `${this.#category(category)}/${selector}`);
+    }
+    return tablePath(this.#category(name), query);
   }
 
   #category(name: string): string {

@@ -1,8 +1,11 @@
 // The console's pages, relative to its root.
 
-export const tablePath = (category: string): string => `table/${category}`;
 export const tasksetPath = (taskset: string): string => `taskset/${taskset}`;
 export const treePath = (tree: string): string => `tree/${tree}`;
+
+export function tablePath(category: string, query?: URLSearchParams): string {
+  return `table/${category}${query?.size ? `?${query}` : ""}`;
+}
 
 export function itemPath(category: string, selector: string): string {
   return `item/${category}/${encodeURIComponent(selector.toWellFormed())}`;

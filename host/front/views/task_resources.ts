@@ -1,9 +1,13 @@
-import type { Problem } from "../../../plugins/sdk/problem.ts";
+import {
+  categoryOfTask,
+  type DeclaredTask,
+} from "../../../plugins/sdk/manifest.ts";
+import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import type { Named } from "../catalog/directory.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import type { LiveCategory } from "../catalog/live_category.ts";
-import { humanize, shortNameOf } from "../../shared/basics/names.ts";
+import { labelOfTask, shortNameOf } from "../../shared/basics/names.ts";
 import { translate } from "./language.ts";
 import { Painter } from "./painter.ts";
 import { taskPath } from "./paths.ts";
@@ -29,39 +33,59 @@ interface OperandRule {
   readonly max: number;
 }
 
-/** What a Task's resource file says, in one language. Reading it starts no sandbox. */
+/** What a Task's resource file says, in one language, or else the manifest. Reading it starts no sandbox. */
 export class TaskResources extends Painter {
   readonly name: string;
   readonly shortName: string;
   readonly plugin: InstalledPlugin;
+  readonly #declared?: DeclaredTask;
 
   constructor(catalog: Catalog, task: Named, locale: string) {
     super(catalog, task, locale);
     this.name = task.name;
     this.shortName = shortNameOf(task.name);
     this.plugin = task.plugin;
+    this.#declared = own(task.plugin.manifest.tasks, this.shortName);
   }
 
   get(key: string): string | undefined {
-    return this.resources.getString(`Task.${key}`, undefined);
+    return this.resources.getString(
+      `Task.${key}`,
+      key === "longName" ? this.#declared?.description : undefined,
+    );
   }
 
   list(key: "privList" | "publicData" | "nextTask"): string[] {
-    return wordsOf(this.resources, `Task.${key}`);
+    const words = wordsOf(this.resources, `Task.${key}`);
+    if (words.length > 0 || key !== "privList") return words;
+    return this.#declared?.privileges ?? [];
   }
 
   get label(): string {
-    return this.get("shortName") ??
-      humanize(this.shortName.replace(/(?<=.)Task$/, ""));
+    return this.get("shortName") ?? labelOfTask(this.name);
+  }
+
+  get destructive(): boolean {
+    return this.resources.getBoolean(
+      "Task.destructive",
+      this.#declared?.destructive ?? false,
+    );
   }
 
   get operands(): OperandRule | undefined {
-    const type = this.get("operandTypeAccepted")?.trim();
+    const declared = this.#declared;
+    const type = this.get("operandTypeAccepted")?.trim() ??
+      (declared?.operands &&
+        categoryOfTask(declared, this.plugin.manifest.categories));
     if (!type) return undefined;
+    const most = declared?.operands === "many" ? MAX_OPERANDS : 1;
     return {
       category: this.catalog.categories.get(type, this.plugin),
       min: this.resources.getInt("Task.minOperands", 1),
-      max: Math.min(this.resources.getInt("Task.maxOperands", 1), MAX_OPERANDS),
+      max: Math.min(
+        this.resources.getInt("Task.maxOperands", most),
+        MAX_OPERANDS,
+      ),
     };
   }
 
@@ -81,7 +105,16 @@ export class TaskResources extends Painter {
   refusal(rights: Rights, selectors: readonly string[]): Problem | undefined {
     const { manifest } = this.plugin;
     const items = selectors.length > 0 ? selectors : [SOME_ITEM] as const;
-    for (const privilege of this.list("privList")) {
+    const privileges = this.list("privList");
+    // A Form can show what its plugin has read, so an author who names nobody opens it to nobody.
+    const isClosed = this.#declared?.everyone === false &&
+      privileges.length === 0;
+    if (isClosed && !rights.isAdministrator) {
+      return new Problem("forbidden", "This Task is for administrators", {
+        phrase: ["taskForAdministrators"],
+      });
+    }
+    for (const privilege of privileges) {
       const item = items.find((item) =>
         !holds(rights, privilege, { manifest, item })
       );
@@ -106,7 +139,7 @@ export class TaskResources extends Painter {
       path: taskPath(this.name, operands),
       icon: this.icon(["Task.icon"]),
       takesOperands,
-      destructive: this.resources.getBoolean("Task.destructive", false),
+      destructive: this.destructive,
       barred: refusal && translate(refusal, language).reason,
     };
   }

@@ -1,4 +1,5 @@
 import type { ResourceStack } from "../../../resources/mod.ts";
+import { Bundle } from "../../../resources/bundle.ts";
 import { classPath } from "../../../resources/class_path.ts";
 import type { Category } from "../../../plugins/sdk/category.ts";
 import type { PagedCategory } from "../../../plugins/sdk/paged_category.ts";
@@ -6,7 +7,7 @@ import type { Plugin } from "../../../plugins/sdk/plugin.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { UserContext } from "../../../plugins/sdk/system.ts";
 import type { Task } from "../../../plugins/sdk/task.ts";
-import { shortNameOf } from "../../shared/basics/names.ts";
+import { labelOfTask, shortNameOf } from "../../shared/basics/names.ts";
 import { ResourceSets } from "../../../resources/resource_sets.ts";
 import { own } from "../../shared/basics/own.ts";
 import type {
@@ -142,7 +143,13 @@ export class LoadedPlugin {
 
   /** A stack that plugin code may push onto, for a qualified name. */
   resources(name: string, locale: string): ResourceStack {
-    return this.#resources.of(name, locale).clone();
+    const stack = this.#resources.of(name, locale).clone();
+    if (name.startsWith(`${this.name}.task.`) && !stack.has("Task.shortName")) {
+      stack.pushBundle(
+        Bundle.of("defaults", { "Task.shortName": labelOfTask(name) }),
+      );
+    }
+    return stack;
   }
 
   contextFor(

@@ -1,5 +1,5 @@
 import { assert, test } from "@tickbird/testing";
-import { namesIn } from "./names.ts";
+import { namesIn, pluralize } from "./names.ts";
 
 test("each base file of a folder names a thing, except the package's own", () => {
   const paths = [
@@ -13,4 +13,13 @@ test("each base file of a folder names a thing, except the package's own", () =>
     "a.b.task.PackagePurgeTask",
     "a.b.task.GoTask",
   ]);
+});
+
+test("plurals follow the regular rules", () => {
+  assert.deepEqual(
+    ["Job", "Policy", "Key", "Address", "Alias", "Patch", "Notes"].map(
+      pluralize,
+    ),
+    ["Jobs", "Policies", "Keys", "Addresses", "Aliases", "Patches", "Notes"],
+  );
 });

@@ -233,6 +233,11 @@ export const brokerCalls = {
   stopSandbox: {
     params: z.object({ id: z.int(), failure: z.string().optional() }),
   },
+  /** The programs that a plugin's manifest names and this machine now lacks. */
+  missingPrograms: {
+    params: z.object({ plugin: z.string() }),
+    result: z.array(z.string()),
+  },
   /** Notes something that a plugin tried and the front refused. */
   denied: { params: z.object({ plugin: z.string(), attempt: z.string() }) },
 } as const;

@@ -166,11 +166,19 @@ export interface RunModel {
   readonly fault?: string;
 }
 
+/** The programs that a page needs and the machine lacks. */
+export interface NeedsModel {
+  readonly missing: { program: string; package: string }[];
+  /** The Task that installs their packages, if this person can use one. */
+  readonly install?: TaskLink;
+}
+
 /** What each live view sends. */
 export interface ViewModels {
   table: TableModel;
   item: ItemModel;
   shelf: ShelfModel;
+  needs: NeedsModel;
   tree: TreeModel;
   navigation: NavigationModel;
   title: string;
