@@ -88,7 +88,7 @@ test(
       else assert.equal(reply.result, "success");
 
       const run = await root.tasks("status", { run: reply.run });
-      assert.equal(run.outcome, count < 6 ? "failed" : "succeeded");
+      assert.equal(run.outcome, count < 6 ? "rollbackFailed" : "succeeded");
       assert.deepEqual(
         run.steps.map(({ state }) => state),
         Array(6).fill("skipped").fill("done", 0, count),

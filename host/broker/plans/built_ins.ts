@@ -11,6 +11,7 @@ import type { Plugins } from "../plugin_store/plugins.ts";
 import type { Actor } from "../sessions/sessions.ts";
 import type { Target } from "../target/target.ts";
 import type { StatementsFor } from "../plugin_store/listing.ts";
+import { protectedAccounts } from "../identities/protected_accounts.ts";
 import { AdminGroups } from "../identities/admin_groups.ts";
 
 const ACTIVITY_PAGE = 1000;
@@ -124,6 +125,11 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
       ["tickbird:activity", { run: activity }],
       ["tickbird:adminGroups", { run: () => targetsAdmins.current() }],
       ["tickbird:grants", { run: () => grants.all() }],
+      ["tickbird:isProtected", {
+        run: async ([user = ""]) =>
+          (await protectedAccounts(grants.all(), identities.adminGroups))
+            .user(user),
+      }],
       ["tickbird:privileges", {
         run: () => delegablePrivileges(dependencies),
       }],

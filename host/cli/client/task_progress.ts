@@ -19,6 +19,12 @@ export function diffOf({ diff, withheld }: ShownFile): string {
   return withheld ? WITHHELD[withheld] : diff?.replace(/\n$/, "") ?? "";
 }
 
+/** What has come of a run so far: each step's output, and the Task's note. */
+interface Seen {
+  readonly outputs: Map<number, string>;
+  note?: string;
+}
+
 function unseen(output: string, seen: string): string {
   if (output.startsWith(seen)) return output.slice(seen.length);
   const tail = seen.slice(-OVERLAP);
@@ -32,16 +38,17 @@ async function followOn(
   { run: id, quiet, seen }: {
     run: string;
     quiet: boolean;
-    seen: Map<number, string>;
+    seen: Seen;
   },
 ): Promise<RunModel> {
   const { promise, resolve, reject } = Promise.withResolvers<RunModel>();
   client.onEvent = (_, args) => {
     const { model, problem } = args as ViewEvent & { model?: RunModel };
     if (!model) return reject(problem && fromWire(problem));
+    seen.note = model.run.subject?.note;
     for (const [index, step] of quiet ? [] : model.run.steps.entries()) {
       if (step.state === "waiting" || step.state === "skipped") continue;
-      if (!seen.has(index)) {
+      if (!seen.outputs.has(index)) {
         console.error(
           "%s",
           `${step.rollback ? "rollback " : ""}+ ${
@@ -49,15 +56,16 @@ async function followOn(
           }`,
         );
       }
-      if (!seen.has(index) && step.file) {
+      if (!seen.outputs.has(index) && step.file) {
         console.error("%s", diffOf(step.file).replace(/[^\P{Cc}\n\t]/gu, " "));
       }
-      const fresh = unseen(step.output ?? "", seen.get(index) ?? "").replace(
-        /[^\P{Cc}\n\t]/gu,
-        "",
-      );
+      const fresh = unseen(step.output ?? "", seen.outputs.get(index) ?? "")
+        .replace(
+          /[^\P{Cc}\n\t]/gu,
+          "",
+        );
       Deno.stderr.writeSync(new TextEncoder().encode(fresh));
-      seen.set(index, step.output ?? "");
+      seen.outputs.set(index, step.output ?? "");
     }
     if (model.run.outcome !== "running" && !model.settling) resolve(model);
   };
@@ -89,7 +97,7 @@ export async function follow(
   },
 ): Promise<RunModel> {
   using held = new DisposableStack();
-  const seen = new Map<number, string>();
+  const seen: Seen = { outputs: new Map() };
   for (let client = first;;) {
     const ended = await followOn(client, { ...options, seen }).catch(
       Problem.from,
@@ -97,6 +105,7 @@ export async function follow(
     if (!(ended instanceof Problem)) return ended;
     if (client.isOpen) throw ended;
     if (!options.quiet) {
+      if (seen.note) console.error("%s", plain(seen.note));
       console.error("The server has stopped; waiting for it to come back.");
     }
     client = held.use(

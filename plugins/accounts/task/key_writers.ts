@@ -22,11 +22,10 @@ import { refusal } from "./safeguards.ts";
 export const keyFilesFor = oncePerRequest(
   async (context: OperandContext): Promise<KeyFiles> => {
     const user = await userOf(context);
-    const accounts = await accountsFor(context);
     // The broker would refuse the plan, but a Form or an error could show the keys before that.
     const isDelegate = !context.user.isAdministrator &&
       context.user.name !== user.name;
-    if (isDelegate && await isProtected(context, { user, accounts })) {
+    if (isDelegate && await isProtected(context, user)) {
       throw refusal(context, "keys", user.name);
     }
     return readKeyFiles(context, user);
