@@ -69,7 +69,7 @@ test(
       globalThis.WebSocket = class extends WebSocket {
         constructor(url) {
           super(url);
- this.close();
+          this.close();
         }
       };
     });

@@ -227,6 +227,20 @@ onMachine(
       "unreadable",
     );
     assert.match(await everything(root, run), hush);
+    for (const kind of ["vetted", "tried"]) {
+      const refusal = await dana.run("EditTask", {
+        kind,
+        name: "closed",
+        append: " bad",
+      }).catch((error) => error);
+      assert.equal(refusal.reason, "sh rejects this");
+      if (refusal.run) {
+        assert.doesNotMatch(
+          JSON.stringify(await dana.tasks("status", { run: refusal.run })),
+          hush,
+        );
+      }
+    }
 
     await assert.rejects(
       edit({ kind: "secret", name: "closed", append: " bad" }),
@@ -262,6 +276,12 @@ onMachine(
     await assert.rejects(write("lim"), {
       reason: /Cannot read \/home\/lim\/.plan: permission denied/i,
     });
+    await sh("chmod 644 /home/lim/.plan");
+    await lim.tasks(
+      "undo",
+      await lim.run("EditTask", { kind: "own", name: "lim" }),
+    );
+    assert.equal(await sh("cat /home/lim/.plan"), "root");
   },
 );
 

@@ -144,6 +144,89 @@ onMachine(
 );
 
 onMachine(
+  "an undo of a change that has not been kept is its revert, and cannot bring it back",
+  async (machine) => {
+    const run = await risk(machine.root);
+    const undo = await machine.root.tasks("undo", { ...run, revertAfter: 1 });
+    assert.equal(await stateOf(machine.root, undo), undefined);
+    await reverted(machine, run);
+    assert.deepEqual((await machine.root.view("probation")).pending, []);
+    assert.equal(await content(machine), "safe");
+  },
+);
+
+onMachine(
+  "what a failed rollback has left is still reverted",
+  async (machine) => {
+    const { run } = await risk(machine.root, {
+      middle: "true",
+      back: "false",
+      then: "false",
+      revertAfter: 600,
+    }).catch((error) => error);
+    assert.equal(
+      (await machine.root.tasks("status", { run })).outcome,
+      "rollbackFailed",
+    );
+    assert.equal(await content(machine), "risky");
+    await assert.rejects(machine.root.tasks("revert", { run }), {
+      reason: /sh failed/,
+    });
+    assert.equal(await content(machine), "safe");
+  },
+);
+
+onMachine(
+  "a revert that lacks an inverse does the rest, and does not claim to be whole",
+  async (machine) => {
+    const run = await risk(machine.root, {
+      middle: "echo nothing",
+      pattern: "handle (.+)",
+    });
+    await assert.rejects(machine.root.tasks("revert", run), {
+      reason: /A step stands/,
+    });
+    assert.deepEqual(
+      [await stateOf(machine.root, run), await content(machine)],
+      ["revertFailed", "safe"],
+    );
+  },
+);
+
+onMachine(
+  "a revert waits for a later run on its file, and not for someone else's slow revert",
+  async (machine) => {
+    const { root, sh } = machine;
+    const waitFor = (name) => `until [ -e /srv/${name} ]; do sleep 0.1; done`;
+    const slow = await risk(await machine.as("ada"), {
+      name: "other",
+      middle: "true",
+      back: `touch /srv/begun; ${waitFor("slow")}`,
+      revertAfter: 1,
+    });
+    await sh(waitFor("begun"));
+    const first = await risk(root, { revertAfter: 600 });
+    const later = await root.tasks("run", {
+      task: "RiskyTask",
+      data: { name: "f", text: "riskier", then: waitFor("later") },
+      wait: false,
+    });
+    await until(async () => await content(machine) === "riskier");
+    const reverting = root.tasks("revert", first);
+    await until(() => sh(`ls ${machine.state}/probation/${first.run}.now`));
+    await sh("touch /srv/later");
+    await reverting;
+    await reverted(machine, later);
+    assert.deepEqual([await content(machine), await stateOf(root, slow)], [
+      "safe",
+      "pending",
+    ]);
+    await sh("touch /srv/slow");
+    await reverted(machine, slow);
+  },
+);
+
+onMachine(
   "an undo can be on probation too, and its revert puts the run back",
   async (machine) => {
     const run = await risk(machine.root, { revertAfter: 0 });
@@ -185,7 +268,10 @@ onMachine(
     const run = await demote();
     await sh("userdel -r ex");
     await machine.addUser("ex", "-u 2500");
-    await until(async () => await stateOf(root, run) === "revertFailed");
+    await assert.rejects(root.tasks("revert", run), {
+      reason: /user ex .* deleted or renamed/,
+    });
+    assert.equal(await stateOf(root, run), "revertFailed");
     assert.equal(await sh("id -Gn ex"), "ex");
   },
 );
@@ -261,6 +347,17 @@ inContainer(
 );
 
 inContainer(
+  "not even root's own link leads to the state folder",
+  async (box) => {
+    await box.sh("mkdir /srv/a; ln -s /var/lib/tickbird /srv/a/b");
+    await assert.rejects(risk(box.root, { kind: "deep" }), {
+      code: 403,
+      reason: /own files are closed/,
+    });
+  },
+);
+
+inContainer(
   "a guard that is killed is replaced, and a restarted server can still keep the change",
   async (box) => {
     const run = await risk(box.root, { revertAfter: 600 });
@@ -279,13 +376,16 @@ inContainer(
 );
 
 inContainer(
-  "a reboot reverts it, even if Tickbird is not started at boot",
+  "a reboot reverts it, even if Tickbird is not started at boot and its configuration is faulty",
   async (box) => {
     const run = await risk(box.root, { revertAfter: 600 });
+    await box.sh("echo 'no such key' >>/etc/tickbird/tickbird.conf");
     await box.attempt("systemctl mask tickbird; systemctl reboot");
     await assert.rejects(box.bootAgain(), /masked/);
     await until(async () => await content(box) === "safe");
-    await box.sh("systemctl unmask tickbird");
+    await box.sh(
+      "sed -i '$d' /etc/tickbird/tickbird.conf; systemctl unmask tickbird",
+    );
     await box.reconnect();
     await reverted(box, run);
   },

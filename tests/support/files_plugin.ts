@@ -74,9 +74,12 @@ export const FILES = {
         first: z.string().optional(),
         then: z.string().optional(),
         reload: z.string().optional(),
+        middle: z.string().optional(),
+        back: z.string().optional(),
+        pattern: z.string().optional(),
       }),
       form: () => ["name", "text"],
-      async ok({ data: { name, kind, text, append, bytes, first, then, reload }, files, runPriv, writeFile }) {
+      async ok({ data: { name, kind, text, append, bytes, first, then, reload, middle, back, pattern }, files, runPriv, writeFile }) {
         const before = await (bytes ? files.currentBytes : files.current)(kind, { name });
         const after = bytes ? Uint8Array.fromBase64(bytes) : append ? before + append : text;
         const shell = (name, options) => name ? [runPriv("shell", { name }, options)] : [];
@@ -84,6 +87,7 @@ export const FILES = {
           ...shell(reload, { last: true }),
           ...shell(first, { undo: [] }),
           writeFile(kind, { name }, { before, after, field: "text" }),
+          ...shell(middle, { undo: runPriv("shell", { name: back }, pattern ? { fromOutput: { name: pattern } } : {}) }),
           ...shell(then, { undo: [] }),
         ];
       },

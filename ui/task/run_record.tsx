@@ -68,7 +68,9 @@ export function RunRecord(
     void call("tasks", { action: "cancel", run: run.id }).catch(announceError);
   return (
     <div class="stack">
-      <Outcome model={model} />
+      {!(wasReverted && run.outcome === "succeeded") && (
+        <Outcome model={model} />
+      )}
       {model.pluginGone && (
         <Notice tone="warning">{t("run.pluginGone", run.plugin)}</Notice>
       )}
@@ -80,7 +82,7 @@ export function RunRecord(
       {run.probation?.state === "revertFailed" && (
         <Notice tone="danger">{t("probation.revertFailed")}</Notice>
       )}
-      {run.undoneBy && (
+      {run.undoneBy && run.probation?.state !== "revertFailed" && (
         <Notice tone={wasReverted ? "warning" : "neutral"}>
           <a href={`run/${run.undoneBy}`}>
             {t(wasReverted ? "probation.reverted" : "run.undone")}

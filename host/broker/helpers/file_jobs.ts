@@ -18,7 +18,9 @@ const MAX_COMPLAINT_CHARS = 2000;
 async function run(
   [program = "", ...args]: readonly string[],
   input = new Uint8Array(),
-): Promise<{ success: boolean; stdout: Uint8Array; said: string }> {
+): Promise<
+  { success: boolean; stdout: Uint8Array; stderr: Uint8Array; said: string }
+> {
   const child = new Deno.Command(program, {
     ...{ args, clearEnv: true, env: { PATH, LC_ALL: "C.UTF-8" } },
     ...{ stdin: "piped", stdout: "piped", stderr: "piped" } as const,
@@ -30,7 +32,7 @@ async function run(
   const said = [stderr, stdout].map((bytes) =>
     new TextDecoder().decode(bytes).trim()
   ).filter(Boolean).join("\n");
-  return { success, stdout, said: said.slice(0, MAX_COMPLAINT_CHARS) };
+  return { success, stdout, stderr, said: said.slice(0, MAX_COMPLAINT_CHARS) };
 }
 
 function rejection([program = ""]: readonly string[], said: string): Refusal {
@@ -61,8 +63,14 @@ async function about<Result>(
 export function readFile(place: Place): Promise<Found> {
   return about("read", place, async () => {
     if (!place.through) return (await PlainFile.at(place)).read();
-    const { success, stdout, said } = await run(place.through.read);
-    if (!success && !said.includes(place.through.absent)) throw new Error(said);
+    const { success, stdout, stderr, said } = await run(place.through.read);
+    if (!success && !said.includes(place.through.absent)) {
+      // Its standard output may be a part of the file.
+      throw new Error(
+        new TextDecoder().decode(stderr).trim().slice(0, MAX_COMPLAINT_CHARS) ||
+          "its program failed",
+      );
+    }
     return {
       content: success ? stdout.toBase64() : null,
       isPublic: false,

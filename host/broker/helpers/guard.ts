@@ -19,9 +19,12 @@ import {
   uptime,
   writeJson,
 } from "./probation_files.ts";
+import { holdInUse } from "./jobs.ts";
 import { accountOf } from "../identities/name_service.ts";
 
 const POLL_MS = 200;
+/** How long a revert waits for a later run that builds on its change and has not ended. */
+const LATER_RUN_MS = 30_000;
 const KEPT_CHARS = 16 * 1024;
 
 async function runStep(
@@ -53,42 +56,56 @@ async function revert(folder: string, id: string): Promise<void> {
   const claimed = readJson<Case>(`${path}.reverting`);
   if (!claimed) return;
   const started = new Date().toISOString();
-  const local = new LocalAccounts(claimed.accounts.prefix);
-  const [gone] =
-    Object.entries(claimed.accounts.ids).find(([key, id]) =>
-      local.idOf(...accountOf(key)) !== id
-    ) ?? [];
-  const steps = gone
-    ? claimed.steps.map(({ shown }): RunStep => ({
-      ...shown,
-      state: "skipped",
-    }))
-    : await Array.fromAsync(claimed.steps, runStep);
-  const refusal = gone &&
-    `The ${gone} that this run was for has been deleted or renamed since`;
+  const { ids, prefix } = claimed.accounts;
+  const local = new LocalAccounts(prefix);
+  const steps = [...claimed.tried ?? []];
+  // A revert that is taken up again may have changed the accounts itself.
+  const gone = [
+    ...readJson<string[]>(`${path}.gone`) ?? [],
+    ...Object.keys(ids).filter((key) =>
+      steps.length === 0 && local.idOf(...accountOf(key)) !== ids[key]
+    ),
+  ];
+  if (gone.length > 0) writeJson(`${path}.gone`, gone);
+  for (const step of claimed.steps.slice(steps.length)) {
+    const isSkipped = step.accounts.some((key) => gone.includes(key));
+    steps.push(
+      isSkipped ? { ...step.shown, state: "skipped" } : await runStep(step),
+    );
+    try {
+      writeJson(`${path}.reverting`, { ...claimed, tried: steps });
+    } catch {
+      // A full disk must not stop the revert.
+    }
+  }
+  const refusal = gone[0]
+    ? `The ${gone[0]} that this run was for has been deleted or renamed since`
+    : claimed.isPartial
+    ? "A step stands, because it did not print what its inverse needs"
+    : undefined;
+  const finished = new Date().toISOString();
   writeJson(
     `${path}.result`,
-    {
-      started,
-      finished: new Date().toISOString(),
-      steps,
-      refusal,
-    } satisfies Result,
+    { started, finished, steps, refusal } satisfies Result,
   );
   rmSync(`${path}.reverting`);
 }
 
-/** Later changes that are still on probation and build on this one. They must be reverted first. */
+const caseAt = (path: string): Case | undefined =>
+  readJson(`${path}.json`) ?? readJson(`${path}.reverting`);
+
+const isUnderWay = ({ countdown, broker }: Case): boolean =>
+  !countdown && isAlive(broker);
+
+/** Later changes that are still on probation and build on this one, the newest first. */
 function laterCases(folder: string, first: Case): Case[] {
   const filesOf = ({ steps }: Case): Set<string> =>
     new Set(steps.flatMap(({ shown }) => shown.file?.path ?? []));
-  const since = ({ countdown }: Case): number => countdown?.since ?? 0;
-  return idsWith(folder, ".json").flatMap((id) =>
-    readJson<Case>(`${folder}/${id}.json`) ?? []
-  )
-    .filter((other) =>
-      other.id !== first.id && first.countdown && since(other) > since(first)
-    )
+  const since = ({ countdown }: Case): number =>
+    countdown?.since ?? Number.MAX_SAFE_INTEGER;
+  return [".json", ".reverting"].flatMap((ending) => idsWith(folder, ending))
+    .flatMap((id) => caseAt(`${folder}/${id}`) ?? [])
+    .filter((other) => since(other) > since(first))
     .filter((other) =>
       (other.plugin === first.plugin && other.user === first.user) ||
       !filesOf(other).isDisjointFrom(filesOf(first))
@@ -96,8 +113,30 @@ function laterCases(folder: string, first: Case): Case[] {
     .sort((a, b) => since(b) - since(a));
 }
 
+/** Reverts a change after those that build on it. Unrelated reverts do not wait for each other. */
+async function revertInOrder(folder: string, due: Case): Promise<void> {
+  const end = performance.now() + LATER_RUN_MS;
+  while (laterCases(folder, due).some(isUnderWay) && performance.now() < end) {
+    await sleep(POLL_MS);
+  }
+  if (!caseAt(`${folder}/${due.id}`)) return;
+  const later = laterCases(folder, due).filter((one) => !isUnderWay(one));
+  for (const { id } of [...later, due]) {
+    const path = `${folder}/${id}.lock`;
+    using lock = Deno.openSync(path, {
+      create: true,
+      write: true,
+      mode: 0o600,
+    });
+    await lock.lock(true);
+    await revert(folder, id);
+    rmSync(path, { force: true });
+  }
+}
+
 export async function guard(folder: string, id: string): Promise<void> {
   const path = `${folder}/${id}`;
+  using _script = holdInUse(import.meta.filename ?? "");
   writeFileSync(`${path}.guard`, processMark(Deno.pid), { mode: 0o600 });
   for (
     let waiting;
@@ -116,20 +155,7 @@ export async function guard(folder: string, id: string): Promise<void> {
       });
     }
   }
-  const due = readJson<Case>(`${path}.json`) ??
-    readJson<Case>(`${path}.reverting`);
-  if (due) {
-    using lock = Deno.openSync(`${folder}/lock`, {
-      create: true,
-      write: true,
-      mode: 0o600,
-    });
-    await lock.lock(true);
-    const isStillDue = existsSync(`${path}.json`) ||
-      existsSync(`${path}.reverting`);
-    for (const one of isStillDue ? [...laterCases(folder, due), due] : []) {
-      await revert(folder, one.id);
-    }
-  }
+  const due = caseAt(path);
+  if (due) await revertInOrder(folder, due);
   rmSync(`${path}.guard`, { force: true });
 }

@@ -1,4 +1,5 @@
 // What the broker asks of its helper. Each job is one line of JSON on the helper's standard input.
+import { existsSync } from "node:fs";
 import type { Program } from "../programs/execute.ts";
 
 export const MAX_FILE_BYTES = 4 * 1024 * 1024;
@@ -26,6 +27,8 @@ export interface Place {
   readonly path: string;
   /** The folder that the manifest itself names. Only up to there may the way go through a link. */
   readonly fixed: string;
+  /** Tickbird's own folders, which no way may lead into. */
+  readonly closed: readonly string[];
   readonly ids?: {
     readonly uid: number;
     readonly gid: number;
@@ -82,14 +85,25 @@ export type Job =
     readonly check: readonly string[];
   };
 
+/** Takes a shared lock on the helper's script, so that its build is not cleared away as an old one. */
+export function holdInUse(script: string): Deno.FsFile | undefined {
+  if (!existsSync(script)) return undefined;
+  const file = Deno.openSync(script);
+  file.lockSync(false);
+  return file;
+}
+
 /** Starts the helper. It runs from the build and not from the stage, since it may outlive the broker. */
 export class Helper {
+  /** It is kept open for its lock. */
+  readonly script?: Deno.FsFile;
   readonly #argv: readonly string[];
   readonly #env: Readonly<Record<string, string>>;
 
   constructor({ built, stateFolder }: { built: string; stateFolder: string }) {
     const flags = ["--quiet", "--allow-all", "--no-config", "--no-code-cache"];
     this.#argv = [Deno.execPath(), "run", ...flags, `${built}/helper.js`];
+    this.script = holdInUse(`${built}/helper.js`);
     this.#env = {
       DENO_DIR: `${stateFolder}/cache`,
       DENO_NO_UPDATE_CHECK: "1",

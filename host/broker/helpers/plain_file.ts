@@ -27,6 +27,7 @@ const {
 /** Opens a folder only to name what is in it, which needs no permission to list it. */
 const O_PATH = 0o10000000;
 const PERMISSION_BITS = 0o7777;
+const SET_ID_BITS = 0o6000;
 const OTHERS_READ = 0o004;
 const OTHERS_ENTER = 0o001;
 const NEW_FOLDER_MODE = 0o755;
@@ -80,7 +81,19 @@ export class PlainFile {
     if (!real || hasPlantedLink || !isWithin(real, prefix)) {
       throw PlainFile.#linked(place);
     }
-    return new PlainFile(place, join(real, relative(fixed, dirname(path))));
+    const folder = join(real, relative(fixed, dirname(path)));
+    for (const closed of place.closed) {
+      const { real: own = closed } = await walk(closed).catch(() => ({
+        real: closed,
+      }));
+      if (isWithin(join(folder, basename(path)), own)) {
+        throw new Refusal(
+          EXIT.forbidden,
+          "Tickbird's own files are closed to plugins",
+        );
+      }
+    }
+    return new PlainFile(place, folder);
   }
 
   static #linked({ path }: Place): Refusal {
@@ -133,7 +146,13 @@ export class PlainFile {
     try {
       closing(fs.openSync(draft, O_WRONLY | O_CREAT | O_EXCL, 0o600), (fd) => {
         fs.writeFileSync(fd, content);
-        this.#dress(fd, metadata);
+        // A user who has removed another's file cannot give the new one away, and so owns it.
+        const isOwn = !present && this.#place.ids && "uid" in metadata &&
+          metadata.uid !== this.#place.ids.uid;
+        this.#dress(
+          fd,
+          isOwn ? { mode: metadata.mode & ~SET_ID_BITS } : metadata,
+        );
         fs.fsyncSync(fd);
       });
       confirm();

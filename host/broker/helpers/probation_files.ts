@@ -2,7 +2,8 @@
 //
 // `<run>.json` says how to revert a run. Whoever takes that file away decides the run's fate: the
 // broker removes it to keep the change, and a guard renames it to `<run>.reverting`. The guard then
-// leaves `<run>.result` for the broker to log. `<run>.now` ends the countdown early.
+// leaves `<run>.result` for the broker to log. `<run>.now` ends the countdown early, and
+// `<run>.gone` lists the accounts that the broker has seen replaced.
 import {
   closeSync,
   fsyncSync,
@@ -23,6 +24,8 @@ export interface RevertStep {
   readonly program: Program;
   readonly okExitCodes: readonly number[];
   readonly timeoutSeconds: number;
+  /** The accounts that it names. */
+  readonly accounts: readonly string[];
 }
 
 export interface Case {
@@ -31,10 +34,16 @@ export interface Case {
   readonly plugin: string;
   readonly seconds: number;
   readonly steps: readonly RevertStep[];
+  /** The steps that a guard has run so far, which its successor must not run again. */
+  readonly tried?: readonly RunStep[];
+  /** Set if a step has begun whose inverse is not known. */
+  readonly isPartial: boolean;
   /** The tree whose accounts the steps name, and the id that each local one must still have. */
   readonly accounts: {
     readonly prefix: string;
     readonly ids: Readonly<Record<string, number>>;
+    /** Only the broker can compare these. */
+    readonly identities: Readonly<Record<string, string | null>>;
   };
   readonly boot: string;
   /** The broker that is carrying the run out, as `processMark` gives it. */
@@ -47,7 +56,7 @@ export interface Result {
   readonly started: string;
   readonly finished: string;
   readonly steps: readonly RunStep[];
-  /** Why it was not even tried. */
+  /** Why some of it was not even tried. */
   readonly refusal?: string;
 }
 

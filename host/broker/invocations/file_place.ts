@@ -139,6 +139,7 @@ export async function placeOf(
   return {
     ...where,
     prefix: target.prefix,
+    closed: call.closed,
     ids: ids && { uid: ids.uid, gid: ids.gid, groups },
     through: owner &&
       {

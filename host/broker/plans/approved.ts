@@ -12,6 +12,8 @@ export interface ApprovedCall {
   readonly texts?: Texts;
   /** The input at which a checker's complaint belongs. */
   readonly field?: string;
+  /** Set if the person may not read the file, and so may not hear what a checker says of it. */
+  readonly isHidden?: boolean;
   /** What to start. It is made at the last moment, and holds the secrets. */
   program(): Promise<Program>;
   /** Set for an inverse that still lacks values: approves it with those in its step's output. */

@@ -33,8 +33,23 @@ const OTHERS_READ = 0o004;
 
 const bytesOf = (data: string | null): Uint8Array =>
   Uint8Array.fromBase64(data ?? "");
-const readsCandidate = (check: readonly string[]): boolean =>
-  check.some((word) => word.includes("{candidate}"));
+const readsCandidate = ({ file }: FileCommand): boolean =>
+  !!file.check?.args.flat().some((word) => word.includes("{candidate}"));
+
+const mayRead = (
+  rights: Rights,
+  { isPublic, reader }: Pick<Texts, "isPublic" | "reader">,
+): boolean => rights.isAdministrator || isPublic || reader === rights.name;
+
+/** A file that is read as a user, or that is theirs to change, is theirs to see. */
+function readerOf(
+  command: FileCommand,
+  { params }: CommandCall,
+): string | undefined {
+  const [runAs] = partsOf(params[command.runAs ?? ""]);
+  const [own] = partsOf(params[command.self ? command.item ?? "" : ""]);
+  return runAs ?? own;
+}
 
 function isSame(expected: Content, { content }: Found): boolean {
   if (expected === null || content === null) return expected === content;
@@ -56,13 +71,14 @@ export function shownTo<Shown extends ShownCommand>(
   texts: Texts | undefined,
 ): Shown {
   if (!shown.file || !texts) return shown;
-  const { before, after, isPublic, reader } = texts;
-  const mayRead = rights.isAdministrator || isPublic || reader === rights.name;
+  const { before, after } = texts;
   return {
     ...shown,
     file: {
       ...shown.file,
-      ...mayRead ? { texts: { before, after } } : { withheld: "unreadable" },
+      ...mayRead(rights, texts)
+        ? { texts: { before, after } }
+        : { withheld: "unreadable" },
     },
   };
 }
@@ -121,11 +137,17 @@ export class FileSteps {
       );
     }
 
+    // A checker may quote the file.
+    const isHidden = command.file.secret || (found.content !== null &&
+      !mayRead(this.#authority.actor.rights, {
+        ...found,
+        reader: readerOf(command, step),
+      }));
     // An undo brings back what was there, which is right even if the checker never liked it.
     const check = exact ? undefined : checkerOf(command, call);
-    if (check && readsCandidate(check) && after !== null) {
+    if (check && readsCandidate(command) && after !== null) {
       await ask(helper, { job: "check", ...place, content: after, check }, {
-        ...command.file,
+        secret: isHidden,
         field: change?.field,
       });
     }
@@ -143,7 +165,7 @@ export class FileSteps {
       ...{ before: after, after: found.content, isPublic },
       ...{ metadata: found.metadata, removeFolders: found.missingFolders },
     };
-    const inPlace = check && !readsCandidate(check) ? check : undefined;
+    const inPlace = check && !readsCandidate(command) ? check : undefined;
     return {
       ...this.#approved(command, { command: name, params, exact: forward }, {
         place,
@@ -151,6 +173,7 @@ export class FileSteps {
         mayBeDone: false,
       }),
       field: change?.field,
+      isHidden,
       undo: [
         this.#approved(command, { command: name, params, exact: backward }, {
           place,
@@ -191,7 +214,6 @@ export class FileSteps {
   ): ApprovedCall {
     const { before, after, isPublic, removeFolders, metadata } = call.exact;
     const [runAs] = partsOf(call.params[command.runAs ?? ""]);
-    const [own] = partsOf(call.params[command.self ? command.item ?? "" : ""]);
     const [old, fresh] = [bytesOf(before), bytesOf(after)];
     const file: ShownFile = {
       path: place.prefix + place.path,
@@ -222,12 +244,11 @@ export class FileSteps {
         runAs,
         file,
       },
-      // A file that is read as a user, or that is theirs to change, is theirs to see.
       texts: file.withheld ? undefined : {
         before: decodeLines(old),
         after: decodeLines(fresh),
         isPublic,
-        reader: runAs ?? own,
+        reader: readerOf(command, call),
       },
       program: () => Promise.resolve(program),
     };

@@ -13,6 +13,14 @@ export interface DeclaredCall {
   readonly command: Command;
 }
 
+/** The accounts that a call names. */
+export function accountsIn({ command, call }: DeclaredCall): string[] {
+  return valuesOf(command, call.params).flatMap(({ param, value }) => {
+    const { account } = typeOf(param);
+    return account ? keyOf(account, value) : [];
+  });
+}
+
 /** The identity of each account that the calls name. */
 export async function identify(
   calls: readonly DeclaredCall[],
@@ -20,15 +28,8 @@ export async function identify(
 ): Promise<Identified> {
   const identityOf = lifetimes.identifier();
   const identified: Record<string, string | null> = {};
-  for (
-    const { param, value } of calls.flatMap(({ command, call }) =>
-      valuesOf(command, call.params)
-    )
-  ) {
-    const { account } = typeOf(param);
-    if (account) {
-      identified[keyOf(account, value)] = await identityOf(account, value);
-    }
+  for (const key of new Set(calls.flatMap(accountsIn))) {
+    identified[key] = await identityOf(...accountOf(key));
   }
   return identified;
 }

@@ -58,6 +58,14 @@ export class Execution {
     this.#nextPosition = plan.length;
   }
 
+  /** The steps whose changes have not been reversed. */
+  get standing(): ApprovedStep[] {
+    return this.#attempts.filter(({ logged: { state, left } }) =>
+      state === "done" || left === "changes"
+    )
+      .map(({ approved }) => approved);
+  }
+
   /** `cancel` stops it before the next step, or within this one if its command is `cancellable`. */
   async perform(cancel: AbortSignal): Promise<Ending> {
     const { runner, eyes, onProgress } = this.#parts;

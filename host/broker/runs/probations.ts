@@ -1,13 +1,13 @@
 // Changes that are reverted unless someone keeps them. A guard process does the reverting; this file
-// tells the guards what to do, and logs what they have done.
+// tells the guards what to do, and looks after them.
 import { spawn } from "node:child_process";
 import { existsSync, rmSync, unlinkSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { isBuiltIn } from "../../shared/basics/built_in.ts";
-import type { Pending, Run, RunStep } from "../../shared/messages/run.ts";
-import { toWire } from "../../shared/messages/values.ts";
-import type { Audit, Texts } from "../database/audit.ts";
+import type { Pending, Run } from "../../shared/messages/run.ts";
+import { accountsIn, identify } from "../plans/touched.ts";
+import { logRevert } from "./revert_log.ts";
+import type { Audit, Identified } from "../database/audit.ts";
 import { readOrEmpty } from "../files/read_folder.ts";
 import type { Watchers } from "../files/watchers.ts";
 import type { Helper } from "../helpers/jobs.ts";
@@ -28,13 +28,12 @@ import { LocalAccounts } from "../identities/local_accounts.ts";
 import { log } from "../os/log.ts";
 import { newSecret } from "../os/secret.ts";
 import type { ApprovedCall } from "../plans/approved.ts";
-import { type BuiltIns, runBuiltIn } from "../plans/built_ins.ts";
-import { undoOf } from "../plans/undoable.ts";
+import { type BuiltIns } from "../plans/built_ins.ts";
 import { inOwnSession, PATH } from "../programs/own_session.ts";
 import type { Scopes } from "../programs/scopes.ts";
 import type { Lifetimes } from "../target/lifetimes.ts";
 import type { Target } from "../target/target.ts";
-import { DEFAULT_TIMEOUT_SECONDS, explain } from "./step_runner.ts";
+import { DEFAULT_TIMEOUT_SECONDS } from "./step_runner.ts";
 import { accountOf } from "../identities/name_service.ts";
 
 /** How often the guards are looked after, while there are any. */
@@ -82,19 +81,28 @@ export class Probations implements AsyncDisposable {
   /** Puts on disk how to revert a run so far, and sees to it that a guard is waiting. */
   async arm(
     run: Run,
-    { seconds, calls }: { seconds: number; calls: readonly ApprovedCall[] },
+    { seconds, calls, isPartial }: {
+      seconds: number;
+      calls: readonly ApprovedCall[];
+      isPartial: boolean;
+    },
   ): Promise<void> {
     const { id, user, plugin } = run;
     const steps = await Array.fromAsync(
       calls,
-      async ({ shown, command, program }) => ({
+      async ({ shown, call, command, program }) => ({
+        accounts: accountsIn({ call, command }),
         shown,
         program: await program(),
         okExitCodes: command.okExitCodes,
         timeoutSeconds: command.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS,
       }),
     );
-    const accounts = { prefix: this.#deps.target.prefix, ids: {} };
+    const accounts = {
+      prefix: this.#deps.target.prefix,
+      ids: {},
+      identities: {},
+    };
     const isFirst = !this.#case(id);
     this.#write({
       id,
@@ -102,6 +110,7 @@ export class Probations implements AsyncDisposable {
       plugin,
       seconds,
       steps,
+      isPartial,
       accounts,
       boot: bootId(),
       broker: processMark(Deno.pid),
@@ -112,23 +121,32 @@ export class Probations implements AsyncDisposable {
     await this.#ensureGuard(id);
   }
 
-  startCountdown(id: string): void {
+  /** `calls` are those that it was last armed with. */
+  async startCountdown(
+    id: string,
+    calls: readonly ApprovedCall[],
+  ): Promise<void> {
+    const { lifetimes } = this.#deps;
+    const identities: Identified = await identify(calls, lifetimes).catch(
+      () => ({}),
+    );
+    await lifetimes.keep(Object.keys(identities)).catch(() => {});
     const waiting = this.#case(id);
     if (!waiting) return;
-    const local = new LocalAccounts(waiting.accounts.prefix);
-    const ids = Object.keys(this.#deps.audit.extra(id, "touched")?.after ?? {})
-      .flatMap((key) => {
-        const found = local.idOf(...accountOf(key));
-        return found === undefined ? [] : [[key, found]];
-      });
+    const { prefix } = waiting.accounts;
+    const local = new LocalAccounts(prefix);
+    const ids = Object.keys(identities).flatMap((key) => {
+      const found = local.idOf(...accountOf(key));
+      return found === undefined ? [] : [[key, found]];
+    });
     this.#write({
       ...waiting,
-      accounts: { ...waiting.accounts, ids: Object.fromEntries(ids) },
+      accounts: { prefix, identities, ids: Object.fromEntries(ids) },
       countdown: { dueAt: uptime() + waiting.seconds, since: Date.now() },
     });
   }
 
-  /** Calls the revert off, because the run has been rolled back or undone. */
+  /** Calls the revert off, because the run has been rolled back. */
   disarm(id: string): void {
     if (this.#claim(id)) this.#deps.audit.report(id, { probation: null });
   }
@@ -158,6 +176,7 @@ export class Probations implements AsyncDisposable {
     const { audit } = this.#deps;
     if (!probation || !this.#case(id)?.countdown) throw notPending();
     audit.report(id, { probation: { ...probation, by } });
+    await this.#noteNamesakes(id);
     writeFileSync(`${this.#folder}/${id}.now`, "");
     while (audit.get(id)?.probation?.state === "pending") await sleep(POLL_MS);
     const { undoneBy } = audit.get(id) ?? {};
@@ -207,7 +226,9 @@ export class Probations implements AsyncDisposable {
     } catch {
       return false;
     }
-    rmSync(`${this.#folder}/${id}.now`, { force: true });
+    for (const ending of [".now", ".gone"]) {
+      rmSync(`${this.#folder}/${id}${ending}`, { force: true });
+    }
     syncFolderOf(`${this.#folder}/${id}`);
     return true;
   }
@@ -263,114 +284,48 @@ export class Probations implements AsyncDisposable {
       if (open.length > 0) {
         this.#timer = setTimeout(() => void this.#makeRound(), ROUND_MS);
       }
-      for (const id of open) {
-        const result = readJson<Result>(`${this.#folder}/${id}.result`);
-        if (result) await this.#logRevert(id, result);
-        else await this.#refuseNamesakes(id).then(() => this.#ensureGuard(id));
-      }
-    }).catch((error) =>
-      log(
-        `cannot look after the changes on probation: ${
-          Problem.from(error).message
-        }`,
-      )
-    );
+      await Promise.all(
+        [...new Set(open)].map((id) =>
+          this.#lookAfter(id).catch((error) =>
+            log(
+              `cannot look after run ${id}, which is on probation: ${
+                Problem.from(error).message
+              }`,
+            )
+          )
+        ),
+      );
+    });
+  }
+
+  async #lookAfter(id: string): Promise<void> {
+    const path = `${this.#folder}/${id}`;
+    const result = readJson<Result>(`${path}.result`);
+    if (!result) {
+      await this.#noteNamesakes(id).finally(() => this.#ensureGuard(id));
+      return;
+    }
+    await logRevert(id, result, this.#deps);
+    for (const ending of [".now", ".gone", ".result"]) {
+      rmSync(path + ending, { force: true });
+    }
   }
 
   /** A guard can compare only ids. The broker also knows of a namesake that has the same id. */
-  async #refuseNamesakes(id: string): Promise<void> {
-    const { audit, lifetimes } = this.#deps;
-    const identify = lifetimes.identifier();
+  async #noteNamesakes(id: string): Promise<void> {
+    const identityOf = this.#deps.lifetimes.identifier();
+    const gone: string[] = [];
     for (
-      const [key, identity] of Object.entries(
-        audit.extra(id, "touched")?.after ?? {},
+      const [key, then] of Object.entries(
+        this.#case(id)?.accounts.identities ?? {},
       )
     ) {
-      const now = await identify(...accountOf(key));
-      if (
-        !identity || now === identity || !this.#case(id)?.countdown ||
-        !this.#claim(id)
-      ) continue;
-      const time = new Date().toISOString();
-      const refusal =
-        `The ${key} that this run was for has been deleted or renamed since`;
-      return this.#logRevert(id, {
-        started: time,
-        finished: time,
-        steps: [],
-        refusal,
-      });
+      // An account that cannot be found may be in a directory which this very change has cut off.
+      const now = then && await identityOf(...accountOf(key)).catch(() => null);
+      if (now && now !== then) gone.push(key);
     }
+    const path = `${this.#folder}/${id}.gone`;
+    const isNews = gone.join() !== (readJson<string[]>(path) ?? []).join();
+    if (isNews && this.#case(id)) writeJson(path, gone);
   }
-
-  async #logRevert(
-    id: string,
-    { started, finished, steps: tried, refusal }: Result,
-  ): Promise<void> {
-    const { audit, builtIns } = this.#deps;
-    const run = audit.get(id);
-    if (run?.probation?.state === "pending") {
-      const steps = await Array.fromAsync(
-        tried,
-        async (step): Promise<RunStep> => {
-          if (step.state !== "waiting" || !isBuiltIn(step.argv[0])) return step;
-          const { exitCode, stderr: output } = await runBuiltIn(
-            builtIns.commands,
-            step.argv,
-          );
-          return {
-            ...step,
-            exitCode,
-            output,
-            state: exitCode === 0 ? "done" : "failed",
-          };
-        },
-      );
-      const failed = steps.find(({ state }) => state === "failed");
-      const problem = refusal
-        ? new Problem("conflict", refusal)
-        : failed && explain({ shown: failed }, failed);
-      const { steps: _, ...about } = undoOf(run, audit);
-      const revert = audit.add({
-        ...{ ...about, started, finished, steps },
-        ...{ user: run.user, address: "countdown" },
-        outcome: problem ? "failed" : "succeeded",
-        problem: problem && toWire(problem),
-      }, { texts: reversedTexts(run, { steps, audit }) });
-      audit.report(id, {
-        undoneBy: revert.id,
-        probation: {
-          ...run.probation,
-          state: problem ? "revertFailed" : "reverted",
-        },
-      });
-      // Reverting an undo puts the first run back in force.
-      if (run.undoes && !problem) audit.report(run.undoes, { undoneBy: null });
-      log(
-        problem
-          ? `run ${id} was not kept, and could not be reverted: ${problem.message}`
-          : `run ${id} was not kept, and has been reverted`,
-      );
-    }
-    for (const ending of [".now", ".result"]) {
-      rmSync(`${this.#folder}/${id}${ending}`, { force: true });
-    }
-  }
-}
-
-/** The contents for a revert's file steps, which are those of the run's own, the other way round. */
-function reversedTexts(
-  run: Run,
-  { steps, audit }: { steps: readonly RunStep[]; audit: Audit },
-): Record<number, Texts> {
-  const own = Object.entries(audit.extra(run.id, "texts") ?? {});
-  return Object.fromEntries(steps.flatMap(({ file }, position) => {
-    const index = own.findLastIndex(([at]) =>
-      run.steps[+at]?.file?.path === file?.path
-    );
-    const [[, texts] = []] = index < 0 ? [] : own.splice(index, 1);
-    return texts
-      ? [[position, { ...texts, before: texts.after, after: texts.before }]]
-      : [];
-  }));
 }

@@ -1,6 +1,4 @@
-import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { isBuiltIn } from "../../shared/basics/built_in.ts";
 import { own } from "../../shared/basics/own.ts";
 import type {
   Replanned,
@@ -10,18 +8,11 @@ import type {
 } from "../../shared/messages/broker_calls.ts";
 import {
   planChanged,
-  type PlanStep,
   type Preview,
   type Run,
 } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
-import type { NewRun, StoredCall } from "../database/audit.ts";
-import type { AdminGroups } from "../identities/admin_groups.ts";
-import { partsOf } from "../invocations/param_value.ts";
-import type { Grants } from "../rights/grants.ts";
-import type { Sessions } from "../sessions/sessions.ts";
-import type { SignIn } from "../sessions/sign_in.ts";
-import type { Lifetimes } from "../target/lifetimes.ts";
+import type { NewRun } from "../database/audit.ts";
 import { finishLeftover } from "./leftovers.ts";
 import type { Eyes } from "./looks.ts";
 import { requireRoomInLog } from "./quota.ts";
@@ -37,23 +28,20 @@ import {
   undoOf,
 } from "../plans/undoable.ts";
 import type { ApprovedPlan } from "../plans/approved.ts";
-import type { Helper } from "../helpers/jobs.ts";
 import type { Probations } from "./probations.ts";
-import { Approver } from "../plans/plan.ts";
 import { shownTo } from "../plans/file_step.ts";
 import type { Rights } from "../../shared/messages/rights.ts";
+import {
+  type ApprovalParts,
+  Approvals,
+  type Confirmation,
+  digestOfUndo,
+  type PlanRequest,
+} from "./approvals.ts";
 
-interface Dependencies extends Machinery {
-  readonly sessions: Sessions;
-  readonly signIn: SignIn;
-  readonly grants: Grants;
-  readonly lifetimes: Lifetimes;
-  readonly adminGroups: AdminGroups;
+interface Dependencies extends Machinery, ApprovalParts {
   readonly stateFolder: string;
-  readonly helper: Helper;
-  readonly closed: readonly string[];
   readonly probations: Probations;
-  readonly manifestOf: (plugin: string) => Manifest;
   readonly lookWith: (plugin: string) => Eyes["query"];
   /** Is told of each user who comes to own an entry. */
   readonly onOwner: (name: string) => void;
@@ -63,31 +51,12 @@ interface Dependencies extends Machinery {
   ) => Promise<Replanned>;
 }
 
-interface PlanRequest {
-  readonly token: string;
-  readonly plugin: string;
-  readonly steps: readonly (PlanStep & StoredCall)[];
-  readonly undoes?: string;
-  /** Stands in for the plugin's manifest. Only the broker's own code can give one. */
-  readonly manifest?: Manifest;
-}
-
 type About =
   & Pick<
     NewRun,
     "plugin" | "task" | "title" | "titles" | "mark" | "subject" | "undoes"
   >
   & { token: string };
-interface Confirmation {
-  readonly digest?: string;
-  readonly requestId?: string;
-  readonly probation?: {
-    readonly seconds: number;
-    readonly isDefault: boolean;
-  };
-  /** Absent where the steps depend on nothing that could change, as a dispatcher job's do. */
-  readonly planned?: { readonly planId: string; readonly runsEnded: number };
-}
 type RunRequest = PlanRequest & About & Confirmation;
 type RunName = { readonly token: string; readonly id: string };
 
@@ -107,11 +76,13 @@ export class Runs {
   readonly schedule: Schedule;
   readonly #deps: Dependencies;
   readonly #tickets: Tickets;
+  readonly #approvals: Approvals;
   readonly #closing = new AbortController();
 
   constructor(dependencies: Dependencies) {
     const { audit, scopes, sessions, manifestOf } = this.#deps = dependencies;
     this.schedule = new Schedule(scopes);
+    this.#approvals = new Approvals(dependencies);
     this.#tickets = new Tickets(sessions);
     const leftovers = audit.running();
     const kept = leftovers.flatMap(({ id, steps }) =>
@@ -137,7 +108,7 @@ export class Runs {
   }
 
   async preview(request: PlanRequest): Promise<Preview> {
-    return (await this.#approve(request)).preview;
+    return (await this.#approvals.plan(request)).preview;
   }
 
   async start(request: RunRequest): Promise<Started> {
@@ -150,7 +121,7 @@ export class Runs {
         runsEnded: Math.min(request.planned.runsEnded, this.schedule.runsEnded),
       };
     const log = await this.#loggerFor(request);
-    const ready = await this.#approveToRun(request).catch(Problem.from);
+    const ready = await this.#approvals.toRun(request).catch(Problem.from);
 
     // Nothing waits between here and the new entry, so two equal requests cannot both pass.
     const earlier = requestId !== undefined &&
@@ -164,7 +135,7 @@ export class Runs {
     if (this.#closing.signal.aborted) {
       throw new Problem("unavailable", "The server is shutting down");
     }
-    this.#requireConfirmed(plan, { digest, undoes });
+    this.#approvals.requireConfirmed(plan, { digest, undoes });
     const { steps, ...extras } = logged(plan);
     const ticket = this.#deps.sessions.extend(token);
     let run: Run;
@@ -195,23 +166,28 @@ export class Runs {
     const by = this.#tickets.runOf(name.token);
     requireUndoable(run, audit, by);
     const request = { ...undoOf(run, audit), token: name.token };
-    const undo = await this.#approve(request);
+    const undo = await this.#approvals.plan(request);
     const overwritten = examineUndo(run, { undo, audit, by });
     return {
       ...undo.preview,
       digest: digestOfUndo(undo, overwritten),
       // The contents of files stay here.
       calls: request.steps.map(({ command, params }) => ({ command, params })),
-      revertible: !!audit.extra(run.id, "redo"),
+      revertible: run.probation?.state !== "pending" &&
+        !!audit.extra(run.id, "redo"),
       caution: overwritten && toWire(mayOverwrite(overwritten)),
     };
   }
 
   async undo(request: RunName & Confirmation): Promise<Started> {
-    return this.start({
-      ...request,
-      ...undoOf(await this.get(request), this.#deps.audit),
-    });
+    const { audit, probations, sessions } = this.#deps;
+    const run = await this.get(request);
+    if (run.probation?.state !== "pending") {
+      return this.start({ ...request, ...undoOf(run, audit) });
+    }
+    // An undo of its own would race with the guard, and could itself be reverted.
+    const { rights } = await sessions.actor(request.token);
+    return { run: this.#entry(await probations.revert(run, rights.name)) };
   }
 
   async cancel(name: RunName): Promise<void> {
@@ -315,79 +291,6 @@ export class Runs {
     };
   }
 
-  async #approve(request: PlanRequest): Promise<ApprovedPlan> {
-    return (await this.#approverFor(request)).plan(request.steps);
-  }
-
-  async #approverFor(
-    { token, plugin, undoes, manifest }: PlanRequest,
-  ): Promise<Approver> {
-    return new Approver({
-      ...this.#deps,
-      actor: await this.#deps.sessions.actor(token),
-      undoing: !!undoes,
-      manifest: manifest ?? this.#deps.manifestOf(plugin),
-    });
-  }
-
-  async #approveToRun(request: RunRequest): Promise<Ready> {
-    const { target, signIn, sessions } = this.#deps;
-    const plan = await this.#approve(request);
-    const runsPrograms = plan.steps.some(({ shown }) =>
-      !isBuiltIn(shown.argv[0])
-    );
-    if (runsPrograms) target.requireChangeable();
-    for (const { command, call } of plan.steps) {
-      const [password] = partsOf(call.params[command.confirmWith ?? ""]);
-      if (password !== undefined) {
-        await signIn.confirm(await sessions.actor(request.token), password);
-      }
-    }
-    return { plan, probation: await this.#probationFor(plan, request) };
-  }
-
-  /** A Task's default gives way where a plan cannot be reverted, but a person's own wish does not. */
-  async #probationFor(
-    { steps, preview }: ApprovedPlan,
-    request: RunRequest,
-  ): Promise<Ready["probation"]> {
-    const { probation: { seconds = 0, isDefault = true } = {}, undoes } =
-      request;
-    if (seconds === 0 || steps.length === 0) return undefined;
-    if (preview.undoable) return { seconds };
-    const redo = undoes && this.#deps.audit.extra(undoes, "redo");
-    if (redo) {
-      const approver = await this.#approverFor(request);
-      return {
-        seconds,
-        redo: await Array.fromAsync(redo, (call) => approver.later(call)),
-      };
-    }
-    if (isDefault) return undefined;
-    throw new Problem(
-      "invalid",
-      "This change cannot be undone, so it cannot be reverted after a time",
-      { field: "revertAfter" },
-    );
-  }
-
-  /** Throws unless this is the plan that the person confirmed and, for an undo, the log allows it. */
-  #requireConfirmed(
-    plan: ApprovedPlan,
-    { digest, undoes, by }: { digest?: string; undoes?: string; by?: string },
-  ): void {
-    const { audit } = this.#deps;
-    let overwritten: Run | undefined;
-    if (undoes) {
-      const run = audit.get(undoes);
-      requireUndoable(run, audit, by);
-      overwritten = examineUndo(run, { undo: plan, audit, by });
-    }
-    if (digest === digestOfUndo(plan, overwritten)) return;
-    if (overwritten) throw mayOverwrite(overwritten);
-    if (digest !== undefined) throw planChanged();
-  }
-
   /** `request` carries the run's ticket, since the session that it came from may end at any time. */
   #launch(
     run: Run,
@@ -425,23 +328,15 @@ export class Runs {
     });
     // An undo's steps come from the log, whatever the front says.
     const { steps, subject } = undoes || !again ? request : again;
-    const freshly = await this.#approveToRun({ ...request, steps });
+    const freshly = await this.#approvals.toRun({ ...request, steps });
     const fresh = freshly.plan;
     requireSameAccounts(plan.identified, fresh.identified);
-    this.#requireConfirmed(fresh, { digest, undoes, by: id });
+    this.#approvals.requireConfirmed(fresh, { digest, undoes, by: id });
     // It has not waited for the plugin's other runs, which these commands would have had to.
     if (isParallel(plan) && !isParallel(fresh)) throw planChanged();
     this.#deps.audit.replan(id, { ...logged(fresh), subject });
     return freshly;
   }
-}
-
-/** A preview's digest confirms the caution that came with it too, so a newer one must be seen again. */
-function digestOfUndo(
-  { preview: { digest } }: ApprovedPlan,
-  overwritten: Run | undefined,
-): string {
-  return overwritten ? `${digest}-${overwritten.id}` : digest;
 }
 
 function noSuchRun(id: string): Problem {

@@ -35,7 +35,8 @@ function programOf({ argv }: ApprovedCall["shown"]): string | undefined {
 
 /** Why a command that exited with a failure did so. */
 export function explain(
-  { command, shown, field }: {
+  { command, shown, field, isHidden }: {
+    isHidden?: boolean;
     field?: string;
     command?: ApprovedCall["command"];
     shown: ApprovedCall["shown"];
@@ -44,7 +45,7 @@ export function explain(
 ): Problem {
   if (shown.file) {
     return problemOfHelper({ exitCode, output }, {
-      secret: shown.file.withheld === "secret",
+      secret: isHidden || shown.file.withheld === "secret",
       field,
     });
   }

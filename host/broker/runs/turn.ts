@@ -12,6 +12,7 @@ import { carriesContent, identify, namesIn } from "../plans/touched.ts";
 import {
   type ApprovedCall,
   type ApprovedPlan,
+  type ApprovedStep,
   reversalOf,
 } from "../plans/approved.ts";
 import { holdsSecret, isUndoable } from "../plans/plan.ts";
@@ -116,31 +117,49 @@ export async function takeTurn(run: Run, turn: Turn): Promise<void> {
   }
   const { plan: { steps, identified }, probation } = ready;
   const runner = active.runner = new StepRunner(run.id, steps, turn);
-  // The guard knows how to reverse a step before that step begins, since the step may cut us off.
-  const onProgress = async (begun: number): Promise<void> =>
-    probation && await probations.arm(run, {
-      seconds: probation.seconds,
-      calls: probation.redo ?? reversalOf(steps.slice(0, begun), steps),
-    });
-  const ending = await new Execution(run.id, steps, {
+  /** Tells the guard how to reverse these steps, and gives the calls that do. */
+  async function arm(
+    standing: readonly ApprovedStep[],
+  ): Promise<readonly ApprovedCall[]> {
+    if (!probation) return [];
+    const { seconds, redo } = probation;
+    const calls = redo ?? reversalOf(standing, steps);
+    const isPartial = !redo &&
+      standing.some(({ undo }) =>
+        undo?.some(({ withOutput }) => withOutput) ?? true
+      );
+    await probations.arm(run, { seconds, calls, isPartial });
+    return calls;
+  }
+  let armed: readonly ApprovedCall[] = [];
+  const execution = new Execution(run.id, steps, {
     audit,
     runner,
     eyes,
-    onProgress,
-  }).perform(signal);
+    // The guard knows how to reverse a step before that step begins, since the step may cut us off.
+    onProgress: async (begun) =>
+      void (armed = await arm(steps.slice(0, begun))),
+  });
+  const ending = await execution.perform(signal);
   if (ending.outcome !== "succeeded") {
-    if (probation) probations.disarm(run.id);
+    // A rollback stops at its first failure, so what it has left could still lock someone out.
+    if (
+      probation && ending.outcome === "rollbackFailed" &&
+      execution.standing.length > 0
+    ) {
+      await probations.startCountdown(
+        run.id,
+        await arm(execution.standing).catch(() => armed),
+      ).catch(() => {});
+    } else if (probation) probations.disarm(run.id);
     if (ending.outcome !== "rollbackFailed") {
       await lifetimes.restore(identified).catch(() => {});
     }
     return end(ending);
   }
-  if (run.undoes) {
-    probations.disarm(run.undoes);
-    await restoreAccounts(run.undoes, turn).catch(() => {});
-  }
+  if (run.undoes) await restoreAccounts(run.undoes, turn).catch(() => {});
   // Without its identities an undo could reach a namesake, so then there is no undo.
   const undoable = await noteInverse(run, ready.plan, turn).catch(() => false);
-  if (probation) probations.startCountdown(run.id);
+  if (probation) await probations.startCountdown(run.id, armed);
   end(ending, undoable);
 }

@@ -17,6 +17,7 @@ export const commands = {
     summary:
       "Reverts every change that is waiting to be kept. It needs no server.",
     flags: STATE_FLAG,
+    skipsFaultyLines: true,
     notes:
       "The Debian package runs this at each boot. The server logs each revert when it next runs.",
     async run({ state = defaultStateFolder() }) {
@@ -28,6 +29,7 @@ export const commands = {
       ).sort().reverse();
       if (ids.length === 0) return print("No change is waiting to be kept.");
       const helper = new Helper({ built: await build(), stateFolder });
+      const faults: string[] = [];
       for (const id of ids) {
         Deno.writeTextFileSync(`${folder}/${id}.now`, "");
         let said = "";
@@ -35,11 +37,10 @@ export const commands = {
           signal: new AbortController().signal,
           onOutput: (text) => said += text,
         });
-        if (exitCode !== 0) {
-          throw new Problem("failed", `Cannot revert run ${id}: ${said}`);
-        }
-        print(`Ran the revert of run ${id}; Activity has its result.`);
+        if (exitCode !== 0) faults.push(`Cannot revert run ${id}: ${said}`);
+        else print(`Ran the revert of run ${id}; Activity has its result.`);
       }
+      if (faults.length > 0) throw new Problem("failed", faults.join("\n"));
     },
   }),
 };

@@ -27,6 +27,8 @@ export interface Command<Set extends Flags = Flags> {
   readonly notes?: string;
   /** Set where `--state` does not mean the state of the machine's server. */
   readonly ignoresConfiguration?: true;
+  /** Set for a command that must work even if the configuration file has a mistake. */
+  readonly skipsFaultyLines?: true;
   run(values: ValuesOf<Set>, args: string[]): void | Promise<void>;
 }
 

@@ -104,7 +104,13 @@ function removeOldBuilds(): void {
   for (const { name } of entriesOf(cacheFolder())) {
     const path = join(cacheFolder(), name);
     const age = Date.now() - (Deno.statSync(path).mtime?.getTime() ?? 0);
-    if (age > KEEP_MS) Deno.removeSync(path, { recursive: true });
+    if (age <= KEEP_MS) continue;
+    // A server or a guard that still runs from this build holds a lock on its helper.
+    const script = join(path, "helper.js");
+    using file = existsSync(script) ? Deno.openSync(script) : undefined;
+    if (file?.tryLockSync(true) ?? true) {
+      Deno.removeSync(path, { recursive: true });
+    }
   }
 }
 

@@ -69,13 +69,17 @@ function valueOf(key: string, text: string, folder: string): string | boolean {
   return isOn;
 }
 
+interface Reading extends Pick<Command, "skipsFaultyLines"> {
+  readonly wanted: readonly string[];
+}
+
 /**
  * The values of the `wanted` keys, with paths taken from the file's own folder. Every line must be
  * well formed, but a value that is not wanted is not tried out.
  */
 export function parseConfiguration(
   text: string,
-  { file, wanted }: { file: string; wanted: readonly string[] },
+  { file, wanted, skipsFaultyLines }: Reading & { file: string },
 ): Values {
   const values: Values = {};
   const firstLines = new Map<string, number>();
@@ -103,17 +107,19 @@ export function parseConfiguration(
       if (/^\s*[^\s#;]/.test(line)) take(line.trim(), index + 1);
     } catch (error) {
       const fault = Problem.from(error).message.replace(/^--/, "");
-      throw new Problem("invalid", `${file}:${index + 1}: ${fault}`);
+      const sentence = `${file}:${index + 1}: ${fault}`;
+      if (!skipsFaultyLines) throw new Problem("invalid", sentence);
+      console.error("%s", sentence);
     }
   }
   return values;
 }
 
-function readConfiguration(file: string, wanted: readonly string[]): Values {
+function readConfiguration(file: string, reading: Reading): Values {
   const bytes = readNamedFile(file);
   const values = parseConfiguration(decodeText(bytes), {
     file: resolve(file),
-    wanted,
+    ...reading,
   });
   // No file says which code page it is in, and a wrong guess names another folder.
   const asUtf8 = new TextDecoder().decode(bytes);
@@ -145,7 +151,9 @@ export function configured(command: Command): Command {
       const wanted = Object.keys(command.flags).filter((key) =>
         !(key in given)
       );
-      const values = file ? readConfiguration(file, wanted) : {};
+      const values = file
+        ? readConfiguration(file, { ...command, wanted })
+        : {};
       return command.run({ ...values, ...given } as typeof given, args);
     },
   };
