@@ -19,13 +19,20 @@ test(
     await using other = await open(await link());
     await page.go("table/PluginCategory");
     await page.row("tickbird.accounts").waitFor();
-    const commands = { shell: { program: "/bin/sh", args: ["-c", "true"] } };
+    const commands = {
+      shell: {
+        description: "Tidy up",
+        program: "/bin/sh",
+        args: ["-c", "true"],
+      },
+    };
     writePlugin(
       registry,
       wordPlugin("test.words", { permissions: { commands } }),
     );
     await page.row("test.words").getByText("Awaits approval").waitFor();
     await page.go("task/ApprovePluginTask?item=test.words");
+    await page.see("Tidy up");
     await page.see("Amounts to root");
     await page.audit();
     await page.button("Approve").click();

@@ -9,7 +9,7 @@ import {
 import type { Standing } from "../../broker/plugin_store/standing.ts";
 import { plain } from "../console/terminal.ts";
 import { statementsFor } from "../../front/permissions/statements.ts";
-import type { Statement } from "../../shared/messages/statement.ts";
+import { Risk, type Statement } from "../../shared/messages/statement.ts";
 
 let defaults: ResourceStack | undefined;
 
@@ -26,16 +26,26 @@ function statusOf({ state, origin, offered }: Standing): string {
     : state;
 }
 
-function linesOf({ key, subject, detail, danger, isNew }: Statement): string[] {
-  const mark = isNew ? `${word("Permission.new")}: ` : "";
+function linesOf(statement: Statement): string[] {
+  const { description, also = [], detail, risk, danger, concern } = statement;
+  const mark = statement.isNew ? `${word("Permission.new")}: ` : "";
+  const [title, ...sentences] = [
+    ...description ? [description] : [],
+    ...[statement, ...also].map(({ key, subject }) =>
+      word(`Permission.${key}`, subject)
+    ),
+  ];
+  const reason = danger ? `Danger.${danger}` : concern && `Concern.${concern}`;
   return [
-    `  ${mark}${word(`Permission.${key}`, subject)}`,
-    ...detail ? [`      ${detail}`] : [],
-    ...danger
-      ? [`    ! ${word("Permission.root")}. ${word(`Danger.${danger}`)}`]
-      : [],
+    `  [${word(`Risk.${risk}`)}] ${mark}${title}`,
+    ...reason ? [`    ${danger ? "!" : " "} ${word(reason)}`] : [],
+    ...[...sentences, ...detail ? [detail] : []].map((line) => `      ${line}`),
   ];
 }
+
+/** What is new comes first, and then what is riskiest. */
+const weightOf = ({ isNew, risk }: Statement): number =>
+  (isNew ? Risk.options.length : 0) + Risk.options.indexOf(risk);
 
 /** Its name and status and, if `full`, all that it asks for. */
 export function describePlugin(
@@ -48,7 +58,7 @@ export function describePlugin(
   );
   const title = [name, version ?? offeredVersion].filter(Boolean).join(" ");
   const asked = permissions.length > 0
-    ? permissions.flatMap(linesOf)
+    ? permissions.toSorted((a, b) => weightOf(b) - weightOf(a)).flatMap(linesOf)
     : [`  ${word("Permission.nothing")}`];
   return [
     `${title}: ${statusOf(standing)}`,

@@ -12,6 +12,7 @@ import { isBuiltIn } from "../../shared/basics/built_in.ts";
 import { isWithin } from "../../shared/basics/within.ts";
 import type { Danger } from "../../shared/messages/statement.ts";
 import { matchesWhole } from "../../shared/basics/pattern.ts";
+import { canReach } from "./file_reach.ts";
 
 export const oneOf = (names: string): RegExp =>
   new RegExp(`^(${names.trim().split(/\s+/).join("|")})[\\d.-]*$`);
@@ -25,6 +26,9 @@ export const INTERPRETER = oneOf(`
 const POWERFUL = oneOf(`
   user(add|mod|del) (add|del)user group(add|mod|del|mems) ch(g?passwd|age|sh) g?passwd newusers visudo
   apt apt-get dpkg dnf yum rpm snap pip docker podman lxc mount modprobe insmod setcap sysctl`);
+/** The sockets of services that start whatever they are asked to, as root. */
+export const ENGINE_SOCKET =
+  /docker|podman|containerd|crio|buildkit|balena|lxd|incus|libvirt|snapd/;
 export const SYSTEM_FOLDERS = [
   "/etc",
   "/usr",
@@ -63,7 +67,7 @@ const WILD_VALUES = ["/etc/shadow", "../../etc/x", "a/../x", "a b", "a;b"];
 export const touches = (path: string, places: readonly string[]): boolean =>
   places.some((place) => isWithin(path, place) || isWithin(place, path));
 
-function invocationsOf(template: Template): Invocation[] {
+export function invocationsOf(template: Template): Invocation[] {
   const { underRoot } = template;
   return !underRoot ? [template] : [
     template,
@@ -97,19 +101,12 @@ export function pathsOf(template: Template): string[] {
   return paths.filter((path) => path !== "/dev/null");
 }
 
-export function dangerOf(
-  template: Template,
-  kind: "query" | "command",
-): Danger | undefined {
+/** Why a command that runs a program amounts to root, if it does. */
+export function dangerOf(template: Template): Danger | undefined {
   const invocations = invocationsOf(template);
   const programs = invocations.map(({ program }) => basename(program));
   const words = invocations.flatMap(({ args }) => args.flat());
-  if (isBuiltIn(template.program)) {
-    return kind === "command" ? "tickbird" : undefined;
-  }
-  if (kind === "query") {
-    return template.asRoot || template.runAs ? "unconfirmed" : undefined;
-  }
+  if (isBuiltIn(template.program)) return "tickbird";
   if (
     programs.some((name) => INTERPRETER.test(name)) ||
     words.some((word) => /^-(exec|ok)(dir)?$/.test(word))
@@ -130,14 +127,23 @@ export function dangerOf(
   return programs.some((name) => POWERFUL.test(name)) ? "power" : undefined;
 }
 
+/** Whether a command's file, which the plugin can read at any time, may hold secrets. */
+export function readsSecretFile(command: Template): boolean {
+  const { file } = command;
+  if (!file) return false;
+  const isPrivate = (parseInt(file.mode, 8) & 0o004) === 0;
+  return file.secret || isPrivate || canReach(command, SECRET_PLACES);
+}
+
 /** Whether a plugin can come by secrets, which with a network it could send away. */
 export function seesSecrets(
   { permissions: { read, queries, commands } }: Manifest,
 ): boolean {
   return read.some((path) => isBuiltIn(path) || touches(path, SECRET_PLACES)) ||
-    Object.values(queries).some(({ asRoot, runAs, program }) =>
-      asRoot || runAs || isBuiltIn(program)
+    Object.values(queries).some(({ asRoot, runAs, program, request }) =>
+      asRoot || runAs || request || isBuiltIn(program)
     ) ||
+    Object.values(commands).some(readsSecretFile) ||
     Object.values(commands).some(({ params }) =>
       Object.values(params).some(({ type }) => type === "secret")
     );

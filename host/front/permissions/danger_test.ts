@@ -43,7 +43,7 @@ test("a command that amounts to root is flagged, and a narrow one is not", () =>
   assert.deepEqual(dangers({ commands: { disguised } }), ["interpreter"]);
 });
 
-test("secrets are flagged together with a way out, and a root query always", () => {
+test("secrets are flagged together with a way out, and an unknown root query always", () => {
   const network = ["example.org:443"];
   const curl = { program: "/usr/bin/curl" };
   assert.deepEqual(dangers({ read: ["/etc/shadow"] }), []);
@@ -59,7 +59,7 @@ test("secrets are flagged together with a way out, and a root query always", () 
     [],
   );
   assert.deepEqual(
-    dangers({ queries: { id: { program: "/usr/bin/id", asRoot: true } } }),
+    dangers({ queries: { id: { program: "/opt/report", asRoot: true } } }),
     ["unconfirmed"],
   );
 });

@@ -9,6 +9,7 @@ import {
 } from "../../../plugins/sdk/manifest_command.ts";
 import type { Escalation } from "../../shared/messages/statement.ts";
 import {
+  ENGINE_SOCKET,
   INTERPRETER,
   isFreeForm,
   oneOf,
@@ -17,6 +18,7 @@ import {
   SYSTEM_FOLDERS,
   touches,
 } from "./danger.ts";
+import { canReach, ROOT_FILES, ROOT_OBEYS } from "./file_reach.ts";
 
 const SHELL = oneOf("sh bash dash zsh ksh");
 const WRAPPER = oneOf("env nice nohup timeout flock setsid systemd-run");
@@ -29,13 +31,6 @@ const ACCOUNT_TOOL = oneOf(
 const INSTALLING = /^(install|-i|--install|run|exec|create)$/;
 const STARTING = /^(start|restart|reload-or-restart|(re)?enable|isolate|link)$/;
 const ROOT_GROUP = /(^|[=,])(root|sudo|wheel|admin|docker|disk|shadow)(,|$)/;
-
-/** Whoever chooses the text of a file in these places chooses what runs as root, or who is root. */
-const ROOT_OBEYS = [
-  ...["crontab", "cron.d", "cron.hourly", "cron.daily", "cron.weekly"],
-  ...["cron.monthly", "sudoers", "sudoers.d", "passwd", "shadow", "group"],
-  ...["pam.d", "systemd", "profile.d", "ld.so.preload", "ssh", "apt", "udev"],
-].map((name) => `/etc/${name}`).concat("/root", "/usr/local/sbin");
 
 /** This unit is a root shell that asks for no password. */
 const ROOT_UNITS = ["debug-shell", "debug-shell.service"];
@@ -71,10 +66,26 @@ function unwrapped({ program, args }: Template): [string, ...string[]] {
 }
 
 function wayOf(template: Template, kind: "query" | "command"): Way | undefined {
+  const { file, request, params, stdin = "" } = template;
+  if (file) {
+    // A file that is named after a user, such as a crontab, gives only that user's rights.
+    const isUsersOwn = [...file.path.matchAll(PLACEHOLDER)].some((
+      [, name = ""],
+    ) => params[name]?.type === "user");
+    return canReach(template, ROOT_FILES) && !isUsersOwn
+      ? ["files", []]
+      : undefined;
+  }
+  if (request) {
+    const chosen = inputsIn([stdin], template);
+    return ENGINE_SOCKET.test(request.socket) && chosen.length > 0
+      ? ["software", chosen]
+      : undefined;
+  }
   const [tool, ...args] = unwrapped(template);
   const name = basename(tool);
   const inArguments = inputsIn(args, template);
-  const onStdin = inputsIn([template.stdin ?? ""], template);
+  const onStdin = inputsIn([stdin], template);
   const free = (inputs: Input[]): Input[] =>
     inputs.filter(({ param }) => isFreeForm(param));
   const pathsInto = (places: readonly string[]): Input[] =>

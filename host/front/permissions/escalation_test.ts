@@ -48,6 +48,23 @@ test("a grant leads to root only through what the delegate may choose", () => {
   }
 });
 
+test("a file leads to root if root obeys it, and a request if it shapes a container", () => {
+  const wayOf = (c) =>
+    escalationIn({ commands: { c: { allow: "delegates", ...c } } })?.way;
+  const file = (path, x = WORD) => wayOf({ file: { path }, params: { x } });
+  assert.equal(file("/etc/cron.d/{x}"), "files");
+  assert.equal(file("/etc/motd"), undefined);
+  assert.equal(file("/var/spool/cron/crontabs/{x}", USER), undefined);
+  const post = (path, stdin) =>
+    wayOf({
+      request: { socket: "/run/docker.sock", method: "POST", path },
+      params: { x: WORD },
+      stdin,
+    });
+  assert.equal(post("/containers/create", '{"Image": "{x}"}'), "software");
+  assert.equal(post("/containers/{x}/stop"), undefined);
+});
+
 test("a limit helps only if it is on the parameter that opens the way", () => {
   const start = "/bin/systemctl start {x}";
   assert.deepEqual(ofCommand(start, UNIT, { item: "x", privilege: "run" }), {

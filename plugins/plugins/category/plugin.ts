@@ -9,13 +9,20 @@ import {
 
 export const PLUGINS = "PluginCategory";
 
+export const Risk = z.enum(["low", "medium", "high", "root"]);
+
 const Statement = z.object({
   key: z.string(),
   subject: z.string(),
   detail: z.string().optional(),
+  description: z.string().optional(),
+  also: z.array(z.object({ key: z.string(), subject: z.string() })).optional(),
+  risk: Risk,
   danger: z.string().optional(),
+  concern: z.string().optional(),
   isNew: z.boolean().optional(),
 });
+export type Statement = z.infer<typeof Statement>;
 
 const Text = z.string().optional();
 const Lines = z.array(z.string()).default([]);
@@ -45,7 +52,7 @@ export const sequenceOf = (name: string): Sequence => ({
   prefix: name,
 });
 
-export function statementsOf(item: Item): z.infer<typeof Statement>[] {
+export function statementsOf(item: Item): Statement[] {
   return readSequence(item, sequenceOf("permission")).map((json) =>
     Statement.parse(JSON.parse(json))
   );

@@ -6,38 +6,58 @@ import {
   type ResourceStack,
   ui,
 } from "@tickbird/sdk";
-import { sequenceOf, statementsOf } from "./plugin.ts";
+import { Risk, sequenceOf, type Statement, statementsOf } from "./plugin.ts";
 
 const WALLS = ["user", "privileges", "limits", "network", "files"];
 
-/** What a plugin asks for, with what is new and what amounts to root first. */
+const TONE_OF = {
+  low: "neutral",
+  medium: "neutral",
+  high: "warning",
+  root: "danger",
+} as const;
+
+/** One grant: its author's description, its grade, and then what it really allows. */
+function grantOf(statement: Statement, resources: ResourceStack): Node {
+  const { description, also = [], detail, risk, danger, concern } = statement;
+  const [title = "", ...sentences] = [
+    ...description ? [description] : [],
+    ...[statement, ...also].map(({ key, subject }) =>
+      resources.format(`Permission.${key}`, subject)
+    ),
+  ];
+  const reason = danger ? `Danger.${danger}` : concern && `Concern.${concern}`;
+  const grade = [
+    resources.getString(`Risk.${risk}`),
+    ...reason ? [resources.getString(reason)] : [],
+  ].join(". ");
+  const isGrave = risk === "high" || risk === "root";
+  const { isNew } = statement;
+  return ui.card({
+    title: isNew ? `${resources.getString("Permission.new")}: ${title}` : title,
+    // A line break in the manifest must not pass for one of these lines.
+    detail: [grade, ...sentences, ...detail ? [detail] : []]
+      .map((line) => line.replaceAll("\n", "\\n")).join("\n"),
+    icon: `tickbird.icon.${
+      isGrave ? "triangle-alert" : isNew ? "plus" : "key-round"
+    }`,
+    tone: isNew && !isGrave ? "accent" : TONE_OF[risk],
+  });
+}
+
+/** What a plugin asks for, with what is new first, and then what is riskiest. */
 export function permissionsOf(item: Item, resources: ResourceStack): Node {
-  const weight = (
-    { isNew, danger }: { isNew?: boolean; danger?: string },
-  ): number => 2 * Number(!!isNew) + Number(!!danger);
+  const weight = ({ isNew, risk }: Statement): number =>
+    (isNew ? Risk.options.length : 0) + Risk.options.indexOf(risk);
+  const statements = statementsOf(item).sort((a, b) => weight(b) - weight(a));
+  if (statements.length === 0) return resources.getString("Permission.nothing");
   // Not a table, which scrolls within itself and could hide a grant from whoever approves it.
-  const cards = statementsOf(item).sort((a, b) => weight(b) - weight(a)).map(
-    ({ key, subject, detail, danger, isNew }) => {
-      const sentence = resources.format(`Permission.${key}`, subject);
-      const warning = danger &&
-        `${resources.getString("Permission.root")}. ${
-          resources.getString(`Danger.${danger}`)
-        }`;
-      return ui.card({
-        title: isNew
-          ? `${resources.getString("Permission.new")}: ${sentence}`
-          : sentence,
-        detail: [warning, detail].filter(Boolean).join(" ") || undefined,
-        icon: `tickbird.icon.${
-          danger ? "triangle-alert" : isNew ? "plus" : "key-round"
-        }`,
-        tone: danger ? "danger" : isNew ? "accent" : "neutral",
-      });
-    },
+  return ui.stack(
+    ...statements.some(({ description }) => description)
+      ? [ui.text(resources.getString("Permission.whose"), { tone: "neutral" })]
+      : [],
+    ...statements.map((statement) => grantOf(statement, resources)),
   );
-  return cards.length > 0
-    ? ui.stack(...cards)
-    : resources.getString("Permission.nothing");
 }
 
 export const PluginRenderers: Renderers = {
