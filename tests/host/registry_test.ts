@@ -247,7 +247,7 @@ test("the command line approves and revokes under a running server, and that is 
   const { stdout } = await cli(["plugin", "list", "typed"]);
   assert.match(
     stdout,
-    /^test.typed 1: awaits approval\n.*\/bin\/sh -c true.*\n +! .*root.*\n.*\/srv\//,
+    /^test.typed 1: awaits approval\n.*Amounts to root.*\/bin\/sh -c true.*\n +! .*whatever.*\n.*Low risk.*\/srv\//,
   );
 
   const unasked = await cli(["plugin", "approve", "test.typed"]);
