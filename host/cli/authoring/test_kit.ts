@@ -11,6 +11,9 @@ import { readLines } from "../../shared/pipes/lines.ts";
 import type { Preview } from "../../shared/messages/run.ts";
 import type { TableModel } from "../../shared/messages/views.ts";
 import { findLocalServer } from "../places/local_server.ts";
+import { type StandInCall, type StandIns, withStandIns } from "./stand_ins.ts";
+
+export type { StandIn, StandInCall, StandIns } from "./stand_ins.ts";
 
 /** A Task's data, and the selectors of its operands. */
 export interface TaskArguments {
@@ -22,6 +25,8 @@ export interface TaskArguments {
 export interface TestMachine extends AsyncDisposable {
   /** The scratch tree, filled from the plugin's `practice/` folder. */
   readonly root: string;
+  /** Each use of a stand-in so far, in order. */
+  readonly calls: readonly StandInCall[];
   /** A file of the scratch tree, by its path on that machine. */
   read(path: string): string;
   write(path: string, text: string): void;
@@ -39,14 +44,18 @@ export interface TestMachine extends AsyncDisposable {
 
 async function request<Reply>(
   url: string,
-  { token, args }: { token?: string; args: unknown },
+  { token, args, unmask = (text) => text }: {
+    token?: string;
+    args: unknown;
+    unmask?: (text: string) => string;
+  },
 ): Promise<Reply> {
   const response = await fetch(url, {
     method: "PUT",
     headers: { authorization: `Bearer ${token}` },
     body: encodeJson(args),
   });
-  const reply = decodeJson(await response.text()) as {
+  const reply = decodeJson(unmask(await response.text())) as {
     args: Reply & { code: number; reason: string; field?: string };
   };
   if (response.ok) return reply.args;
@@ -84,8 +93,14 @@ async function serve(
   throw new Error("The server did not start");
 }
 
-/** Starts a server with the plugin in `folder`, signed in as an administrator. It needs no root. */
-export async function startPlugin(folder: string | URL): Promise<TestMachine> {
+/**
+ * Starts a server with the plugin in `folder`, signed in as an administrator. It needs no root.
+ * `standIns` answer in place of the queries, commands and checkers that they name.
+ */
+export async function startPlugin(
+  folder: string | URL,
+  standIns?: StandIns,
+): Promise<TestMachine> {
   const plugin = resolve(
     folder instanceof URL ? fileURLToPath(folder) : folder,
   );
@@ -94,6 +109,7 @@ export async function startPlugin(folder: string | URL): Promise<TestMachine> {
   const [root, state] = [join(scratch, "machine"), join(scratch, "state")];
   Deno.chmodSync(scratch, 0o711);
   await fillPracticeMachine(root, [plugin]);
+  const copy = standIns && withStandIns(plugin, { standIns, scratch, held });
   await serve([
     "--listen",
     "127.0.0.1:0",
@@ -102,7 +118,7 @@ export async function startPlugin(folder: string | URL): Promise<TestMachine> {
     "--root",
     root,
     "--dev",
-    plugin,
+    copy?.folder ?? plugin,
   ], held);
 
   const { url, localKey } = findLocalServer(state);
@@ -110,10 +126,11 @@ export async function startPlugin(folder: string | URL): Promise<TestMachine> {
     args: { localKey },
   });
   const call: TestMachine["call"] = (className, args) =>
-    request(url + className, { token, args });
+    request(url + className, { token, args, unmask: copy?.unmask });
   const kept = held.move();
   return {
     root,
+    calls: copy?.calls ?? [],
     call,
     read: (path) => Deno.readTextFileSync(join(root, path)),
     write(path, text) {
