@@ -1,5 +1,6 @@
 // The entry of a sandbox. Its bundle is also what the plugin gets as `@tickbird/sdk`, so that there
 // is one copy of zod and of Problem.
+import { Problem } from "../../plugins/sdk/problem.ts";
 import { serve } from "./serve.ts";
 
 export * from "../../plugins/sdk/mod.ts";
@@ -8,7 +9,12 @@ export * from "../../plugins/sdk/mod.ts";
 console.log = console.info = console.debug = console.error;
 addEventListener("unhandledrejection", (event) => {
   event.preventDefault();
-  console.error("unhandled rejection:", event.reason);
+  const { reason } = event;
+  const isRefusal = reason instanceof Deno.errors.NotCapable;
+  console.error(
+    "unhandled rejection:",
+    isRefusal ? Problem.from(reason).message : reason,
+  );
 });
 
 // Not awaited: the plugin imports this module, which must have finished loading by then.

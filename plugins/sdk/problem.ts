@@ -24,6 +24,28 @@ interface ProblemDetails {
   readonly run?: string;
 }
 
+/** What a plugin can do about each kind of access that Deno refuses it. */
+const REMEDIES: Readonly<Record<string, string>> = {
+  net:
+    "list the host and port in the manifest's permissions.network, or give a query or command a request for a socket",
+  read:
+    "list the path in the manifest's permissions.read, and use files.read or files.list",
+  write:
+    "give one of the manifest's permissions.commands a file, and return writeFile from a Task",
+  run:
+    "declare the program in the manifest's permissions.queries or permissions.commands",
+  import: "a plugin can import only its own files and @tickbird/sdk",
+};
+
+/** Deno's refusals advise flags, which a plugin's author has no way to give. */
+function withoutDenoFlags(message: string): string {
+  return message.replace(
+    /(Requires (\w+) access.*?), run again with the --allow-[\w-]+ flag/g,
+    (_, refusal, kind) =>
+      `${refusal}: ${REMEDIES[kind] ?? "no key of the manifest grants that"}`,
+  );
+}
+
 /** An error with a code and a sentence for a person. Both survive every process boundary. */
 export class Problem extends Error {
   override readonly name = "Problem";
@@ -52,7 +74,7 @@ export class Problem extends Error {
     if (error instanceof Problem) return error;
     return new Problem(
       "failed",
-      error instanceof Error ? error.message : String(error),
+      withoutDenoFlags(error instanceof Error ? error.message : String(error)),
     );
   }
 }

@@ -8,11 +8,16 @@ import { capture, type Captured } from "../programs/execute.ts";
 import { captureHead } from "../programs/head.ts";
 import { accountByName, gidsOfUser } from "../identities/name_service.ts";
 import type { LoadedPlugin } from "../plugin_store/plugins.ts";
-import { type Ids, programFor } from "../invocations/program.ts";
+import {
+  type Ids,
+  programFor,
+  withoutSetpriv,
+} from "../invocations/program.ts";
 import { MACHINE, type Target } from "../target/target.ts";
 import type { Params } from "../../shared/messages/values.ts";
 import type { Eyes } from "../runs/looks.ts";
 import { typeOf } from "../invocations/param_types.ts";
+import { powerlessUid } from "../invocations/bus_clients.ts";
 import type { Helper } from "../helpers/jobs.ts";
 
 interface QueryRequest {
@@ -77,7 +82,9 @@ export function queryRunner(
     }
     // Nobody confirms a query, so it has no more power than the plugin unless the manifest asks.
     const id = query.asRoot ? undefined : (await staged()).place.id;
-    const pluginIds = id === undefined ? undefined : { uid: id, gid: id };
+    const pluginIds = id === undefined
+      ? undefined
+      : { uid: await powerlessUid(query.program, id), gid: id };
     const program = await programFor(query, {
       name,
       params,
@@ -91,9 +98,13 @@ export function queryRunner(
       return runBuiltIn(builtIns.queries, program.argv);
     }
     const lines = query.maxLines && params[query.maxLines];
-    return lines
-      ? captureHead(program, { lines: +lines, seconds: query.timeoutSeconds })
-      : capture(program, query.timeoutSeconds);
+    const seconds = query.timeoutSeconds;
+    const result =
+      await (lines
+        ? captureHead(program, { lines: +lines, seconds, query: name })
+        : capture(program, seconds, name));
+    const stderr = withoutSetpriv(result.stderr, `permissions.queries.${name}`);
+    return { ...result, stderr };
   };
 }
 

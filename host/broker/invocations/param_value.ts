@@ -6,13 +6,13 @@ import {
 import { typeOf } from "./param_types.ts";
 import type { Params } from "../../shared/messages/values.ts";
 
-const MAX_CHARS = 65_536;
+const MAX_CHARS = 1_048_576;
 
 function faultOfText(param: Param, text: string): string | undefined {
   if (text.includes("\0") || !text.isWellFormed()) {
     return "holds a character that is not text";
   }
-  if (text.length > MAX_CHARS) return "is too long";
+  if (text.length > MAX_CHARS) return `is longer than ${MAX_CHARS} characters`;
   return typeOf(param).fault(text, param);
 }
 

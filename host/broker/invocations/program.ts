@@ -25,6 +25,15 @@ export function requireProgram(argv: readonly string[]): void {
   throw new Problem("unavailable", `${program} is not installed`, { phrase });
 }
 
+/** Rewords the complaint of `setpriv`, which starts the program, to name this key of the manifest. */
+export function withoutSetpriv(output: string, key: string): string {
+  return output.replace(
+    /^setpriv: failed to execute (.*): (.*)/,
+    (_, program, reason) =>
+      `${program} cannot be started by the user that the manifest's ${key} runs as: ${reason}`,
+  );
+}
+
 export interface Ids {
   readonly uid: number;
   readonly gid: number;

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import {
   PLACEHOLDER,
   repeats,
@@ -11,6 +12,8 @@ import type { Target } from "../target/target.ts";
 import type { Params } from "../../shared/messages/values.ts";
 
 export const MASK = "********";
+/** Linux starts no program with a longer argument. */
+const MAX_ARGUMENT_BYTES = 131_071;
 
 export interface FillOptions {
   readonly name: string;
@@ -72,7 +75,15 @@ export function fillTemplate(
         refuse(key, "would be read as an option");
       }
     }
-    return fill(text, from);
+    const argument = fill(text, from);
+    if (Buffer.byteLength(argument) > MAX_ARGUMENT_BYTES) {
+      throw new Problem(
+        "invalid",
+        `Cannot run ${name}: its argument ${text} would be longer than ${MAX_ARGUMENT_BYTES} bytes, ` +
+          "which is all that Linux allows; stdin or a file takes more",
+      );
+    }
+    return argument;
   };
 
   /** The values for each time that an argument appears. */

@@ -90,19 +90,28 @@ export interface Captured {
   readonly stderr: string;
 }
 
-/** Runs a program that only reads, within bounds of time and output. */
+/** Says that a query ran out of time, and which key of its manifest sets that. */
+export function noAnswerIn(seconds: number, query?: string): string {
+  const key =
+    `; its limit is the manifest's permissions.queries.${query}.timeoutSeconds`;
+  return `no answer in ${seconds} s${query ? key : ""}`;
+}
+
+/** Runs a program that only reads, within bounds of time and output. `query` is its name in a manifest. */
 export async function capture(
   program: Program,
   seconds = 15,
+  query?: string,
 ): Promise<Captured> {
   const output = { stdout: "", stderr: "" };
   const limit = new AbortController();
+  const subject = query ? `The query ${query}` : program.argv[0];
   const exceed = (what: string): void =>
     limit.abort(
-      new Problem("unavailable", `${program.argv[0]} was stopped: ${what}`),
+      new Problem("unavailable", `${subject} was stopped: ${what}`),
     );
   const timer = setTimeout(
-    () => exceed(`no answer in ${seconds} s`),
+    () => exceed(noAnswerIn(seconds, query)),
     seconds * 1000,
   );
   try {

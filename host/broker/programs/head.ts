@@ -1,5 +1,5 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { type Captured, execute, type Program } from "./execute.ts";
+import { type Captured, execute, noAnswerIn, type Program } from "./execute.ts";
 
 const MAX_CHARS = 16 * 1024 * 1024;
 const MAX_STDERR_CHARS = 65_536;
@@ -7,14 +7,18 @@ const MAX_STDERR_CHARS = 65_536;
 /** Runs a program that only reads until it has printed so many lines, which counts as success. */
 export async function captureHead(
   program: Program,
-  { lines, seconds = 15 }: { lines: number; seconds?: number },
+  { lines, seconds = 15, query }: {
+    lines: number;
+    seconds?: number;
+    query: string;
+  },
 ): Promise<Captured> {
   const output = { stdout: "", stderr: "" };
   const stop = new AbortController();
   const exceed = (code: "unavailable" | "tooLarge", what: string): void =>
-    stop.abort(new Problem(code, `The query was stopped: ${what}`));
+    stop.abort(new Problem(code, `The query ${query} was stopped: ${what}`));
   const timer = setTimeout(
-    () => exceed("unavailable", `no answer in ${seconds} s`),
+    () => exceed("unavailable", noAnswerIn(seconds, query)),
     seconds * 1000,
   );
   let left = lines;

@@ -2,6 +2,7 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { isBuiltIn } from "../../shared/basics/built_in.ts";
 import type { Run, RunStep } from "../../shared/messages/run.ts";
 import type { Audit } from "../database/audit.ts";
+import { withoutSetpriv } from "../invocations/program.ts";
 import { secretsOf } from "../invocations/template.ts";
 import { execute } from "../programs/execute.ts";
 import type { Scopes } from "../programs/scopes.ts";
@@ -133,7 +134,10 @@ export class StepRunner {
     clearTimeout(timer);
     this.#current = undefined;
     output.end();
-    step.output = output.text;
+    step.output = withoutSetpriv(
+      output.text,
+      `permissions.commands.${shown.command}`,
+    );
     // A checker may quote the file that it rejects.
     if (shown.file && step.output) {
       step.output = explain(approved, step).message;
