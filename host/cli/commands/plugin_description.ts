@@ -37,7 +37,7 @@ function linesOf(statement: Statement): string[] {
   ];
   const reason = danger ? `Danger.${danger}` : concern && `Concern.${concern}`;
   return [
-    `  [${word(`Risk.${risk}`)}] ${mark}${title}`,
+    `  [${word(`Permission.${risk}`)}] ${mark}${title}`,
     ...reason ? [`    ${danger ? "!" : " "} ${word(reason)}`] : [],
     ...[...sentences, ...detail ? [detail] : []].map((line) => `      ${line}`),
   ];

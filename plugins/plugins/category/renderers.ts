@@ -28,7 +28,7 @@ function grantOf(statement: Statement, resources: ResourceStack): Node {
   ];
   const reason = danger ? `Danger.${danger}` : concern && `Concern.${concern}`;
   const grade = [
-    resources.getString(`Risk.${risk}`),
+    resources.getString(`Permission.${risk}`),
     ...reason ? [resources.getString(reason)] : [],
   ].join(". ");
   const isGrave = risk === "high" || risk === "root";
