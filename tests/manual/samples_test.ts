@@ -38,12 +38,13 @@ function backupPlugin() {
         commands: { pause, resume: { ...pause, program: "/bin/rm" } },
       },
     }),
-    "mod.ts": `import { category, definePlugin, task } from "@tickbird/sdk";
+    "mod.ts":
+      `import { category, definePlugin, field, pagedCategory, task, type TaskManagerExtension, ui, z } from "@tickbird/sdk";
       ${
-      ["tasks", "paged-categories", "task-manager"].map((name) =>
-        sample(name, "ts")
-      ).join("")
-    }
+        ["tasks", "paged-categories", "task-manager"].map((name) =>
+          sample(name, "ts")
+        ).join("")
+      }
       const JobCategory = category({ load: () => [{ selector: "nightly", attrs: { late: true } }] });
       export default definePlugin({ categories: { JobCategory, EventCategory }, tasks: { PauseTask } });`,
     "PackageP.properties": `Job.late = {0} is late\n${
