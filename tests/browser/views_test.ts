@@ -75,6 +75,7 @@ test(
 
 test("the keyboard moves, selects many, and feeds the TaskShelf", async () => {
   await using page = await visit("table/UserAccountCategory");
+  await page.row("aardvark").waitFor();
   await page.getByRole("grid").focus();
   for (const key of ["ArrowDown", "Space", "End", "Space"]) {
     await page.keyboard.press(key);
@@ -85,6 +86,7 @@ test("the keyboard moves, selects many, and feeds the TaskShelf", async () => {
   await page.see("Locked: aardvark, zebra.");
 
   await page.go("table/UserAccountCategory");
+  await page.row("aardvark").waitFor();
   await page.getByRole("grid").focus();
   for (
     const key of ["Home", "ArrowDown", "Shift+ArrowDown", "Shift+ArrowDown"]

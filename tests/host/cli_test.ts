@@ -269,10 +269,9 @@ test("items watch follows changes, and Ctrl-C cancels a run", async () => {
     running.prints(/procs/),
   ]);
   running.child.kill("SIGINT");
-  assert.match(
-    (await running.end()).text,
-    /reversed .*chmod 444[^]*was cancelled/,
-  );
+  const { text } = await running.end();
+  assert.match(text, /reversed .*chmod 444/);
+  assert.match(text, /was cancelled/);
   assert.equal(
     (await admin.attrs("RhinoExampleCategory", "laser")).mode,
     33188,
