@@ -221,6 +221,44 @@ export const RECIPES = {
     answer: /^New$/,
   },
 
+  DefineScheduledJobTask: {
+    fill: { Command: "touch chimed", Schedule: "30 3 1 1 *", "Run as": "lim" },
+    ask: "crontab -lu lim",
+    answer: /^30 3 1 1 \* touch chimed$/,
+  },
+  ModifyScheduledJobTask: {
+    item: "touch chimed",
+    fill: { Schedule: "@yearly" },
+    ask: "crontab -lu lim",
+    answer: /^@yearly touch chimed$/,
+  },
+  PauseScheduledJobTask: {
+    item: "touch chimed",
+    ask: "crontab -lu lim",
+    answer: /^#paused: @yearly/,
+  },
+  ResumeScheduledJobTask: {
+    item: "touch chimed",
+    ask: "crontab -lu lim",
+    answer: /^@yearly/,
+  },
+  RunScheduledJobTask: {
+    item: "touch chimed",
+    ask: "stat -c %U ~lim/chimed",
+    answer: /^lim$/,
+  },
+  DeleteScheduledJobTask: {
+    item: "touch chimed",
+    ask: "crontab -lu lim",
+    answer: /^$/,
+    undone: /^@yearly/,
+  },
+  DefineTimerTask: {
+    fill: { Name: "chime", Command: "true", Schedule: "yearly" },
+    ask: unit("ActiveState", "chime.timer"),
+    answer: /^active$/,
+  },
+
   RefreshPackagesTask: { ask: "apt-cache policy app", answer: /Candidate: 2/ },
   UpgradePackagesTask: {
     item: "app",

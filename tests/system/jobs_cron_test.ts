@@ -50,11 +50,17 @@ test(
     assert.ok(saved.includes("date +\\%Y;"));
     const { selector } = await jobWith(lim, { command });
     assert.deepEqual(
-      await stepsOf(box, await lim.run("ModifyScheduledJobTask", { command }, selector)),
+      await stepsOf(
+        box,
+        await lim.run("ModifyScheduledJobTask", { command }, selector),
+      ),
       [],
     );
 
-    const output = await outputOf(box, await lim.run("RunScheduledJobTask", {}, selector));
+    const output = await outputOf(
+      box,
+      await lim.run("RunScheduledJobTask", {}, selector),
+    );
     assert.match(
       output,
       /^\d{4}\na\\\\b\\%\nit is \$HOME\n.*\/home\/lim\n.*\(users\)/s,
@@ -157,7 +163,7 @@ test(
 
     const { selector } = await jobWith(box.root, { command: "mine" });
     await install(box, "lim", "@daily theirs\n0 2 * * * mine\n");
-await jobWith(box.root, { schedule: "0 2 * * *" });
+    await jobWith(box.root, { schedule: "0 2 * * *" });
     await assert.rejects(
       box.root.run("ModifyScheduledJobTask", { command: "new" }, selector),
       { code: 404 },
