@@ -45,11 +45,11 @@ function nextRunCell({ attrs }: Item, resources: ResourceStack): Node {
       tone: "warning",
     });
   }
-  return attrs.nextRun
-    ? `${
-      onClock(`${attrs.nextRun}`, `${attrs.timeZone}`).slice(4)
-    } ${attrs.timeZone}`
-    : "";
+  if (!attrs.nextRun) return "";
+  // The zone's city alone fits the column.
+  const zone = `${attrs.timeZone}`;
+  const city = zone.slice(zone.indexOf("/") + 1).replaceAll("_", " ");
+  return `${onClock(`${attrs.nextRun}`, zone).slice("Mon ".length)} ${city}`;
 }
 
 function details(item: Item, resources: ResourceStack): [string, Node][] {
@@ -85,7 +85,7 @@ export const JobRenderers: Renderers = {
     if (name === "next") return nextRunCell(item, resources);
     if (name === "where") {
       return kind === "system"
-        ? `${path}`
+        ? `${path}`.replace("/etc/cron.d/", "cron.d/")
         : resources.getString(`Job.kind.${kind}`);
     }
     const reason = state === "paused" ? undefined : reasonOf(item, resources);

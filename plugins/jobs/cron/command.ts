@@ -29,7 +29,8 @@ export function decodeInput(input: string): string {
   return text === "" || text.endsWith("\n") ? text : `${text}\n`;
 }
 
-const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+const quoted = (text: string): string =>
+  /^[\w/:.,@+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 /** A script that starts a job as cron would. It goes to a shell's input, so `ps` shows no variable. */
 export function scriptFor(
