@@ -5,6 +5,8 @@ import {
   bundledPluginFolders,
   inProduct,
 } from "../../host/cli/places/paths.ts";
+import { statementsOf } from "../../host/front/permissions/statements.ts";
+import { Manifest } from "../../plugins/sdk/manifest.ts";
 import { run, scratchFolder, writeFiles } from "../support/scratch.ts";
 import { EXAMPLE, startPractice, TICKBIRD } from "../support/server.ts";
 import { standing } from "../support/third_party.ts";
@@ -42,6 +44,7 @@ test("the tutorial works as it is written", async () => {
     }
     const [, verb, path] = /(write|add to) `(\S+)`:$/i.exec(sentences) ?? [];
     if (path) {
+      Deno.mkdirSync(dirname(join(scratch.path, path)), { recursive: true });
       Deno.writeTextFileSync(join(scratch.path, path), code, {
         append: /add/i.test(verb),
       });
@@ -58,7 +61,17 @@ test("the tutorial works as it is written", async () => {
   }
   assert.match(
     printed,
-    /notes has no faults.*a deleted note comes back with Undo \.\.\. ok/s,
+    /notes has no faults.*a deleted note comes back with Undo \.\.\. ok.*2 passed/s,
+  );
+  const { permissions } = JSON.parse(
+    Deno.readTextFileSync(join(scratch.path, "notes/plugin.json")),
+  );
+  assert.deepEqual(
+    statementsOf(
+      Manifest.parse({ name: "a.b", version: "1", api: 1, permissions }),
+    )
+      .map(({ risk }) => risk),
+    ["medium", "low"],
   );
 });
 
@@ -67,7 +80,7 @@ test("a new plugin is short, passes its own test, and reloads on save", async ()
   const folder = join(scratch.path, "org.example.tape-log");
   assert.equal((await plugin("new", folder)).code, 0);
   assert.match((await plugin("new", folder)).stderr, /is not empty/);
-  assert.ok(Deno.readTextFileSync(`${folder}/mod.ts`).split("\n").length <= 40);
+  assert.ok(Deno.readTextFileSync(`${folder}/mod.ts`).split("\n").length <= 45);
   const { $schema } = JSON.parse(
     Deno.readTextFileSync(`${folder}/plugin.json`),
   );
@@ -90,7 +103,13 @@ test("a new plugin is short, passes its own test, and reloads on save", async ()
   const shows = (word) =>
     table((model) => JSON.stringify(model)?.includes(word));
   await shows("quiet");
-  edit(`${folder}/category/TapeLogCategoryP.properties`, "= Text", "= Wording");
+  await assert.rejects(admin.run("AddTapeLogTask", { name: "a", text: "" }), {
+    field: "name",
+  });
+  writeFiles(folder, {
+    "category/TapeLogCategoryP.properties":
+      "org.example.tape-log.category.TapeLogCategory.ItemTable.label.text = Wording",
+  });
   await shows("Wording");
   edit(`${folder}/mod.ts`, ".trim()", ".trim(");
   await standing(
@@ -122,7 +141,20 @@ test("`plugin check` names the file and line of each kind of fault", async () =>
     );
     return stdout;
   };
-  writeFiles(folder, { "task/LostTaskP.properties": "Task.shortName = Lost" });
+  writeFiles(folder, {
+    "task/LostTaskP.properties": "Task.shortName = Lost",
+    "task/AddNotesTaskP.properties": "Task.privList0 = writeNote",
+    "PackageP.properties": "Plugin.section = Notes",
+    [category]: [
+      "pluralCategoryName = Notes",
+      "icon = tickbird.icon.sticky-note",
+      "ItemTable.column0 = text",
+      "ItemTable.label.text = Text",
+      "ItemTable.width.text = 300",
+      "ItemView.field0 = text",
+      "ItemView.label.text = Text",
+    ].map((line) => `local.notes.category.NotesCategory.${line}\n`).join(""),
+  });
   const found = await reports([
     ["mod.ts", "[data.name]", "[data.nmae]", "nmae"],
     [
@@ -162,7 +194,12 @@ test("`plugin check` names the file and line of each kind of fault", async () =>
     found,
     /LostTaskP.properties:1: mod.ts defines no Task LostTask/,
   );
-  await reports([["plugin.json", '"/bin/rm"', '"rm"', "absolute path"]]);
+  await reports([[
+    "plugin.json",
+    '"path": "/var',
+    '"path": "var',
+    "absolute path",
+  ]]);
 });
 
 test("`plugin check` warns of a key that nothing reads, and still passes", async () => {

@@ -53,6 +53,7 @@ const READING: Readonly<Record<string, string>> = {
   "blkid": any("-[pos]", WORD),
   "[lp]vs|vgs": LVM,
   "smartctl": any("-[aAHijx]", "--(json|all|health|info)", WORD),
+  "grep": ` -[EFivx]*q[EFivx]* [^ ;-][^ ;]* ${WORD}`,
   "id|uptime|who": any("-[a-zA-Z]", WORD),
 };
 
