@@ -34,6 +34,7 @@ test(
     await page.go("task/ApprovePluginTask?item=test.words");
     await page.see("Tidy up");
     await page.see("Amounts to root");
+    await page.see(/SHA-256 of its content: [0-9a-f]{64}/);
     await page.audit();
     await page.button("Approve").click();
     await page.see("Some of what it asks for amounts to root.");

@@ -31,9 +31,10 @@ export const ApprovePluginTask = task({
   },
   form(context) {
     const { resources } = context;
-    const { offeredVersion, source } = pluginOf(context).attrs;
+    const { offeredVersion, offeredHash, source } = pluginOf(context).attrs;
     return [
       { show: resources.format("Approve.version", offeredVersion, source) },
+      { show: resources.format("Approve.hash", offeredHash) },
       { show: permissionsOf(pluginOf(context), resources) },
       ...asksForRoot(context) ? ["asRoot" as const] : [],
     ];
