@@ -1,7 +1,9 @@
 import { definePlugin } from "@tickbird/sdk";
+import { AutomaticUpdatesCategory } from "./category/automatic.ts";
 import { KernelCategory } from "./category/kernel.ts";
 import { PackageCategory } from "./category/package.ts";
 import { UpgradeCategory } from "./category/upgrade.ts";
+import { SetAutomaticUpdatesTask } from "./task/automatic.ts";
 import { InstallPackagesTask } from "./task/install.ts";
 import { RefreshPackagesTask, RepairPackagesTask } from "./task/maintain.ts";
 import { RemovePackagesTask } from "./task/remove.ts";
@@ -11,7 +13,12 @@ import { verifyRun } from "./task/verify.ts";
 export { KernelAttention } from "./category/kernel.ts";
 
 export default definePlugin({
-  categories: { UpgradeCategory, PackageCategory, KernelCategory },
+  categories: {
+    UpgradeCategory,
+    PackageCategory,
+    KernelCategory,
+    AutomaticUpdatesCategory,
+  },
   verifyRun,
   tasks: {
     RefreshPackagesTask,
@@ -20,5 +27,6 @@ export default definePlugin({
     InstallPackagesTask,
     RemovePackagesTask,
     RepairPackagesTask,
+    SetAutomaticUpdatesTask,
   },
 });

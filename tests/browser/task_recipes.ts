@@ -220,6 +220,18 @@ export const RECIPES = {
     ask: unit("Description", "worker@one"),
     answer: /^New$/,
   },
+  DefineServiceTask: {
+    fill: { Name: "napper", Command: "sleep infinity" },
+    ask: unit("ActiveState", "napper"),
+    answer: /^active$/,
+  },
+  EditOverrideTask: {
+    item: "napper.service",
+    fill: { Override: "[Service]\nNice=7", "Revert unless I keep it": false },
+    ask: unit("Nice", "napper"),
+    answer: /^7$/,
+    undone: /^0$/,
+  },
 
   DefineScheduledJobTask: {
     fill: { Command: "touch chimed", Schedule: "30 3 1 1 *", "Run as": "lim" },
@@ -280,5 +292,12 @@ export const RECIPES = {
     before: "dpkg --unpack /srv/packages/pool/stable/extra_*",
     ask: "dpkg -s extra",
     answer: /ok installed/,
+  },
+  SetAutomaticUpdatesTask: {
+    before:
+      `${PACKAGE_FOLDER}\noffer stable unattended-upgrades 1; publish; apt-get update`,
+    fill: { "Install security updates automatically": true },
+    ask: "apt-config dump APT::Periodic::Unattended-Upgrade",
+    answer: /"1"/,
   },
 };

@@ -35,7 +35,12 @@ async function run(
   return { success, stdout, stderr, said: said.slice(0, MAX_COMPLAINT_CHARS) };
 }
 
-function rejection([program = ""]: readonly string[], said: string): Refusal {
+function rejection(words: readonly string[], said: string): Refusal {
+  const [first = "", option, , name = ""] = words;
+  // A shell takes the word after its script as that script's name.
+  const isNamedScript = first.endsWith("sh") && option === "-c" &&
+    /^\w[\w-]*$/.test(name);
+  const program = isNamedScript ? name : first;
   return new Refusal(
     EXIT.rejected,
     `${basename(program)} rejects this${said && `: ${said}`}`,

@@ -8,6 +8,7 @@ import {
 } from "@tickbird/sdk";
 import { isTemplate } from "../system/unit_name.ts";
 import { related, UNITS } from "./unit.ts";
+import { UNIT_FILES } from "./unit_files.ts";
 
 const TABLE = `tickbird.services.category.${UNITS}.ItemTable`;
 const LOGS = "tickbird.logs.category.LogCategory";
@@ -104,7 +105,13 @@ export const UnitRenderers: Renderers = {
 
   renderAdditionalInfo(item, { resources }) {
     const { selector, attrs } = item;
-    if (isTemplate(selector)) return resources.getString("Unit.template");
+    const files = ui.link(
+      `item.${UNIT_FILES}/${selector}`,
+      resources.getString("Unit.files"),
+    );
+    if (isTemplate(selector)) {
+      return ui.stack(resources.getString("Unit.template"), files);
+    }
     const section = (key: string, ...nodes: Node[]): Node =>
       ui.section(resources.getString(`Unit.${key}`), ui.stack(...nodes));
     const facts = details(item, resources);
@@ -116,7 +123,9 @@ export const UnitRenderers: Renderers = {
     const changed = ui.richText(resources.getString("Unit.fileChanged"));
     return ui.stack(
       ...attrs.fileChanged ? [changed] : [],
-      ...facts.length ? [section("details", ui.fields(facts))] : [],
+      ...facts.length
+        ? [section("details", ui.fields(facts), ...attrs.path ? [files] : [])]
+        : [],
       section("log", ui.itemTable(LOGS, { category: UNITS, selector })),
       ...relations.length
         ? [section("dependencies", ui.fields(relations), tree)]

@@ -35,11 +35,16 @@ export function parseShow(text: string): Properties[] {
   });
 }
 
-/** A list of units. A name that holds a backslash comes in quotes, with the backslash doubled. */
+/** A list, in its order. A word that holds a space or a backslash comes in quotes, with the backslash doubled. */
+export function wordsIn(list = ""): string[] {
+  return (list.match(/"(?:\\.|[^"\\])*"|[^ ]+/g) ?? []).map((word) =>
+    word.startsWith('"') ? word.slice(1, -1).replace(/\\(.)/g, "$1") : word
+  );
+}
+
+/** A list of units, sorted. */
 export function namesIn(list = ""): string[] {
-  return list.split(" ").filter(Boolean).map((name) =>
-    name.startsWith('"') ? name.slice(1, -1).replace(/\\(.)/g, "$1") : name
-  ).sort();
+  return wordsIn(list).sort();
 }
 
 /** From `Sun 2026-12-20 02:24:11 UTC` to ISO 8601. Queries run with TZ=UTC. */

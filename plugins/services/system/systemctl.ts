@@ -7,7 +7,7 @@ function absent(why: string): Problem {
   return new Problem("unavailable", `Services need systemd, and ${why}`);
 }
 
-async function ask(
+export async function ask(
   system: System,
   query: string,
   params?: Params,
