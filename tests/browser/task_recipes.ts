@@ -227,7 +227,7 @@ export const RECIPES = {
   },
   EditOverrideTask: {
     item: "napper.service",
-    fill: { Override: "[Service]\nNice=7", "Revert unless I keep it": false },
+    fill: { Override: "[Service]\nNice=7" },
     ask: unit("Nice", "napper"),
     answer: /^7$/,
     undone: /^0$/,
@@ -294,8 +294,9 @@ export const RECIPES = {
     answer: /ok installed/,
   },
   SetAutomaticUpdatesTask: {
-    before:
-      `${PACKAGE_FOLDER}\noffer stable unattended-upgrades 1; publish; apt-get update`,
+    before: `${PACKAGE_FOLDER}
+      offer stable unattended-upgrades 1; publish; apt-get update
+      systemctl unmask apt-daily.timer apt-daily-upgrade.timer`,
     fill: { "Install security updates automatically": true },
     ask: "apt-config dump APT::Periodic::Unattended-Upgrade",
     answer: /"1"/,

@@ -5,7 +5,10 @@ import { needs } from "../support/needs.ts";
 import { scenesIn } from "../support/packages.ts";
 
 const options = needs("container");
-const scene = scenesIn(shared(() => startContainer()));
+/** The timers must not elapse by themselves, since apt would then hold its lock. */
+const prepare = `cd /etc/systemd/system; mkdir apt-.timer.d
+printf '[Timer]\\nOnCalendar=\\nOnCalendar=2099-01-01\\n' >apt-.timer.d/test.conf`;
+const scene = scenesIn(shared(() => startContainer({ prepare })));
 const USUAL = "/etc/apt/apt.conf.d/20auto-upgrades";
 const TIMERS = "apt-daily.timer apt-daily-upgrade.timer";
 
