@@ -10,6 +10,7 @@ import { RemovePackagesTask } from "./task/remove.ts";
 import { UpgradeAllTask, UpgradePackagesTask } from "./task/upgrade.ts";
 import { verifyRun } from "./task/verify.ts";
 
+export { AutomaticRenderers } from "./category/automatic.ts";
 export { KernelAttention } from "./category/kernel.ts";
 
 export default definePlugin({

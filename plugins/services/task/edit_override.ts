@@ -101,9 +101,9 @@ export const EditOverrideTask = task({
     if (!user.isAdministrator) return;
     const text = await overrideOf(context, nameOf(context));
     const remark = resources.getString("Version.remark");
-    data.text = `### Version ${await versionOf(text)}. ${remark}\n${
-      text ?? ""
-    }`;
+    // The line comes last, so that the checker's line numbers hold for the text above it.
+    data.text = `${text?.trimEnd() ?? ""}\n\n` +
+      `### Version ${await versionOf(text)}. ${remark}`;
     data.restart = await isWayIn(context) && !!await running(context);
   },
   verifiers: {
@@ -132,10 +132,10 @@ export const EditOverrideTask = task({
     const { data, runPriv, writeFile } = context;
     const unit = nameOf(context);
     const before = await overrideOf(context, unit);
-    const text = data.text.replace(VERSION_LINE, "");
-    const ended = text.endsWith("\n") ? text : `${text}\n`;
-    // An empty file may be there on purpose, since it hides a drop-in of the same name.
-    const after = text === before ? before : text.trim() ? ended : undefined;
+    const text = data.text.replace(VERSION_LINE, "").trimEnd();
+    const edited = text ? `${text}\n` : undefined;
+    // An empty file stays too: it may be there to hide a drop-in of the same name.
+    const after = text === before?.trimEnd() ? before : edited;
     return [
       writeFile("writeOverride", { unit }, { before, after, field: "text" }),
       runPriv("reloadUnitFiles", {}, { last: true }),

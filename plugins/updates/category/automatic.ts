@@ -1,4 +1,4 @@
-import { category, type Item } from "@tickbird/sdk";
+import { category, type Item, type Renderers, ui } from "@tickbird/sdk";
 import { STATUS_FILE } from "../system/dpkg.ts";
 import {
   type Automation,
@@ -38,3 +38,11 @@ export const AutomaticUpdatesCategory = category({
   // No file shows that a timer has stopped.
   everySeconds: 5,
 });
+
+export const AutomaticRenderers: Renderers = {
+  renderAdditionalInfo: (_, { resources }) =>
+    ui.link(
+      "task.SetAutomaticUpdatesTask",
+      resources.getString("Automatic.switch"),
+    ),
+};
