@@ -228,9 +228,13 @@ export const RECIPES = {
   EditOverrideTask: {
     item: "napper.service",
     fill: { Override: "[Service]\nNice=7" },
-    ask: unit("Nice", "napper"),
+    async ask({ root, cli, sh }) {
+      // Otherwise its countdown would run out during a later recipe.
+      const { pending } = await root.view("probation");
+      for (const { id } of pending) await cli(["task", "keep", id]);
+      return sh(unit("Nice", "napper"));
+    },
     answer: /^7$/,
-    undone: /^0$/,
   },
 
   DefineScheduledJobTask: {

@@ -109,6 +109,8 @@ test("a delegate sees the state, but cannot switch it", async () => {
   assert.deepEqual(await dana.selectors("AutomaticUpdatesCategory"), [
     "security",
   ]);
+  const page = { category: "AutomaticUpdatesCategory", selector: "security" };
+  assert.match(JSON.stringify(await dana.view("item", page)), /on or off/);
   await assert.rejects(dana.run("SetAutomaticUpdatesTask", { enabled: true }), {
     code: 403,
   });
