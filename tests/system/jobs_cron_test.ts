@@ -76,6 +76,25 @@ test(
   NEEDS,
 );
 
+test(
+  "a job that is parked on a day that never comes can still be edited",
+  async () => {
+    const box = await fresh();
+    await install(box, "dana", "0 0 31 2 * parked\n");
+    const { selector } = await jobWith(box.root, {
+      command: "parked",
+      nextRunCount: 0,
+    });
+    await box.root.run(
+      "ModifyScheduledJobTask",
+      { command: "still" },
+      selector,
+    );
+    assert.equal(await crontab(box, "dana"), "0 0 31 2 * still\n");
+  },
+  NEEDS,
+);
+
 test("a job that fails shows what it printed", async () => {
   const box = await fresh();
   await install(box, "dana", "@daily echo no disk >&2; exit 3\n");

@@ -3,6 +3,7 @@ import { Cron } from "../vendor/croner.js";
 import type { Schedule } from "./schedule.ts";
 
 export const RUNS_SHOWN = 3;
+const MONTH_LENGTHS = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
 /**
  * The next runs after `now`, all in milliseconds since 1970. A job at a fixed time runs once on the
@@ -13,6 +14,12 @@ export function nextRuns(
   { fields, values, needsBothDays }: Schedule,
   { zone, now }: { zone: string; now: number },
 ): number[] {
+  // The library would search thousands of years for 30 February, which people use to park a job.
+  const [, , [firstDay = 1] = [], months = []] = values;
+  const hasDay = months.some((month) =>
+    firstDay <= (MONTH_LENGTHS[month - 1] ?? 0)
+  );
+  if (needsBothDays && !hasDay) return [];
   // The library is asked only about the face of the clock, which is why it works in UTC.
   const clock = new Cron(values.map(String).join(" "), {
     utcOffset: 0,

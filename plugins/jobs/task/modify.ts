@@ -112,8 +112,12 @@ export const ModifyScheduledJobTask = task({
   prefills: ["schedule", "command", "user"],
   appliesTo: ({ attrs }) => attrs.state !== "passedOver",
   verifiers: {
-    schedule: (context) =>
-      checkSchedule(context, kindOf(context), context.data.schedule),
+    schedule(context) {
+      const [{ attrs }, { schedule }] = [jobIn(context), context.data];
+      // A job may keep a schedule that never comes.
+      if (schedule === attrs.schedule && attrs.words) return;
+      return checkSchedule(context, kindOf(context), schedule);
+    },
     command(context) {
       const [job, { command }] = [jobIn(context), context.data];
       if (!isTimer(job)) {
