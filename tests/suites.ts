@@ -15,7 +15,8 @@ const NOT_QUICK =
   /^tests\/(accounts|browser|faults|install|safety|support|system)\/|\/(authoring|categories|processes|start|without_root)_test/;
 
 /** The whole suite runs these again on each further release. */
-const ON_EVERY_RELEASE = /^tests\/(accounts\/|system\/(services|updates))/;
+const ON_EVERY_RELEASE =
+  /^tests\/(accounts\/|system\/(services|ssh_test|updates))/;
 
 /** These start first, so that no long file is left running alone at the end. */
 const LONGEST =

@@ -305,4 +305,12 @@ export const RECIPES = {
     ask: "apt-config dump APT::Periodic::Unattended-Upgrade",
     answer: /"1"/,
   },
+
+  // Its countdown stays on every page, so it comes last.
+  ConfigureSshServerTask: {
+    before: "ssh-keygen -A",
+    fill: { Passwords: "Not allowed", "Only these users": "ada" },
+    ask: "cat /etc/ssh/sshd_config.d/*",
+    answer: /^PasswordAuthentication no\nAllowUsers ada$/m,
+  },
 };
