@@ -1,6 +1,6 @@
 // The npm libraries that an installed copy loads, laid out as Deno's cache has them.
 import { dirname, join } from "node:path";
-import { inProduct } from "../host/cli/places/paths.ts";
+import { bundledPluginFolders, inProduct } from "../host/cli/places/paths.ts";
 import { entriesOf } from "../host/broker/files/read_folder.ts";
 import { output } from "./output.ts";
 
@@ -10,7 +10,12 @@ const UNBUNDLED = [
   "host/cli/launch/make_certificate.ts",
   "host/cli/authoring/test_kit.ts",
 ];
-const BUNDLED = ["host/front/main.ts", "host/sandbox/main.ts", "ui/main.tsx"];
+const BUNDLED = [
+  "host/front/main.ts",
+  "host/sandbox/main.ts",
+  "ui/main.tsx",
+  ...bundledPluginFolders().map((folder) => join(folder, "mod.ts")),
+];
 /** The command sets the same, since the cache has a folder for each registry. */
 const REGISTRY = "registry.npmjs.org";
 

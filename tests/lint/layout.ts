@@ -89,6 +89,11 @@ const RULES: Readonly<Record<string, Rule>> = {
     packages: ANY_LIBRARY,
   },
   "resources/": { paths: [] },
+  // The build puts these libraries into the plugin's script, as a third party would by hand.
+  "plugins/jobs/": {
+    paths: [],
+    packages: /^(@tickbird\/sdk|croner|cronstrue)$/,
+  },
   "packaging/": { paths: ["host/", "plugins/sdk/"], packages: /^node:/ },
 };
 

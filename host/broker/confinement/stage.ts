@@ -38,7 +38,7 @@ export interface StagedPlugin {
  * do not count, because the packages leave them out.
  */
 export function compiledPath(built: string, files: Files): string {
-  const code = [...files].filter(([path]) => /(?<!_test)\.ts$/.test(path));
+  const code = [...files].filter(([path]) => /(?<!_test)\.[jt]s$/.test(path));
   return join(built, `plugin-${hashOfFiles(new Map(code))}.js`);
 }
 

@@ -42,7 +42,7 @@ async function describe(
         `${task.plugin.name}.${privilege}`
       ),
       allowed: !barred,
-      revertAfter: task.revertAfter,
+      revertAfter: task.revertAfter || undefined,
       publicData: task.list("publicData"),
       operands: operands && { ...operands, category: operands.category.name },
       schema: withSchema

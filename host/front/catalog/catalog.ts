@@ -220,7 +220,8 @@ export class Catalog {
     const { category, selector } = query;
     const item = await this.findItem(scope, query);
     if (item) return item;
-    const sentence = `${category.shortName} has no Item ${selector}`;
+    const sentence =
+      `${category.shortName} has no Item ${selector}; it may have been changed or removed`;
     throw new Problem("notFound", sentence, { phrase: ["noItem", selector] });
   }
 

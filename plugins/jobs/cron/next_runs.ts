@@ -1,5 +1,5 @@
 // When cron will next start a job, also across a change of the clocks.
-import { Cron } from "../vendor/croner.js";
+import { Cron } from "croner";
 import type { Schedule } from "./schedule.ts";
 
 export const RUNS_SHOWN = 3;

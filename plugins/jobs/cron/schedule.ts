@@ -1,6 +1,6 @@
 // Cron's five fields, as Debian's cron reads them. The libraries accept more than it does, and
 // combine the two day fields by another rule, so they are given only what has been checked here.
-import cronstrue from "../vendor/cronstrue.js";
+import cronstrue from "cronstrue";
 
 interface Field {
   readonly name: string;
