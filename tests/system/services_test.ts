@@ -202,7 +202,12 @@ inContainer("a template starts only as an instance", async (box) => {
     category: UNITS,
     selectors: ["getty@.service"],
   });
-  assert.deepEqual(tasks.map(({ label }) => label), ["Start Instance", "Mask"]);
+  assert.deepEqual(tasks.map(({ label }) => label), [
+    "Define Service",
+    "Start Instance",
+    "Mask",
+    "Edit Override",
+  ]);
   const start = (instance) =>
     box.root.run("StartInstanceTask", { instance }, "worker@.service");
   await assert.rejects(start("a/b"), { field: "instance" });
