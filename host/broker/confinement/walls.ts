@@ -62,8 +62,11 @@ export interface Enclosure {
   readonly after: readonly string[];
 }
 
-function closing(stage: Stage, { place, read, needsNetwork }: Cell): string[] {
-  const { program } = stage.runtime;
+function closing(
+  stage: Stage,
+  { place, read, needsNetwork }: Cell,
+  program = stage.runtime.program,
+): string[] {
   const rules = {
     read: [
       program,
@@ -92,11 +95,12 @@ export function wallBuilder(stage: Stage): (cell: Cell) => Promise<Enclosure> {
   let possible: Promise<boolean[]> | undefined;
   const probe = (): Promise<boolean[]> => {
     const cache = `${stage.landlockHelper}.cache`;
-    const [, ...trial] = closing(stage, {
+    // The trial has not inherited the descriptor by which other users may have to reach the runtime.
+    const trial = closing(stage, {
       place: { cache },
       read: [dirname(Deno.realPathSync("/bin/true"))],
       needsNetwork: false,
-    });
+    }, Deno.execPath());
     return Promise.all([
       works([...NO_NETWORK, "true"]),
       works([
@@ -104,7 +108,6 @@ export function wallBuilder(stage: Stage): (cell: Cell) => Promise<Enclosure> {
         "--no-new-privs",
         "env",
         `DENO_DIR=${cache}`,
-        Deno.execPath(),
         ...trial,
         "/bin/true",
       ]),

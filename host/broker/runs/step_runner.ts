@@ -1,5 +1,6 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { isBuiltIn } from "../../shared/basics/built_in.ts";
+import { isRequest } from "../../shared/basics/request_words.ts";
 import type { Run, RunStep } from "../../shared/messages/run.ts";
 import type { Audit } from "../database/audit.ts";
 import { withoutSetpriv } from "../invocations/program.ts";
@@ -29,7 +30,7 @@ export const stepName = (run: string, position: number): string =>
 /** The program that a person would blame, which is not the `env` that sets its variables. */
 function programOf({ argv }: ApprovedCall["shown"]): string | undefined {
   const [first, ...rest] = argv;
-  if (/^[A-Z]+$/.test(first ?? "")) return `${first} ${rest.at(-1)}`;
+  if (isRequest(argv)) return `${first} ${rest.at(-1)}`;
   return first?.endsWith("/env") &&
       rest.find((word) => /^\/[^=]+$/.test(word)) || first;
 }

@@ -1,3 +1,4 @@
+import { isRequest } from "../../shared/basics/request_words.ts";
 import type { ShownCommand } from "../../shared/messages/run.ts";
 
 function quote(word: string): string {
@@ -34,9 +35,7 @@ export function shellLine(
       runAs ? ` as ${quote(runAs)}` : ""
     }`;
   }
-  const argv = /^[A-Z]+$/.test(words[0] ?? "")
-    ? asCurl(words, stdin !== undefined)
-    : words;
+  const argv = isRequest(words) ? asCurl(words, stdin !== undefined) : words;
   const command = [...runAs ? ["runuser", "-u", runAs, "--"] : [], ...argv].map(
     quote,
   ).join(" ");
