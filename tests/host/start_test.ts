@@ -68,10 +68,10 @@ test("a missing tool gets one clear line", async () => {
   await hide("/usr/sbin/useradd");
   {
     await using server = await startServer(space);
-    assert.equal(
-      server.output.stderr,
-      "tickbird: parts of tickbird.accounts will not work without /usr/sbin/useradd\n",
-    );
+    // This machine may itself lack the tools of other plugins.
+    assert.deepEqual(server.output.stderr.match(/.*(accounts|useradd).*/g), [
+      "tickbird: parts of tickbird.accounts will not work without /usr/sbin/useradd",
+    ]);
     const attempt = (await server.starter()).users("useradd", {
       name: "ann",
       password: "x",
