@@ -1,7 +1,7 @@
 import { effect, signal } from "@preact/signals";
-import type { Credentials } from "../../host/shared/messages/broker_calls.ts";
 import type { ShellModel } from "../../host/shared/messages/views.ts";
 import { RequestError } from "./request_error.ts";
+import type { Credentials } from "../../host/shared/messages/sign_in_calls.ts";
 
 const LANGUAGE_KEY = "tickbird.language";
 

@@ -73,6 +73,10 @@ const MIGRATIONS = [
    CREATE TABLE short_names (
      name TEXT PRIMARY KEY,
      meaning TEXT NOT NULL
+   ) STRICT;
+   CREATE TABLE factors (
+     user TEXT PRIMARY KEY,
+     entry TEXT NOT NULL
    ) STRICT;`,
 ];
 

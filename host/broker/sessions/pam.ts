@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import * as z from "zod";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { Credentials } from "../../shared/messages/broker_calls.ts";
 import { capture } from "../programs/execute.ts";
+import type { Credentials } from "../../shared/messages/sign_in_calls.ts";
 
 /** PAM cuts longer answers short, and a NUL would end one early. */
 const MAX_PASSWORD_BYTES = 511;

@@ -1,5 +1,4 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { Client } from "../../shared/messages/broker_calls.ts";
 import {
   BROWSER_IDLE_SECONDS,
   TOKEN_IDLE_SECONDS,
@@ -11,6 +10,7 @@ import {
   isStill,
 } from "../identities/identities.ts";
 import { newSecret } from "../os/secret.ts";
+import type { Client } from "../../shared/messages/sign_in_calls.ts";
 
 /** A signed-in person, as of this moment. */
 export interface Actor {

@@ -1,11 +1,6 @@
 import { timingSafeEqual } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type {
-  Client,
-  Credentials,
-  LocalSocket,
-} from "../../shared/messages/broker_calls.ts";
 import type { Audit } from "../database/audit.ts";
 import {
   type Identities,
@@ -21,6 +16,11 @@ import { newSecret } from "../os/secret.ts";
 import type { Actor, Entrant, Sessions } from "./sessions.ts";
 import { ownerOfPeer } from "./socket_owner.ts";
 import { Throttle } from "./throttle.ts";
+import type {
+  Client,
+  Credentials,
+  LocalSocket,
+} from "../../shared/messages/sign_in_calls.ts";
 
 /** Every failure takes this long, so that time does not tell a wrong name from a wrong password. */
 const FAILURE_MS = 1500;

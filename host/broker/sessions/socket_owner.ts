@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import type { LocalSocket } from "../../shared/messages/broker_calls.ts";
+import type { LocalSocket } from "../../shared/messages/sign_in_calls.ts";
 
 const ESTABLISHED = "01";
 const MAPPED_PREFIX = "0000000000000000FFFF0000";

@@ -5,7 +5,7 @@ import type { Viewer } from "../catalog/scope.ts";
 import type {
   Client,
   LocalSocket,
-} from "../../shared/messages/broker_calls.ts";
+} from "../../shared/messages/sign_in_calls.ts";
 
 const MAX_SUBSCRIPTIONS = 64;
 

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { Credentials } from "../../shared/messages/broker_calls.ts";
 import { TOKEN_IDLE_SECONDS } from "../../shared/basics/limits.ts";
 import {
   type Action,
@@ -7,6 +6,7 @@ import {
   NO_REPLY,
   type OpenContext,
 } from "./action.ts";
+import { Credentials } from "../../shared/messages/sign_in_calls.ts";
 
 /** A failed attempt leaves the connection signed out, so that a request behind it gets 401. */
 async function signIn(

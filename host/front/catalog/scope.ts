@@ -1,5 +1,5 @@
-import type { SessionInfo } from "../../shared/messages/broker_calls.ts";
 import type { Changing } from "./signal.ts";
+import type { SessionInfo } from "../../shared/messages/sign_in_calls.ts";
 
 /** A signed-in person, with their rights as the broker last gave them. */
 export interface Viewer extends SessionInfo {

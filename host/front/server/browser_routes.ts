@@ -5,13 +5,13 @@ import { readJson } from "../api/envelope.ts";
 import type { Catalog } from "../catalog/catalog.ts";
 import { HOST_PACKAGE } from "../../../resources/resource_sets.ts";
 import { localesOf } from "../views/language.ts";
-import { Credentials } from "../../shared/messages/broker_calls.ts";
 import { parse } from "../../shared/pipes/parse.ts";
 import type { ShellModel } from "../../shared/messages/views.ts";
 import { readBody } from "./body.ts";
 import type { Entrance, Visit } from "./entrance.ts";
 import { headStart } from "./head_start.ts";
 import { json, type RouteEnv } from "./route_env.ts";
+import { Credentials } from "../../shared/messages/sign_in_calls.ts";
 
 const SHELL = `${HOST_PACKAGE}.Shell`;
 

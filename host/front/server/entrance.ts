@@ -3,11 +3,11 @@ import type { TLSSocket } from "node:tls";
 import type { LargeRequests } from "./large_requests.ts";
 import type { RequestRate } from "./request_rate.ts";
 import { chooseLocale, localesOf } from "../views/language.ts";
-import type { LocalSocket } from "../../shared/messages/broker_calls.ts";
 import type { Seat, Seats } from "./seats.ts";
 import type { SessionCookie } from "./session_cookie.ts";
 import type { Arrival, Site } from "./site.ts";
 import type { Front } from "../tasks/context.ts";
+import type { LocalSocket } from "../../shared/messages/sign_in_calls.ts";
 
 const RELAYED = /^(origin|via|forwarded|x-forwarded-.*|x-real-ip)$/;
 /** PC-BSD's client sends this as its `Origin`. A browser's is always a URL or `null`. */

@@ -4,11 +4,11 @@ import { NO_REPLY } from "../api/action.ts";
 import { Connection } from "../api/connection.ts";
 import { dispatch } from "../api/dispatch.ts";
 import { readJson, response } from "../api/envelope.ts";
-import type { Credentials } from "../../shared/messages/broker_calls.ts";
 import { authorizationOf, bearerTokenOf } from "./admission.ts";
 import { readBody } from "./body.ts";
 import type { Entrance } from "./entrance.ts";
 import { json, type RouteEnv } from "./route_env.ts";
+import type { Credentials } from "../../shared/messages/sign_in_calls.ts";
 
 function basicCredentials(encoded: string): Credentials {
   try {
