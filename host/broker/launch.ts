@@ -28,6 +28,7 @@ export async function launch(settings: BrokerSettings): Promise<void> {
 
   await runBroker({
     ...{ state, stage, built, starter, signal, sources, allowDispatcher },
+    ...{ settings },
     adminGroups: settings.adminGroups,
     target: root === undefined ? MACHINE : treeAt(root),
     boot: {
