@@ -74,6 +74,9 @@ const MIGRATIONS = [
      name TEXT PRIMARY KEY,
      meaning TEXT NOT NULL
    ) STRICT;
+   ALTER TABLE grants ADD COLUMN expires TEXT;
+   ALTER TABLE keys ADD COLUMN lastUsed TEXT;
+   ALTER TABLE keys ADD COLUMN lastAddress TEXT;
    CREATE TABLE factors (
      user TEXT PRIMARY KEY,
      entry TEXT NOT NULL

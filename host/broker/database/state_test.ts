@@ -36,7 +36,9 @@ test("a file that is cut short, or has any one page overwritten, is refused unto
   const file = `${folder.path}/${DATABASE_FILE}`;
   {
     using state = openState(folder.path);
-    const add = state.database.prepare("INSERT INTO keys VALUES (?, ?)");
+    const add = state.database.prepare(
+      "INSERT INTO keys (fingerprint, entry) VALUES (?, ?)",
+    );
     for (let n = 0; n < 8; n++) add.run(`${n}`, "x".repeat(1500));
   }
   const whole = Deno.readFileSync(file);

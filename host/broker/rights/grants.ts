@@ -18,6 +18,8 @@ export interface Grant {
   /** 1 if the grantee was in this machine's files, 0 if in a directory, and null in older rows. */
   readonly isLocal?: number | null;
   readonly itemIsLocal?: number | null;
+  /** The moment at which it stops counting, in ISO form. */
+  readonly expires?: string | null;
 }
 
 interface NamedAccount {
@@ -84,13 +86,15 @@ export class Grants {
 
   add(grant: Grant): void {
     const { kind, grantee, id, privilege, item } = grant;
-    const { itemKind, itemId, isLocal, itemIsLocal } = grant;
+    const { itemKind, itemId, isLocal, itemIsLocal, expires } = grant;
     statement(
       this.#database,
-      "INSERT OR REPLACE INTO grants VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      "INSERT OR REPLACE INTO grants VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     ).run(
       ...[kind, grantee, id, privilege, item],
-      ...[itemKind, itemId, isLocal, itemIsLocal].map((value) => value ?? null),
+      ...[itemKind, itemId, isLocal, itemIsLocal, expires].map((value) =>
+        value ?? null
+      ),
     );
     this.#onChange();
   }
