@@ -1,10 +1,12 @@
 // `deno task test [--quick] [--filter NAME] [--jobs N] [PATH...]`: runs the tests, names what was
-// skipped, and counts.
+// skipped, sums up each failure at the end, where a log that is cut short still has it, and counts.
 import { availableParallelism } from "node:os";
+import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { build } from "../host/cli/launch/build.ts";
 import { inProduct } from "../host/cli/places/paths.ts";
 import { type Job, jobsFor } from "./suites.ts";
+import { failureDigest } from "./support/failure_digest.ts";
 
 const { values: { quick, filter, jobs: atOnce }, positionals } = parseArgs({
   args: Deno.args,
@@ -60,7 +62,12 @@ async function runFile({ file, release }: Job): Promise<void> {
     ...output.matchAll(/^.*\(skipped: (.*)\)(?= \.\.\. ignored)/gm),
   ];
   skipReasons.push(...skips.map(([, reason = ""]) => reason));
-  if (!success) failures.push(name);
+  if (!success) {
+    const root = pathToFileURL(`${inProduct()}/`).href;
+    failures.push(
+      [name, ...failureDigest(output, { file, root })].join("\n  "),
+    );
+  }
   console.log(
     "%s",
     [
@@ -92,7 +99,7 @@ for (
 ) {
   console.log(`Skipped ${length} that ${reason}; each is named above.`);
 }
-for (const name of failures) console.log(`Failed: ${name}`);
+for (const failure of failures) console.log("Failed: %s", failure);
 const skipped = counts.ignored > 0 ? `, ${counts.ignored} skipped` : "";
 console.log(`${counts.passed} passed, ${counts.failed} failed${skipped}`);
 Deno.exit(counts.failed > 0 ? 1 : 0);

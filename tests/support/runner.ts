@@ -8,6 +8,16 @@ fc.configureGlobal({ seed: Number(Deno.env.get("TICKBIRD_SEED") ?? 12150) });
 
 type Body = (context: Deno.TestContext) => void | Promise<void>;
 
+/** When a test fails and then its cleaning up does too, Deno would print neither error. */
+function spelledOut(error: unknown): unknown {
+  return error instanceof SuppressedError
+    ? new AggregateError(
+      [error.suppressed, error.error].map(spelledOut),
+      "Cleaning up failed too",
+    )
+    : error;
+}
+
 /**
  * Declares a test. With a `skip` reason it is not run, and its name says why; in CI it fails. With
  * `omit` it is no part of this run, as the tests that need root are no part of the quick one.
@@ -24,7 +34,12 @@ export function test(
   Deno.test({
     name: skip ? `${name} (skipped: ${skip})` : name,
     ignore: !!skip && !Deno.env.get("TICKBIRD_NO_SKIP"),
-    fn: skip ? refuse : body,
+    fn: skip
+      ? refuse
+      : (context) =>
+        Promise.try(body, context).catch((error) => {
+          throw spelledOut(error);
+        }),
   });
 }
 
