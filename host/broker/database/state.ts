@@ -12,7 +12,7 @@ export const DATABASE_FILE = `${DATABASE_FOLDER}/tickbird.db`;
 /** Written to tell a running server that the command line has changed its state. */
 export const NUDGE_FILE = "changed";
 const GROUP_AND_OTHERS = 0o077;
-const LOCK_FILE = "tickbird.lock";
+export const LOCK_FILE = "tickbird.lock";
 const WAIT_FOR_LOCKS = "PRAGMA busy_timeout = 5000";
 
 /** The schema's version is the number of these that have been applied. Only ever append. */
@@ -77,10 +77,21 @@ const MIGRATIONS = [
    ALTER TABLE grants ADD COLUMN expires TEXT;
    ALTER TABLE keys ADD COLUMN lastUsed TEXT;
    ALTER TABLE keys ADD COLUMN lastAddress TEXT;
-   CREATE TABLE factors (
-     user TEXT PRIMARY KEY,
+   CREATE TABLE account_records (
+     kind TEXT NOT NULL,
+     user TEXT NOT NULL,
+     account TEXT NOT NULL,
+     entry TEXT NOT NULL,
+     PRIMARY KEY (kind, user)
+   ) STRICT;
+   CREATE TABLE events (
+     id TEXT PRIMARY KEY,
+     revision INTEGER NOT NULL UNIQUE,
+     kind TEXT NOT NULL,
      entry TEXT NOT NULL
-   ) STRICT;`,
+   ) STRICT;
+   CREATE INDEX events_by_kind ON events (kind);
+   CREATE INDEX events_by_user ON events (entry ->> 'user');`,
 ];
 
 /** Runs `changes` as one durable transaction. */
@@ -99,7 +110,7 @@ export function transact<Result>(
   }
 }
 
-function makePrivate(folder: string): void {
+export function makePrivate(folder: string): void {
   Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
   const { uid, mode } = Deno.statSync(folder);
   if (uid !== Deno.uid()) throw new Error("it belongs to another user");
@@ -121,7 +132,7 @@ function versionOf(database: DatabaseSync): number {
  * Throws if the file is damaged or too new. It is opened read-only, because closing a writable
  * connection would merge the write-ahead log into the file.
  */
-function refuseIfUnfit(file: string): void {
+export function refuseIfUnfit(file: string): void {
   // Only a kill during the very first start leaves this kind of journal, which must be rolled back.
   const readOnly = !existsSync(`${file}-journal`);
   using database = new DatabaseSync(file, { readOnly });
