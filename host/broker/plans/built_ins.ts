@@ -5,7 +5,6 @@ import type { Captured } from "../programs/execute.ts";
 import { delegablePrivileges, grant, revoke } from "../rights/delegation.ts";
 import type { Grants } from "../rights/grants.ts";
 import type { Identities } from "../identities/identities.ts";
-import { type Keys } from "../sessions/keys.ts";
 import type { Plugins } from "../plugin_store/plugins.ts";
 import type { Target } from "../target/target.ts";
 import type { StatementsFor } from "../plugin_store/listing.ts";
@@ -14,6 +13,7 @@ import { AdminGroups } from "../identities/admin_groups.ts";
 import {
   type BuiltIn,
   type BuiltInCommand,
+  type BuiltInGroup,
   requireAdministrator,
 } from "./built_in.ts";
 import { keyBuiltIns } from "./key_built_ins.ts";
@@ -25,20 +25,23 @@ export interface BuiltIns {
   readonly commands: ReadonlyMap<string, BuiltInCommand>;
 }
 
-interface Dependencies {
+type KeyDependencies = Parameters<typeof keyBuiltIns>[0];
+
+interface Dependencies extends KeyDependencies {
   readonly audit: Audit;
   readonly grants: Grants;
-  readonly keys: Keys;
   readonly identities: Identities;
   readonly plugins: Plugins;
   readonly target: Target;
   readonly statementsFor: StatementsFor;
+  /** More built-ins, whose parts this file need not know. */
+  readonly groups?: readonly BuiltInGroup[];
 }
 
 export function builtIns(dependencies: Dependencies): BuiltIns {
   const { audit, grants, plugins } = dependencies;
   const { identities, target } = dependencies;
-  const groups = [keyBuiltIns(dependencies)];
+  const groups = [keyBuiltIns(dependencies), ...dependencies.groups ?? []];
   const targetsAdmins = target.sharesAccounts
     ? identities.adminGroups
     : new AdminGroups([], target.prefix);
