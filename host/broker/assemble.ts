@@ -29,6 +29,10 @@ import { Scopes } from "./programs/scopes.ts";
 import { keyOf } from "./identities/name_service.ts";
 import { Helper } from "./helpers/jobs.ts";
 import { Probations } from "./runs/probations.ts";
+import type { BrokerSettings } from "./settings.ts";
+import { LastSignIns } from "./sessions/last_sign_ins.ts";
+import { AccountRecords } from "./target/account_records.ts";
+import { sessionBuiltIns } from "./plans/session_built_ins.ts";
 
 /** A change to these may demote someone. Files that they include from elsewhere are noticed at the next request. */
 const ROOT_RULES = ["/etc/sudoers", "/etc/sudoers.d", "/etc/doas.conf"];
@@ -44,6 +48,7 @@ export interface Materials {
   readonly target: Target;
   readonly adminGroups: readonly string[];
   readonly allowDispatcher: boolean;
+  readonly settings: BrokerSettings;
 }
 
 /** Makes the broker's parts and connects them. What must be ended goes into `held`. */
@@ -57,6 +62,7 @@ export function assemble(
     target,
     allowDispatcher,
     adminGroups,
+    settings,
   }: Materials,
   { held, front }: {
     held: AsyncDisposableStack;
@@ -84,7 +90,11 @@ export function assemble(
     database,
     announcing("tickbird:grants", rightsChanged),
   );
-  const keys = new Keys(database, announcing("tickbird:keys", rightsChanged));
+  const keys = new Keys(
+    database,
+    announcing("tickbird:keys", rightsChanged),
+    () => watchers.announce("tickbird:keys"),
+  );
   const onChange = announcing(
     "tickbird:plugins",
     (changed: readonly string[]) => {
@@ -120,13 +130,21 @@ export function assemble(
     watchers,
     held,
   });
-  const sessions = new Sessions({
-    identities,
-    grantsOf: async (identity) =>
-      withCoveredItems(await grants.heldBy(identity, identities), plugins),
-    onChange: rightsChanged,
-    onSeen: ({ name, uid }) => people.sawUser(name, uid),
-  });
+  const sessions = held.use(
+    new Sessions({
+      lifetimeHours: settings.sessionHours,
+      onListChange: () => watchers.announce("tickbird:sessions"),
+      identities,
+      grantsOf: async (identity) =>
+        withCoveredItems(await grants.heldBy(identity, identities), plugins),
+      onChange: rightsChanged,
+      onSeen: ({ name, uid }) => people.sawUser(name, uid),
+    }),
+  );
+  const lastSignIns = new LastSignIns(
+    new AccountRecords("lastSignIn", { database, people }),
+    () => watchers.announce("tickbird:lastSignIns"),
+  );
   const signIn = new SignIn({
     sessions,
     identities,
@@ -142,6 +160,7 @@ export function assemble(
     identities,
     plugins,
     target,
+    groups: [sessionBuiltIns(sessions, lastSignIns)],
     statementsFor: (versions) => frontPeer().call("statementsFor", versions),
   });
   const helper = new Helper({ built, stateFolder: folder });

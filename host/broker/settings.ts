@@ -29,6 +29,9 @@ export interface BrokerSettings extends
   /** The groups that `--admin-group` names. */
   readonly adminGroups: readonly string[];
   readonly keepLogDays?: number;
+  /** Who must have a second factor. */
+  readonly secondFactor?: "administrators" | "everyone";
+  readonly sessionHours?: number;
   /** The account that the front runs as. Without one, it gets a spare uid. */
   readonly frontAccount?: Account;
 }

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { DAY_MS } from "../../shared/basics/day.ts";
 import {
   type Account,
@@ -27,6 +28,10 @@ export interface Identity extends Account {
   readonly isAdministrator: boolean;
   /** Locked, expired, or without a login shell. */
   readonly barred: boolean;
+  /** Which of those it is, for the log. */
+  readonly bar?: string;
+  /** Differs after a change of the password, where `shadow` holds that. */
+  readonly passwordMark?: string;
 }
 
 /** Whether an account is the one it was, and has not been barred or demoted since. */
@@ -52,13 +57,25 @@ async function identify(
   ]);
   const expiry = Number(shadow?.[7]);
   const expired = expiry > 0 && expiry * DAY_MS <= Date.now();
-  const locked = LOCKED_HASH.test(shadow?.[1] ?? "");
+  const hash = shadow?.[1] ?? "";
+  const [, bar] = ([
+    [LOCKED_HASH.test(hash), "the account is locked"],
+    [expired, "the account has expired"],
+    [
+      NO_LOGIN_SHELL.test(account.shell),
+      `the account's shell is ${account.shell}`,
+    ],
+  ] as const).find(([applies]) => applies) ?? [];
   return {
     ...account,
     gids,
     isAdministrator: account.uid === 0 ||
       gids.some((gid) => adminGids.includes(gid)),
-    barred: expired || locked || NO_LOGIN_SHELL.test(account.shell),
+    barred: bar !== undefined,
+    bar,
+    passwordMark: createHash("sha256").update(hash.replace(/^!+/, "")).digest(
+      "base64",
+    ),
   };
 }
 

@@ -8,6 +8,8 @@ export interface BuiltIn {
 export interface BuiltInCommand extends BuiltIn {
   /** Throws unless this person may run it, whatever a manifest allows. */
   permit(actor: Actor, args: readonly string[]): void;
+  /** Whether it changes how this person signs in, so that they must have just proved who they are. */
+  needsProof?(actor: Actor, args: readonly string[]): boolean;
 }
 
 /** The built-ins of one subject, by their names. */

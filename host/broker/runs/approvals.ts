@@ -24,6 +24,7 @@ import {
 import type { ApprovedPlan } from "../plans/approved.ts";
 import type { Helper } from "../helpers/jobs.ts";
 import { Approver } from "../plans/plan.ts";
+import { requireProved } from "./own_credentials.ts";
 
 export interface ApprovalParts
   extends Pick<Machinery, "audit" | "builtIns" | "target"> {
@@ -80,18 +81,13 @@ export class Approvals {
   }
 
   async toRun(request: PlanRequest & Confirmation): Promise<Ready> {
-    const { target, signIn, sessions } = this.#deps;
+    const { target } = this.#deps;
     const plan = await this.plan(request);
     const runsPrograms = plan.steps.some(({ shown }) =>
       !isBuiltIn(shown.argv[0])
     );
     if (runsPrograms) target.requireChangeable();
-    for (const { command, call } of plan.steps) {
-      const [password] = partsOf(call.params[command.confirmWith ?? ""]);
-      if (password !== undefined) {
-        await signIn.confirm(await sessions.actor(request.token), password);
-      }
-    }
+    await requireProved(plan, { ...this.#deps, token: request.token });
     return { plan, probation: await this.#probationFor(plan, request) };
   }
 

@@ -13,7 +13,8 @@ import { accountByUid } from "../identities/name_service.ts";
 import { OneTimeSecrets } from "./one_time.ts";
 import { askPam, type PamAnswer, type PamRequest } from "./pam.ts";
 import { newSecret } from "../os/secret.ts";
-import type { Actor, Entrant, Sessions } from "./sessions.ts";
+import type { Entrant } from "./entrant.ts";
+import type { Sessions } from "./sessions.ts";
 import { ownerOfPeer } from "./socket_owner.ts";
 import { Throttle } from "./throttle.ts";
 import type {
@@ -82,9 +83,11 @@ export class SignIn {
 
   /** Throws unless this is the person's present password. */
   async confirm(
-    { rights: { name: username }, address }: Actor,
+    token: string,
     password: string,
   ): Promise<void> {
+    const { rights: { name: username }, address } = await this.#deps.sessions
+      .actor(token);
     if (
       await this.#attempt(
         { address, username },

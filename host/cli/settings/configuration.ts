@@ -11,6 +11,7 @@ import {
 } from "../console/command.ts";
 import { SERVE_FLAGS } from "./serve_flags.ts";
 import { parseKeepLog } from "./keep_log.ts";
+import { parseSecondFactor, parseSessionLifetime } from "./sign_in_flags.ts";
 
 const KEYS: Flags = SERVE_FLAGS;
 const SWITCHES = new Map([
@@ -48,6 +49,8 @@ const CHECKS: Readonly<Record<string, (value: string) => unknown>> = {
   "listen": (value) => parseListen(value, false),
   "public-url": parsePublicUrl,
   "keep-log": parseKeepLog,
+  "second-factor": parseSecondFactor,
+  "session-lifetime": parseSessionLifetime,
   "root": (value) => folderOf("root", value),
   "dev": (value) => folderOf("dev", value),
 };

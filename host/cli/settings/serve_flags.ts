@@ -10,6 +10,8 @@ import { defaultStateFolder } from "../places/paths.ts";
 import { folderOf, type ValuesOf } from "../console/command.ts";
 import type { Listener } from "../../shared/messages/broker_calls.ts";
 import { parseKeepLog } from "./keep_log.ts";
+import { SESSION_LIFETIME_HOURS } from "../../shared/basics/limits.ts";
+import { parseSecondFactor, parseSessionLifetime } from "./sign_in_flags.ts";
 
 /** The flags of `serve`, parsed. */
 export interface Settings {
@@ -24,6 +26,8 @@ export interface Settings {
   readonly dev: readonly string[];
   readonly adminGroups: readonly string[];
   readonly keepLogDays?: number;
+  readonly secondFactor?: "administrators" | "everyone";
+  readonly sessionHours?: number;
   readonly frontUser?: string;
   /** Whether `root` is the demo's practice machine. */
   readonly practice: boolean;
@@ -85,6 +89,15 @@ export const SERVE_FLAGS = {
     help:
       "Make this group's members administrators, in place of those that sudo trusts",
   },
+  "second-factor": {
+    value: "WHO",
+    help: "Require a second factor of administrators, or of everyone",
+  },
+  "session-lifetime": {
+    value: "HOURS",
+    help:
+      `How long a session lasts at most; ${SESSION_LIFETIME_HOURS} unless set`,
+  },
   "allow-dispatcher": {
     help: "Let administrators run any command through rpc/dispatcher",
   },
@@ -112,6 +125,8 @@ export function settingsFrom(flags: ValuesOf<typeof SERVE_FLAGS>): Settings {
       ? undefined
       : parseKeepLog(flags["keep-log"]),
     adminGroups: flags["admin-group"] ?? [],
+    secondFactor: parseSecondFactor(flags["second-factor"]),
+    sessionHours: parseSessionLifetime(flags["session-lifetime"]),
     frontUser: flags["front-user"],
     practice: false,
     allowDispatcher: !!flags["allow-dispatcher"],

@@ -4,6 +4,12 @@ export const TOKEN_IDLE_SECONDS = 300;
 export const SOCKET_IDLE_SECONDS = 600;
 /** How long a browser's session lasts after its last use. */
 export const BROWSER_IDLE_SECONDS = 12 * 3600;
+/** How long any session lasts at most, unless set. */
+export const SESSION_LIFETIME_HOURS = 12;
+/** For how long after someone has proved who they are they may change how they sign in. */
+export const PROOF_SECONDS = 300;
+/** How long a sign-in waits for the answer to a prompt. */
+export const PROMPT_SECONDS = 120;
 /** The largest request body or WebSocket message. */
 export const MAX_REQUEST_BYTES = 4_194_304;
 /** The most Items that one Task can be given. */
