@@ -25,8 +25,11 @@ export interface ActionOutcome {
  * read changes.
  */
 export interface TaskManagerExtension {
-  /** A `class` page of the table of contents, or the frame that a button opens. */
-  renderPage?(context: UserContext): Awaitable<Node>;
+  /** A `class` page of the table of contents, the frame that a button opens, or a part of a slot. */
+  renderPage?(
+    context: UserContext,
+    slot?: { readonly about?: string },
+  ): Awaitable<Node>;
   /** A button's action. It cannot change the system, but may open a Task. */
   runAction?(context: UserContext): Awaitable<ActionOutcome>;
   /** The TitleRenderer. */

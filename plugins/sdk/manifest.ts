@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { Command, Query } from "./manifest_command.ts";
+import { Command, Pattern, PLACEHOLDER, Query } from "./manifest_command.ts";
 
 /** The newest plugin API that this release serves. */
 export const API_VERSION = 1;
@@ -10,7 +10,7 @@ const ShortName = z.string().regex(
 );
 
 const Readable = z.string().regex(
-  /^(tickbird:[a-z]+|(\/(?!\.\.?(\/|$))[^/\0]+)+\/?)$/,
+  /^(tickbird:[a-zA-Z]+|(\/(?!\.\.?(\/|$))[^/\0]+)+\/?)$/,
   "must be an absolute path, ending in / for a folder",
 );
 
@@ -74,6 +74,23 @@ const NeededProgram = z.strictObject({
   ),
 });
 
+/** A call that an earlier version stored as an inverse, and that today's commands do not take. */
+const FormerCall = z.strictObject({
+  command: ShortName,
+  params: z.record(ShortName, Pattern).describe(
+    "Each parameter that it had. The pattern's first group is the part to keep.",
+  ),
+  now: z.array(
+    z.strictObject({
+      command: ShortName,
+      params: z.record(ShortName, z.string()),
+    }),
+  ).min(1).describe(
+    "The calls that run in its place. {name} is what was kept of a parameter.",
+  ),
+});
+export type FormerCall = z.infer<typeof FormerCall>;
+
 /** A plugin's `plugin.json`. */
 export const Manifest = z.strictObject({
   $schema: z.string().optional(),
@@ -112,6 +129,9 @@ export const Manifest = z.strictObject({
   ).optional().describe(
     "The programs that it needs, by path. While one is missing, its pages offer to install it.",
   ),
+  formerCalls: z.array(FormerCall).max(100).optional().describe(
+    "How to undo the runs of earlier versions, whose commands took other parameters.",
+  ),
   permissions: z.strictObject({
     read: z.array(Readable).default([]).describe(
       "Files, and folders ending in /.",
@@ -132,7 +152,23 @@ export const Manifest = z.strictObject({
       "Other plugins' Categories that it reads, by qualified name.",
     ),
   }).prefault({}),
-}).superRefine(({ tasks = {}, categories, permissions }, context) => {
+}).superRefine((manifest, context) => {
+  const { tasks = {}, formerCalls = [], categories, permissions } = manifest;
+  for (const [index, { params, now }] of formerCalls.entries()) {
+    const faults = now.flatMap((call) => [
+      ...Object.hasOwn(permissions.commands, call.command)
+        ? []
+        : [`there is no command ${call.command}`],
+      ...Object.values(call.params)
+        .flatMap((text) => [...text.matchAll(PLACEHOLDER)])
+        .filter(([, key = ""]) => !Object.hasOwn(params, key))
+        .map(([placeholder]) => `params has nothing for ${placeholder}`),
+    ]);
+    for (const message of faults) {
+      const path = ["formerCalls", index, "now"];
+      context.addIssue({ code: "custom", path, message });
+    }
+  }
   const known = [...Object.keys(categories), ...permissions.categories];
   for (const [name, task] of Object.entries(tasks)) {
     const category = categoryOfTask(task, categories);

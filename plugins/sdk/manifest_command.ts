@@ -28,7 +28,7 @@ const repeatable = {
   ),
 };
 
-const Pattern = z.string().refine((pattern) => {
+export const Pattern = z.string().refine((pattern) => {
   try {
     return new RegExp(pattern, "u") instanceof RegExp;
   } catch {

@@ -146,7 +146,12 @@ export type Node =
     & Caption
   )
   | { readonly type: "shelf"; readonly category: string }
-  | { readonly type: "slot"; readonly name: string; readonly empty: Node };
+  | {
+    readonly type: "slot";
+    readonly name: string;
+    readonly empty: Node;
+    readonly about?: string;
+  };
 
 const text = z.string().max(1_000_000);
 const tone = Tone.optional();
@@ -254,7 +259,12 @@ export const Node: z.ZodType<Node, Node> = z.lazy(() =>
         target: text.optional(),
       }),
       z.object({ type: z.literal("shelf"), category: text }),
-      z.object({ type: z.literal("slot"), name: text, empty: Node }),
+      z.object({
+        type: z.literal("slot"),
+        name: text,
+        empty: Node,
+        about: text.optional(),
+      }),
     ]),
   ])
 );

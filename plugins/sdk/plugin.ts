@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { Action } from "./action.ts";
 import type { Objection } from "./answer.ts";
 import type { Category } from "./category.ts";
+import type { Attributes, Item } from "./item.ts";
 import type { PagedCategory } from "./paged_category.ts";
 import type { UserContext } from "./system.ts";
 import type { Step, Task } from "./task.ts";
@@ -22,6 +23,13 @@ export interface Plugin {
     context: UserContext,
     undo: { readonly steps: readonly Step[] },
   ): Objection;
+  /**
+   * By a Task's short name: the Attributes that an earlier version would have given an Item. An undo
+   * of a run whose result listed no `attrs` accepts these too. Undefined accepts any Attributes.
+   */
+  readonly formerAttrs?: Readonly<
+    Record<string, (item: Item) => Attributes | undefined>
+  >;
   /**
    * Called once every command of a run or an undo has succeeded. Returns the reason why the system
    * is not as was asked, which fails the run. Nothing is rolled back.

@@ -127,7 +127,12 @@ export const ui = {
   shelf: (category: string): Node => ({ type: "shelf", category }),
   /**
    * A place that any plugin may add to, by naming classes with `renderPage` as
-   * `Plugin.slot.<name><n>`. `empty` shows while none of them draws a card or a panel.
+   * `Plugin.slot.<name><n>`. `empty` shows while none of them draws a card or a panel. `about`,
+   * such as the selector of the page's Item, is passed on to them.
    */
-  slot: (name: string, empty: Node): Node => ({ type: "slot", name, empty }),
+  slot: (
+    name: string,
+    empty: Node,
+    options: { about?: string } = {},
+  ): Node => ({ type: "slot", name, empty, ...options }),
 } as const;

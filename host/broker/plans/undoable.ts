@@ -1,9 +1,11 @@
 // What the log itself says against an undo.
+import type { Manifest } from "../../../plugins/sdk/manifest.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { notUndoable, type Run } from "../../shared/messages/run.ts";
 import type { Audit, StoredCall } from "../database/audit.ts";
 import { carriesContent, namesIn, requireSameAccounts } from "./touched.ts";
 import type { ApprovedPlan } from "./approved.ts";
+import { inPresentForm } from "./former_calls.ts";
 import { accountOf } from "../identities/name_service.ts";
 
 /** Whether anything that a run did, or is about to do, is still in force. */
@@ -14,6 +16,25 @@ function stands({ steps, undoneBy }: Run, audit: Audit): boolean {
     (left === "changes" ||
       ["waiting", "running", "done", "interrupted"].includes(state))
   );
+}
+
+/**
+ * For a run from before names were stored, which has only its command lines to show. A step may have
+ * written to what it mentions, and anywhere if it brought content without mentioning its own Item.
+ */
+function mayHaveWritten(
+  { steps, subject }: Run,
+  names: readonly string[],
+): boolean {
+  return steps.some(({ argv, stdin, runAs = "" }) => {
+    const words = [...argv, runAs];
+    const lines = words.filter((word) => !word.includes("\n"));
+    const bringsContent = stdin !== undefined || lines.length < words.length;
+    const mentions = (name: string): boolean =>
+      lines.some((line) => line.includes(name));
+    return names.some(mentions) ||
+      (bringsContent && !subject?.selectors.some(mentions));
+  });
 }
 
 function changedSince(names: readonly string[], { title }: Run): Problem {
@@ -100,8 +121,11 @@ export function examineUndo(
     if (isOnOwnItems || overwritten) continue;
     const theirs = audit.extra(later.id, "touched");
     const mayShareFile = (names: readonly string[]): boolean =>
-      !theirs || theirs.writesUnnamed || names.length === 0 ||
-      names.some((name) => theirs.names.includes(name));
+      names.length === 0 ||
+      (theirs
+        ? theirs.writesUnnamed ||
+          names.some((name) => theirs.names.includes(name))
+        : mayHaveWritten(later, names));
     if (rewrites.some(mayShareFile)) overwritten = later;
   }
   return overwritten;
@@ -123,10 +147,11 @@ const OPPOSITE = {
   changed: "changed",
 } as const;
 
-/** The steps that undo a run, and what the log will say of them. */
+/** The steps that undo a run, and what the log will say of them. With a manifest, they are in its form. */
 export function undoOf(
   { id, plugin, task, title, titles, subject }: Run,
   audit: Audit,
+  manifest: Pick<Manifest, "formerCalls"> = {},
 ): Pick<Run, "plugin" | "task" | "title" | "titles" | "subject" | "undoes"> & {
   steps: readonly StoredCall[];
 } {
@@ -138,7 +163,7 @@ export function undoOf(
         note: undefined,
         event: subject.event && OPPOSITE[subject.event],
       },
-    steps: audit.extra(id, "inverse") ?? [],
+    steps: inPresentForm(audit.extra(id, "inverse") ?? [], manifest),
     undoes: id,
   };
 }

@@ -86,5 +86,11 @@ export type Drawn =
   }
   | { type: "shelf"; category: string }
   /** `parts` are the classes that fill it. Each is a live view of its own. */
-  | { type: "slot"; name: string; parts: string[]; empty: Drawn }
+  | {
+    type: "slot";
+    name: string;
+    parts: string[];
+    empty: Drawn;
+    about?: string;
+  }
   | { type: "fault"; reason: string };
