@@ -281,6 +281,9 @@ export const Command = Template.extend({
     "The secret parameter that holds the caller's present password. It is checked when given, " +
       "and someone who runs this on their own account without having shown a password must give it.",
   ),
+  credential: z.boolean().optional().describe(
+    "It changes how the account in `item` signs in. On their own account, a person must have just proved who they are.",
+  ),
   okExitCodes: z.array(z.int()).default([0]).describe(
     "The exit codes that mean success.",
   ),
@@ -320,10 +323,12 @@ export const Command = Template.extend({
       message: "confirmWith must name a secret parameter",
     });
   }
-  if (command.self && item?.type !== "user") {
+  if ((command.self || command.credential) && item?.type !== "user") {
     context.addIssue({
       code: "custom",
-      message: "self needs item to name a user parameter",
+      message: `${
+        command.self ? "self" : "credential"
+      } needs item to name a user parameter`,
     });
   }
 });
