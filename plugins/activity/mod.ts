@@ -1,4 +1,5 @@
 import { definePlugin, type Renderers, ui } from "@tickbird/sdk";
+import { AccessCategory } from "./category/access.ts";
 import { ActivityCategory } from "./category/activity.ts";
 
 export const ActivityRenderers: Renderers = {
@@ -9,4 +10,11 @@ export const ActivityRenderers: Renderers = {
   renderAdditionalInfo: ({ selector }) => ui.run(selector),
 };
 
-export default definePlugin({ categories: { ActivityCategory } });
+export const AccessRenderers: Renderers = {
+  renderName: ({ attrs }, { resources }) =>
+    resources.getString(`Access.${attrs.kind}`, `${attrs.title}`),
+};
+
+export default definePlugin({
+  categories: { ActivityCategory, AccessCategory },
+});

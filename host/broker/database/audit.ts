@@ -1,7 +1,10 @@
 import type { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { CommandCall, Run, RunStep } from "../../shared/messages/run.ts";
+import type { Journal } from "../os/journal.ts";
 import { newSecret } from "../os/secret.ts";
+import { EventLog } from "./event_log.ts";
+import { fieldsOfRun } from "./journal_fields.ts";
 import { transact } from "./state.ts";
 import { statement } from "./statement.ts";
 
@@ -91,15 +94,29 @@ function merge(earlier: Change | undefined, later: Change): Change {
   return { ...earlier, ...later, steps: { ...earlier?.steps, ...later.steps } };
 }
 
+/** Whether the journal is told of a change: it is if a run ends, or its countdown does. */
+function isNews({ outcome, probation }: Change): boolean {
+  return !!outcome || (!!probation && probation.state !== "pending");
+}
+
 /** The audit log. Apart from `report`, a method that returns has made its change durable. */
 export class Audit {
+  /** The entries that are no runs. */
+  readonly events: EventLog;
+  readonly #journal?: Journal;
   readonly #database: DatabaseSync;
   readonly #onChange: (id: string) => void;
   /** What has happened, and could not be written yet. */
   readonly #unsaved = new Map<string, Change>();
   #retry?: ReturnType<typeof setTimeout>;
 
-  constructor(database: DatabaseSync, onChange: (id: string) => void) {
+  constructor(
+    database: DatabaseSync,
+    onChange: (id: string) => void,
+    journal?: Journal,
+  ) {
+    this.events = new EventLog(database, { onChange, journal });
+    this.#journal = journal;
     this.#database = database;
     this.#onChange = onChange;
   }
@@ -133,6 +150,7 @@ export class Audit {
       this.#putExtras(entry.id, extras);
       this.#putSteps(entry.id, { ...steps });
     });
+    this.#tellJournal(id);
     return { ...entry, steps };
   }
 
@@ -160,8 +178,9 @@ export class Audit {
     this.#write(id, () => this.#putExtras(id, extras));
   }
 
-  /** Takes a user's runs, and the names of their requests, from whoever has that name next. */
+  /** Takes a user's entries, and the names of their requests, from whoever has that name next. */
   disown(user: string): void {
+    this.events.disown(user);
     const owned = statement(
       this.#database,
       "SELECT id FROM runs WHERE entry ->> 'user' = ? AND entry ->> 'userIsGone' IS NULL",
@@ -207,6 +226,7 @@ export class Audit {
       () => this.#patch(id, merge(this.#unsaved.get(id), change)),
     );
     this.#unsaved.delete(id);
+    if (isNews(change)) this.#tellJournal(id);
   }
 
   /**
@@ -219,6 +239,7 @@ export class Audit {
     } catch {
       this.#unsaved.set(id, merge(this.#unsaved.get(id), change));
       this.#onChange(id);
+      if (isNews(change)) this.#tellJournal(id);
       this.#saveLater();
     }
   }
@@ -269,6 +290,13 @@ export class Audit {
 
   running(): Run[] {
     return this.#select("WHERE outcome = 'running'");
+  }
+
+  #tellJournal(id: string): void {
+    this.#journal?.send(() => {
+      const run = this.get(id);
+      return run && fieldsOfRun(run);
+    });
   }
 
   #patch(id: string, { steps = {}, ...fields }: Change): void {

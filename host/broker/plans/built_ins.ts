@@ -45,10 +45,12 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
   const targetsAdmins = target.sharesAccounts
     ? identities.adminGroups
     : new AdminGroups([], target.prefix);
-  const activity = ([revision]: readonly string[]): unknown =>
-    audit.changedSince(Number(revision), ACTIVITY_PAGE).map((run) => (
-      { ...run, steps: run.steps.map(({ argv, state }) => ({ argv, state })) }
-    ));
+  const activity = ([revision, part]: readonly string[]): unknown =>
+    part === "events"
+      ? audit.events.changedSince(Number(revision), ACTIVITY_PAGE)
+      : audit.changedSince(Number(revision), ACTIVITY_PAGE).map((run) => (
+        { ...run, steps: run.steps.map(({ argv, state }) => ({ argv, state })) }
+      ));
   return {
     queries: new Map<string, BuiltIn>([
       ["tickbird:activity", { run: activity }],

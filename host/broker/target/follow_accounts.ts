@@ -49,9 +49,24 @@ export function followAccounts(
     }
     await people.keep(owners.map((name) => keyOf("user", name)));
   }
-  const caughtUp = catchUp().catch((error) =>
-    log(`cannot review the accounts: ${Problem.from(error).message}`)
-  );
-  held.defer(() => (stopping.abort(), caughtUp));
+  const complain = (error: unknown): void =>
+    log(`cannot review the accounts: ${Problem.from(error).message}`);
+  const underWay = new Set([catchUp().catch(complain)]);
+
+  /** A refused sign-in may be the first that is heard of an account. */
+  async function follow(name: string): Promise<void> {
+    if (!await people.identifier()("user", name)) people.doubt(name);
+    await people.keep([keyOf("user", name)]);
+  }
+  audit.events.onOwner = (name) => {
+    if (stopping.signal.aborted || people.knows(keyOf("user", name))) return;
+    const followed = follow(name).catch(complain);
+    underWay.add(followed);
+    void followed.then(() => underWay.delete(followed));
+  };
+  held.defer(async () => {
+    stopping.abort();
+    await Promise.all(underWay);
+  });
   return { people, lifetimes };
 }

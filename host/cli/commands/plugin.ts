@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { userInfo } from "node:os";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { Audit } from "../../broker/database/audit.ts";
+import { Journal } from "../../broker/os/journal.ts";
 import {
   NUDGE_FILE,
   openState,
@@ -82,7 +83,7 @@ function change(
   { state }: Installation,
   { title, argv, make }: { title: string; argv: string[]; make(): void },
 ): void {
-  const audit = new Audit(state.database, () => {});
+  const audit = new Audit(state.database, () => {}, new Journal());
   const step = { command: title, argv };
   const who = {
     user: userInfo().username,
