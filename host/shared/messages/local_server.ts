@@ -12,5 +12,9 @@ export const LocalServer = z.object({
   fingerprint: z.string().optional(),
   localKey: z.string(),
   registry: z.string().optional(),
+  /** How many times the server has finished a reload that it was asked for. */
+  reloads: z.int().optional(),
+  /** Why what the certificate's files hold is not served. */
+  certificateFault: z.string().optional(),
 });
 export type LocalServer = z.infer<typeof LocalServer>;
