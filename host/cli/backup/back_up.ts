@@ -37,7 +37,7 @@ function placeFor(
   throw new Problem("conflict", `${file} exists; give --force to replace it`);
 }
 
-/** Writes a state to a file that only its owner can read. The file gets its name once it is whole. */
+/** Writes a state to a file that only its owner can read. The file gets its name once it has been read back whole. */
 export async function backUp(
   state: string,
   { file, force }: { file: string; force: boolean },
@@ -76,7 +76,9 @@ export async function backUp(
       ...[`--directory=${scratch.path}`, ABOUT_FILE, dirname(DATABASE_FILE)],
       ...others.length > 0 ? [`--directory=${state}`, ...others] : [],
     ], { to: output.writable });
-    output.syncSync();
+    using written = Deno.openSync(draft);
+    written.syncSync();
+    await tar(["--list", ABOUT_FILE], { from: written.readable });
     Deno.renameSync(draft, path);
     syncFolderOf(path);
   } catch (error) {

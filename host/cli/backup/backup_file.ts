@@ -43,11 +43,8 @@ export async function tar(
     stderr: "piped",
   }).spawn();
   const passing = "from" in archive
-    ? archive.from.pipeTo(child.stdin, { preventCancel: true })
-    : child.stdout.pipeTo(archive.to, {
-      preventClose: true,
-      preventAbort: true,
-    });
+    ? archive.from.pipeTo(child.stdin)
+    : child.stdout.pipeTo(archive.to);
   const [fault, complaint, { success }] = await Promise.all([
     passing.then(() => undefined, (error: unknown) => error),
     new Response(child.stderr).text(),
