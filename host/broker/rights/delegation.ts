@@ -8,6 +8,7 @@ import {
   type Rights,
 } from "../../shared/messages/rights.ts";
 import type { Escalation } from "../../shared/messages/statement.ts";
+import { expiryOf, splitExpiry } from "./expiry.ts";
 import type { Grant, Grants } from "./grants.ts";
 import { LocalAccounts } from "../identities/local_accounts.ts";
 import { type AccountKind, idOf } from "../identities/name_service.ts";
@@ -140,11 +141,13 @@ async function requireId(kind: AccountKind, name: string): Promise<number> {
   throw new Problem("notFound", `There is no ${kind} ${name}`);
 }
 
+/** Takes `[--expires WHEN] KIND GRANTEE PRIVILEGE [ITEM]`. */
 export async function grant(
   args: readonly string[],
   dependencies: Dependencies,
 ): Promise<void> {
-  const wanted = toGrant(args);
+  const { when, rest } = splitExpiry(args);
+  const wanted = toGrant(rest);
   const { kind, grantee, privilege, item } = wanted;
   const { items } = dependencies.plugins.all
     .flatMap(({ manifest }) => privilegesOf(manifest, dependencies.target))
@@ -161,6 +164,7 @@ export async function grant(
     itemId: itemKind && await requireId(itemKind, item),
     isLocal: Number(local.has(kind, grantee)),
     itemIsLocal: itemKind && Number(local.has(itemKind, item)),
+    expires: expiryOf(when),
   });
 }
 

@@ -3,6 +3,7 @@ import type { Rights } from "../../shared/messages/rights.ts";
 import type { Identities, Identity } from "../identities/identities.ts";
 import type { AccountKind } from "../identities/name_service.ts";
 import { statement } from "../database/statement.ts";
+import { hasExpired } from "./expiry.ts";
 
 export interface Grant {
   readonly kind: AccountKind;
@@ -22,7 +23,7 @@ export interface Grant {
   readonly expires?: string | null;
 }
 
-interface NamedAccount {
+export interface NamedAccount {
   readonly kind: AccountKind;
   readonly name: string;
   readonly id: number | null;
@@ -52,6 +53,11 @@ export class Grants {
   }
 
   all(): Grant[] {
+    return this.stored().filter((grant) => !hasExpired(grant));
+  }
+
+  /** Also those that have expired, and are about to be removed. */
+  stored(): Grant[] {
     return statement(this.#database, "SELECT * FROM grants")
       .all() as unknown as Grant[];
   }

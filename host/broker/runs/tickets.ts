@@ -14,7 +14,7 @@ export class Tickets {
   readonly #sessions: Sessions;
   readonly #held = new Map<
     string,
-    { id: string; released: PromiseWithResolvers<void> }
+    { id: string; released: PromiseWithResolvers<void>; secret?: string }
   >();
 
   constructor(sessions: Sessions) {
@@ -37,6 +37,16 @@ export class Tickets {
   /** The run that a token is the ticket of, if it is one. */
   runOf(token: string): string | undefined {
     return this.#held.get(token)?.id;
+  }
+
+  /** Keeps a secret that a run has made with its ticket, and so for no longer than that. */
+  attach(ticket: string, secret: string | undefined): void {
+    const held = this.#held.get(ticket);
+    if (held) held.secret = secret;
+  }
+
+  secretOf(ticket: string): string | undefined {
+    return this.#held.get(ticket)?.secret;
   }
 
   release(ticket: string): void {

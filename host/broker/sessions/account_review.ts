@@ -2,19 +2,29 @@
 // directory that does not know an account may just be out of reach. A grant or key that is kept in
 // the meantime does nothing, since its account is looked up again at each use.
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { accountsIn, type Grant, type Grants } from "../rights/grants.ts";
+import { accountsIn, type Grant, type NamedAccount } from "../rights/grants.ts";
 import type { Identities, Identity } from "../identities/identities.ts";
 import { LocalAccounts } from "../identities/local_accounts.ts";
 import { type AccountKind, idOf } from "../identities/name_service.ts";
-import type { Key, Keys } from "./keys.ts";
+import { type Cause, endGrant, endKey, type Holdings } from "./endings.ts";
+import type { Key } from "./keys.ts";
 import { log } from "../os/log.ts";
 import type { Sessions } from "./sessions.ts";
 
-interface Dependencies {
+interface Dependencies extends Holdings {
   readonly sessions: Sessions;
   readonly identities: Identities;
-  readonly grants: Grants;
-  readonly keys: Keys;
+}
+
+const OWNER_GONE: Cause = { reason: "its account is gone", userIsGone: true };
+
+/** Why a grant ends whose holder or Item was this account. */
+function departureOf({ kind, name }: NamedAccount, grant: Grant): Cause {
+  return {
+    reason: `the ${kind} ${name} is gone`,
+    userIsGone: kind === "user" && grant.kind === "user" &&
+      name === grant.grantee,
+  };
 }
 
 /**
@@ -22,11 +32,18 @@ interface Dependencies {
  * accounts that have left the files, or that a new entry there now hides. It waits for nothing,
  * since a namesake may get the same id moments later.
  */
-export function departureWatch(grants: Grants, keys: Keys): () => void {
+export function departureWatch(
+  first: Holdings | Holdings["grants"],
+  second?: Holdings["keys"],
+): () => void {
+  const holdings = "keys" in first
+    ? first
+    : { grants: first, keys: second as Holdings["keys"] };
+  const { grants, keys } = holdings;
   let isRunning = false;
 
   function endDeparted(): void {
-    const [allGrants, allKeys] = [grants.all(), keys.all()];
+    const [allGrants, allKeys] = [grants.stored(), keys.stored()];
     if (allGrants.length + allKeys.length === 0) return;
     const local = new LocalAccounts();
     if (!local.isWhole) return;
@@ -39,11 +56,12 @@ export function departureWatch(grants: Grants, keys: Keys): () => void {
       },
     ): boolean => isLocal !== undefined && isLocal !== local.has(kind, name);
     for (const grant of allGrants) {
-      if (accountsIn(grant).some(hasMoved)) grants.remove(grant);
+      const moved = accountsIn(grant).find(hasMoved);
+      if (moved) endGrant(grant, { ...holdings, ...departureOf(moved, grant) });
     }
-    for (const { isLocal, user, fingerprint } of allKeys) {
-      if (hasMoved({ kind: "user", name: user, isLocal })) {
-        keys.remove(fingerprint);
+    for (const key of allKeys) {
+      if (hasMoved({ kind: "user", name: key.user, isLocal: key.isLocal })) {
+        endKey(key, { ...holdings, ...OWNER_GONE });
       }
     }
   }
@@ -63,10 +81,10 @@ export function departureWatch(grants: Grants, keys: Keys): () => void {
 /** A directory's account that is missing may be out of reach, so only a local one counts as gone. */
 function ownerIsGone(key: Key, now: Identity | undefined): boolean {
   const wasInDirectory = key.isLocal === false;
-  return now ? now.barred || now.uid !== key.uid : !wasInDirectory;
+  return now ? now.uid !== key.uid : !wasInDirectory;
 }
 
-/** The key as it should now be stored, or undefined if it has ended. */
+/** The key as it should now be stored, or why it has ended. */
 function reviewedKey(
   key: Key,
   { now, local, adminGroups }: {
@@ -74,14 +92,19 @@ function reviewedKey(
     local: LocalAccounts;
     adminGroups: readonly string[];
   },
-): Key | undefined {
-  if (ownerIsGone(key, now)) return undefined;
+): Key | Cause {
+  if (ownerIsGone(key, now)) return OWNER_GONE;
+  if (now?.barred) {
+    return { reason: "its account is locked, expired or without a shell" };
+  }
   const isLocalAdministrator = local.isRootOrIn(key.user, adminGroups);
   const isDemoted = key.isAdministrator && !isLocalAdministrator &&
     !now?.isAdministrator;
   if (isDemoted) {
     const wasThroughDirectory = key.isLocalAdministrator === false;
-    return wasThroughDirectory ? key : undefined;
+    return wasThroughDirectory
+      ? key
+      : { reason: "its account is no longer an administrator" };
   }
   const isLocal = key.isLocal ?? local.has("user", key.user);
   return { ...key, isLocal, isLocalAdministrator };
@@ -92,9 +115,8 @@ function reviewedKey(
  * that are barred, demoted or gone, and grants from those that are gone, so that neither an unlock
  * nor a namesake gets them back.
  */
-export function accountReview(
-  { sessions, identities, grants, keys }: Dependencies,
-): () => void {
+export function accountReview(dependencies: Dependencies): () => void {
+  const { sessions, identities, grants, keys } = dependencies;
   let state: "idle" | "running" | "again" = "idle";
 
   async function reviewKey(key: Key): Promise<void> {
@@ -109,7 +131,7 @@ export function accountReview(
       local,
       adminGroups: identities.adminGroups.candidates,
     });
-    if (!reviewed) keys.remove(key.fingerprint);
+    if ("reason" in reviewed) endKey(key, { ...dependencies, ...reviewed });
     else if (JSON.stringify(reviewed) !== stored) keys.put(reviewed);
   }
 
@@ -125,7 +147,8 @@ export function accountReview(
         );
         const mayBeOutOfReach = now === undefined && isLocal === false;
         if (now !== id && !mayBeOutOfReach) {
-          if (new LocalAccounts().isWhole) grants.remove(grant);
+          if (!new LocalAccounts().isWhole) continue;
+          endGrant(grant, { ...dependencies, ...departureOf(account, grant) });
         } else if (now === id && isLocal === undefined) {
           grants.noteOrigin({ ...account, isLocal: local.has(kind, name) });
         }

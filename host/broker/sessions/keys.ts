@@ -27,6 +27,8 @@ export interface Key {
   readonly nickname: string;
   readonly email: string;
   readonly registered: string;
+  /** Tells this registration from a later one of the same key, which must revive no session. */
+  readonly serial?: string;
   readonly isToken?: boolean;
   /** Whether its sessions may look, but change nothing. */
   readonly readOnly?: boolean;
@@ -95,8 +97,12 @@ export class Keys {
     this.#onUse = onUse;
   }
 
-  /** All that are stored, of which some may have just expired. */
   all(): Key[] {
+    return this.stored().filter((key) => !hasExpired(key));
+  }
+
+  /** Also those that have expired, and are about to be removed. */
+  stored(): Key[] {
     return statement(this.#database, "SELECT entry FROM keys").all().map((
       { entry },
     ) => JSON.parse(String(entry)));
@@ -113,14 +119,15 @@ export class Keys {
   }
 
   /** Whether a key is still registered to the same user, and has not expired. */
-  holds({ fingerprint, user }: Key): boolean {
-    return this.get(fingerprint)?.user === user;
+  holds({ fingerprint, user, serial }: Key): boolean {
+    const now = this.get(fingerprint);
+    return now?.user === user && now.serial === serial;
   }
 
   /** The key whose private half turned `challenge` into `answer`. */
   signerOf(challenge: string, answer: string): Key | undefined {
     return this.all().find((key) => {
-      if (key.isToken || hasExpired(key)) return false;
+      if (key.isToken) return false;
       try {
         return publicDecrypt(
           pemOf(key.publicKey),

@@ -61,11 +61,18 @@ export async function perform(
     revertAfter: parseRevertAfter(options["revert-after"]),
     wait: false,
   };
-  const { run, message, captions } = await follow(client, {
+  const model = await follow(client, {
     ...await client.call<{ run: string }>("sysadm/tasks", start),
     quiet: json,
     reconnect: () => reconnect(options),
   });
+  const { run, message, captions } = model;
+  const { secret } = "hasSecret" in model
+    ? await client.call<{ secret?: string }>("sysadm/tasks", {
+      action: "take_secret",
+      run: run.id,
+    })
+    : {};
   const succeeded = run.outcome === "succeeded";
   const warning = run.confirmed === false
     ? "The expected change has not been seen yet."
@@ -75,6 +82,7 @@ export async function perform(
       result: succeeded ? "success" : run.outcome,
       run: run.id,
       warning,
+      secret,
       revertAfter: run.probation?.state === "pending"
         ? run.probation.seconds
         : undefined,
@@ -82,7 +90,8 @@ export async function perform(
     });
   } else if (succeeded) {
     print(
-      [message, warning, `Run ${run.id}`].filter(Boolean).map(plain).join("\n"),
+      [message, secret, warning, `Run ${run.id}`].filter(Boolean).map(plain)
+        .join("\n"),
     );
   } else {
     const rows = run.steps.map((

@@ -113,6 +113,22 @@ export const tasks: ApiClass = {
       catalog.broker.call("getRun", { token: scope.viewer.token, id: run })
         .then(withoutHashes).then(withDiffs),
   }),
+  take_secret: defineAction({
+    summary:
+      "Gives the secret that a run has made, once, to the session that started it without waiting.",
+    input: RunName,
+    async handle({ run }, { catalog, runs, scope: { viewer } }) {
+      // Whoever may not see the run is told that there is none, and is not kept waiting for it.
+      await catalog.broker.call("getRun", { token: viewer.token, id: run });
+      await runs.settled(run, viewer);
+      const secret = runs.secrets.take(run, viewer);
+      if (secret !== undefined) return { secret };
+      throw new Problem(
+        "conflict",
+        "This run has no secret to show. A secret is given only once, to the session that started the run",
+      );
+    },
+  }),
   cancel: defineAction({
     summary: "Stops a run, and reverses its finished steps.",
     input: RunName,

@@ -217,7 +217,13 @@ export async function success(
   { id }: Run,
   { runs, scope }: Context,
 ): Promise<
-  { result: "success"; run: string; warning?: string; revertAfter?: number }
+  {
+    result: "success";
+    run: string;
+    warning?: string;
+    revertAfter?: number;
+    secret?: string;
+  }
 > {
   const { outcome, problem, confirmed, subject, probation } = await runs
     .settled(
@@ -239,5 +245,6 @@ export async function success(
     run: id,
     ...probation?.state === "pending" && { revertAfter: probation.seconds },
     warning: confirmed === false ? warning : subject?.note,
+    secret: runs.secrets.take(id, scope.viewer),
   };
 }

@@ -19,6 +19,7 @@ import type {
 } from "../../shared/messages/broker_calls.ts";
 import type { InstalledPlugin } from "../catalog/installed_plugin.ts";
 import { categoriesOf } from "../catalog/live_category.ts";
+import { RunSecrets } from "./run_secrets.ts";
 
 /** Gives the reason why a run whose commands all succeeded did not work, if its plugin finds one. */
 export type RunVerifier = (
@@ -59,6 +60,7 @@ const overlap = (a: Subject | undefined, b: Subject | undefined): boolean =>
 export class RunTracker {
   /** Emits when any run has changed. */
   readonly changed: Signal = new Signal();
+  readonly secrets: RunSecrets = new RunSecrets();
   readonly #catalog: Catalog;
   readonly #plans = new Map<string, Launch>();
   readonly #unsettled = new Map<
@@ -85,11 +87,14 @@ export class RunTracker {
     const held = forgetting.move();
     const expected = (): Expectation =>
       (this.#plans.get(planId) ?? launch).expectation;
-    const settled = this.#settle(run.id, { ticket, expected }).finally(() => {
-      held.dispose();
-      this.#unsettled.delete(run.id);
-      this.changed.emit();
-    });
+    const { viewer } = launch;
+    const settled = this.#settle(run.id, { ticket, expected, viewer }).finally(
+      () => {
+        held.dispose();
+        this.#unsettled.delete(run.id);
+        this.changed.emit();
+      },
+    );
     settled.catch((error) =>
       console.error("%s", `run ${run.id}: ${Problem.from(error).message}`)
     );
@@ -146,7 +151,11 @@ export class RunTracker {
 
   async #settle(
     id: string,
-    { ticket, expected }: { ticket: string; expected: () => Expectation },
+    { ticket, expected, viewer }: {
+      ticket: string;
+      expected: () => Expectation;
+      viewer: Viewer;
+    },
   ): Promise<Run> {
     const { broker } = this.#catalog;
     const run = await broker.call("awaitRun", { token: ticket, id });
@@ -155,7 +164,12 @@ export class RunTracker {
         console.error("%s", `run ${id}: ${Problem.from(error).message}`);
         return {};
       });
-    return broker.call("settleRun", { ticket, ...verdict });
+    const { secret, ...settled }: Run & { secret?: string } = await broker.call(
+      "settleRun",
+      { ticket, ...verdict },
+    );
+    if (secret) this.secrets.hold(id, viewer, secret);
+    return settled;
   }
 
   async #judge(

@@ -7,6 +7,7 @@ export const Grant = z.object({
   grantee: z.string(),
   privilege: z.string(),
   item: z.string().optional().transform((item) => item || undefined),
+  expires: z.string().nullish().transform((expires) => expires ?? undefined),
 });
 export type Grant = z.infer<typeof Grant>;
 

@@ -13,6 +13,7 @@ import {
   privileges,
   selectorOf,
 } from "../category/grant.ts";
+import { checkExpiry, Expiry, momentOf } from "./expiry.ts";
 
 const Data = z.object({
   privilege: z.string().min(1),
@@ -21,14 +22,22 @@ const Data = z.object({
   items: z.array(z.string().regex(/^[^-\p{Cc}]\P{Cc}*$/u)).max(1000).default(
     [],
   ),
+  expires: Expiry,
 });
 
-function grantsOf({ items, ...grant }: z.output<typeof Data>): Grant[] {
+function grantsOf(
+  { items, expires, ...grant }: z.output<typeof Data>,
+): Grant[] {
   return (items.length > 0 ? [...new Set(items)] : [undefined]).map((item) => ({
     ...grant,
     item,
+    expires,
   }));
 }
+
+/** The parameters that name a grant, to which its expiry does not belong. */
+const named = ({ expires: _, ...grant }: Grant): Omit<Grant, "expires"> =>
+  grant;
 
 type Context = TaskContext<z.output<typeof Data>>;
 
@@ -38,6 +47,24 @@ const delegable = oncePerRequest((context: Context) => privileges(context));
 
 async function chosen(context: Context): Promise<Privilege | undefined> {
   return (await delegable(context)).get(context.data.privilege ?? "");
+}
+
+const heldGrants = oncePerRequest(async ({ categories }: Context) =>
+  new Map(
+    (await categories.list(GRANTS)).map((
+      { selector, attrs },
+    ) => [selector, Grant.parse(attrs)]),
+  )
+);
+
+/** Says so if a grant that is to expire would be made to last. */
+async function liftedExpiry(context: Context): Promise<string | undefined> {
+  const data = Data.safeParse(context.data).data;
+  if (!data || data.expires) return undefined;
+  const held = await heldGrants(context);
+  return grantsOf(data).some((grant) => held.get(selectorOf(grant))?.expires)
+    ? context.resources.getString("Warning.lifted")
+    : undefined;
 }
 
 async function checkAccount(
@@ -109,6 +136,7 @@ export const GrantPrivilegeTask = task({
         if (reason) return reason;
       }
     },
+    expires: (context) => checkExpiry(context, context.data.expires),
   },
   async form(context) {
     const known = await delegable(context);
@@ -118,6 +146,7 @@ export const GrantPrivilegeTask = task({
       label: labelOf(entry),
     }));
     const warning = await uncheckedItems(context);
+    const lifted = await liftedExpiry(context);
     const danger = await rootWarning(context);
     return [
       { field: "privilege", choices },
@@ -129,30 +158,42 @@ export const GrantPrivilegeTask = task({
       "grantee",
       "items",
       ...warning ? [{ show: ui.text(warning, { tone: "warning" }) }] : [],
+      "expires",
+      ...lifted ? [{ show: ui.text(lifted, { tone: "warning" }) }] : [],
     ];
   },
-  async ok({ data, categories, resources, runPriv }) {
-    // Undoing must not take away a grant that was there before.
-    const held = new Set(
-      (await categories.list(GRANTS)).map(({ selector }) => selector),
-    );
-    const fresh = grantsOf(data).filter((grant) =>
-      !held.has(selectorOf(grant))
-    );
-    if (fresh.length === 0) {
-      throw new Problem("conflict", resources.getString("Error.granted"));
-    }
-    return fresh.map((grant) =>
-      runPriv("grant", grant, { undo: runPriv("revoke", grant) })
-    );
+  async ok(context) {
+    const { data, resources, runPriv } = context;
+    const held = await heldGrants(context);
+    const expires = await momentOf(context, data.expires);
+    const steps = grantsOf(data).flatMap((grant) => {
+      const before = held.get(selectorOf(grant));
+      if (before && before.expires === expires) return [];
+      // Undoing must not take away a grant that was there before, but give it its old expiry.
+      const undo = before
+        ? runPriv("grant", before)
+        : runPriv("revoke", named(grant));
+      return [runPriv("grant", grant, { undo })];
+    });
+    if (steps.length > 0) return steps;
+    throw new Problem("conflict", resources.getString("Error.granted"));
   },
-  result: async (context) => ({
-    category: GRANTS,
-    selectors: grantsOf(context.data).map(selectorOf),
-    event: "added",
-    note: [await rootWarning(context), await uncheckedItems(context)]
-      .filter(Boolean).join(" ") || undefined,
-  }),
+  async result(context) {
+    const selectors = grantsOf(context.data).map(selectorOf);
+    const held = await heldGrants(context);
+    const notes = [rootWarning, uncheckedItems, liftedExpiry].map((note) =>
+      note(context)
+    );
+    return {
+      category: GRANTS,
+      selectors,
+      // An undo waits for the opposite event, which never comes for a grant that was there before.
+      event: selectors.some((selector) => held.has(selector))
+        ? undefined
+        : "added",
+      note: (await Promise.all(notes)).filter(Boolean).join(" ") || undefined,
+    };
+  },
 });
 
 export const RevokeGrantTask = task({
@@ -160,7 +201,7 @@ export const RevokeGrantTask = task({
   ok: ({ operands, runPriv }) =>
     operands.map(({ attrs }) => Grant.parse(attrs))
       .map((grant) =>
-        runPriv("revoke", grant, { undo: runPriv("grant", grant) })
+        runPriv("revoke", named(grant), { undo: runPriv("grant", grant) })
       ),
   result: ({ operands }) => ({
     category: GRANTS,

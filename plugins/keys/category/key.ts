@@ -10,7 +10,23 @@ const Key = z.object({
   nickname: z.string(),
   email: z.string(),
   registered: z.string(),
+  expires: z.string().optional(),
+  lastUsed: z.string().optional(),
+  lastAddress: z.string().optional(),
 });
+
+const KeyOrToken = Key.extend({
+  isToken: z.boolean().optional(),
+  readOnly: z.boolean().optional(),
+});
+
+export async function keysAndTokens(
+  { query }: System,
+): Promise<z.infer<typeof KeyOrToken>[]> {
+  return z.array(KeyOrToken).parse(
+    JSON.parse((await query("listKeys")).stdout),
+  );
+}
 
 /** Takes PEM as people paste it, or in base64 as clients send it. Throws unless it is a fit key. */
 export async function inspectKey(
@@ -31,7 +47,7 @@ export async function inspectKey(
 
 export const KeyCategory = category({
   watch: ["tickbird:keys"],
-  load: async ({ query }) =>
-    z.array(Key).parse(JSON.parse((await query("listKeys")).stdout))
+  load: async (system) =>
+    (await keysAndTokens(system)).filter(({ isToken }) => !isToken)
       .map((key) => ({ selector: key.fingerprint, attrs: key })),
 });

@@ -1,5 +1,6 @@
 import { field, task, z } from "@tickbird/sdk";
 import { inspectKey, KEYS } from "../category/key.ts";
+import { checkExpiry, Expiry } from "./expiry.ts";
 
 const Line = z.string().max(200).regex(/^(?!-)\P{Cc}*$/u).default("");
 
@@ -8,6 +9,7 @@ export const RegisterKeyTask = task({
     publicKey: field.multiline().min(1).max(16_384),
     nickname: Line,
     email: Line,
+    expires: Expiry,
   }),
   verifiers: {
     async publicKey(context) {
@@ -15,6 +17,7 @@ export const RegisterKeyTask = task({
         await inspectKey(context, context.data.publicKey);
       }
     },
+    expires: (context) => checkExpiry(context, context.data.expires),
   },
   async ok(context) {
     const { data, user, runPriv } = context;
@@ -31,7 +34,17 @@ export const RegisterKeyTask = task({
   },
   async result(context) {
     const { fingerprint } = await inspectKey(context, context.data.publicKey);
-    return { category: KEYS, selectors: [fingerprint], event: "added" };
+    const before = await context.categories.findItem(KEYS, fingerprint);
+    return {
+      category: KEYS,
+      selectors: [fingerprint],
+      event: "added",
+      // Using a key does not stand in the way of an undo.
+      attrs: ["user", "nickname", "email", "registered", "expires"],
+      note: before?.attrs.expires && !context.data.expires
+        ? context.resources.getString("Warning.keptExpiry")
+        : undefined,
+    };
   },
 });
 
