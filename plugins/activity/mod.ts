@@ -11,8 +11,12 @@ export const ActivityRenderers: Renderers = {
 };
 
 export const AccessRenderers: Renderers = {
-  renderName: ({ attrs }, { resources }) =>
-    resources.getString(`Access.${attrs.kind}`, `${attrs.title}`),
+  renderName({ attrs: { kind, title, count } }, { resources }) {
+    const name = resources.getString(`Access.${kind}`, `${title}`);
+    return count === 1
+      ? name
+      : resources.format("Access.repeated", name, `${count}`);
+  },
 };
 
 export default definePlugin({
