@@ -2,7 +2,7 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Audit } from "../database/audit.ts";
 import type { Captured } from "../programs/execute.ts";
-import { delegablePrivileges, grant, revoke } from "../rights/delegation.ts";
+import { delegablePrivileges } from "../rights/delegation.ts";
 import type { Grants } from "../rights/grants.ts";
 import type { Identities } from "../identities/identities.ts";
 import type { Plugins } from "../plugin_store/plugins.ts";
@@ -16,6 +16,7 @@ import {
   type BuiltInGroup,
   requireAdministrator,
 } from "./built_in.ts";
+import { grantBuiltIns } from "./grant_built_ins.ts";
 import { keyBuiltIns } from "./key_built_ins.ts";
 
 const ACTIVITY_PAGE = 1000;
@@ -41,7 +42,11 @@ interface Dependencies extends KeyDependencies {
 export function builtIns(dependencies: Dependencies): BuiltIns {
   const { audit, grants, plugins } = dependencies;
   const { identities, target } = dependencies;
-  const groups = [keyBuiltIns(dependencies), ...dependencies.groups ?? []];
+  const groups = [
+    grantBuiltIns(dependencies),
+    keyBuiltIns(dependencies),
+    ...dependencies.groups ?? [],
+  ];
   const targetsAdmins = target.sharesAccounts
     ? identities.adminGroups
     : new AdminGroups([], target.prefix);
@@ -70,14 +75,6 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
       ...groups.flatMap(({ queries }) => Object.entries(queries)),
     ]),
     commands: new Map<string, BuiltInCommand>([
-      ["tickbird:grantPrivilege", {
-        permit: requireAdministrator,
-        run: (args) => grant(args, dependencies),
-      }],
-      ["tickbird:revokePrivilege", {
-        permit: requireAdministrator,
-        run: (args) => revoke(args, dependencies),
-      }],
       ...groups.flatMap(({ commands }) => Object.entries(commands)),
       ["tickbird:approvePlugin", {
         permit: requireAdministrator,
