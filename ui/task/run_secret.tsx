@@ -20,7 +20,7 @@ export function RunSecret(
     void navigator.clipboard.writeText(secret)
       .then(() => announce(t("run.secretCopied")), announceError);
   return (
-    <section class="panel padded run-secret" aria-label={t("run.secret")}>
+    <section class="panel run-secret" aria-label={t("run.secret")}>
       <strong>{t("run.secret")}</strong>
       <div>
         <code>{secret}</code>

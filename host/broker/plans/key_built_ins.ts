@@ -20,6 +20,7 @@ import {
 
 /** How many API keys someone who is no administrator may have, and how many tokens. */
 const MAX_KEYS = 20;
+const TOKEN_BYTES = 24;
 
 interface Dependencies {
   readonly keys: Keys;
@@ -129,7 +130,7 @@ function makeToken({ keys, identities }: Dependencies): BuiltInCommand {
       const { when, rest: [user = "", name = "", access] } = splitExpiry(args);
       const owner = await ownerOf(user, identities);
       requireFree(user, name);
-      const secret = API_TOKEN_PREFIX + newSecret();
+      const secret = API_TOKEN_PREFIX + newSecret(TOKEN_BYTES);
       keys.put({
         ...owner,
         ...{ publicKey: "", md5: "", nickname: name, email: "" },
