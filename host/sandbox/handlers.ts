@@ -156,6 +156,13 @@ export function handlers(
     taskPrereqs: (start) => new TaskLifeCycle(plugin, start).begin(),
     taskCheck: (request) => new TaskLifeCycle(plugin, request).check(request),
 
+    formerAttrs({ task, items }) {
+      const attrsOf = own(plugin.definition.formerAttrs, task);
+      return attrsOf
+        ? withinTime(TEST_MS, () => items.map((item) => attrsOf(item) ?? null))
+        : null;
+    },
+
     async verifyUndo({ caller, task, steps }) {
       const reason = await plugin.definition.verifyUndo?.(
         plugin.contextFor(caller, task),
@@ -172,7 +179,8 @@ export function handlers(
       return typeof reason === "string" ? reason : null;
     },
 
-    renderPage: (call) => extension(call, "renderPage")(contextOf(call)),
+    renderPage: (call) =>
+      extension(call, "renderPage")(contextOf(call), { about: call.about }),
     renderTitle: (call) => extension(call, "renderTitle")(contextOf(call)),
     runAction: (call) => extension(call, "runAction")(contextOf(call)),
     async runInit(call) {

@@ -8,6 +8,7 @@ import { call } from "../state/link.ts";
 import { t } from "../state/session.ts";
 import { announceError } from "../state/toast.ts";
 import { useView } from "../state/use_view.ts";
+import { RunSecret } from "./run_secret.tsx";
 import { stands, Steps, wasInVain } from "./steps.tsx";
 import { UndoDialog } from "./undo_dialog.tsx";
 
@@ -71,6 +72,7 @@ export function RunRecord(
       {!(wasReverted && run.outcome === "succeeded") && (
         <Outcome model={model} />
       )}
+      <RunSecret key={run.id} run={run.id} isWaiting={"hasSecret" in model} />
       {model.pluginGone && (
         <Notice tone="warning">{t("run.pluginGone", run.plugin)}</Notice>
       )}

@@ -38,6 +38,7 @@ import {
   digestOfUndo,
   type PlanRequest,
 } from "./approvals.ts";
+import { changesPasswordOf } from "./own_credentials.ts";
 
 interface Dependencies extends Machinery, ApprovalParts {
   readonly stateFolder: string;
@@ -128,7 +129,10 @@ export class Runs {
       audit.findRequest(log.user, requestId);
     if (earlier) return { run: earlier };
     if (ready instanceof Problem) {
-      log.add({ outcome: "refused", problem: toWire(ready) });
+      // A request for proof is a question, and the same request follows its answer.
+      if (ready.details.field !== "proof") {
+        log.add({ outcome: "refused", problem: toWire(ready) });
+      }
       throw ready;
     }
     const { plan } = ready;
@@ -137,7 +141,9 @@ export class Runs {
     }
     this.#approvals.requireConfirmed(plan, { digest, undoes });
     const { steps, ...extras } = logged(plan);
-    const ticket = this.#deps.sessions.extend(token);
+    const ticket = this.#deps.sessions.extend(token, {
+      changesPassword: changesPasswordOf(log.user, plan),
+    });
     let run: Run;
     try {
       run = log.add({ outcome: "running", steps }, { ...extras, requestId });
@@ -165,7 +171,8 @@ export class Runs {
     const run = await this.get(name);
     const by = this.#tickets.runOf(name.token);
     requireUndoable(run, audit, by);
-    const request = { ...undoOf(run, audit), token: name.token };
+    const manifest = this.#deps.manifestOf(run.plugin);
+    const request = { ...undoOf(run, audit, manifest), token: name.token };
     const undo = await this.#approvals.plan(request);
     const overwritten = examineUndo(run, { undo, audit, by });
     return {
@@ -183,7 +190,8 @@ export class Runs {
     const { audit, probations, sessions } = this.#deps;
     const run = await this.get(request);
     if (run.probation?.state !== "pending") {
-      return this.start({ ...request, ...undoOf(run, audit) });
+      const manifest = this.#deps.manifestOf(run.plugin);
+      return this.start({ ...request, ...undoOf(run, audit, manifest) });
     }
     // An undo of its own would race with the guard, and could itself be reverted.
     const { rights } = await sessions.actor(request.token);
@@ -218,7 +226,7 @@ export class Runs {
   }
 
   /** Takes the front's last word on a run that has ended, and with it the run's ticket. */
-  settle({ ticket, problem, seal }: Settlement): Run {
+  settle({ ticket, problem, seal }: Settlement): Run & { secret?: string } {
     const id = this.#tickets.runOf(ticket);
     if (id === undefined || this.schedule.get(id)) {
       throw new Problem(
@@ -226,6 +234,7 @@ export class Runs {
         "Only the request that started a run can settle it, once it has ended",
       );
     }
+    const secret = this.#tickets.secretOf(ticket);
     this.#tickets.release(ticket);
     const change = problem
       ? { outcome: "failed" as const, undoable: false, problem }
@@ -234,7 +243,7 @@ export class Runs {
     if (change && this.#entry(id).outcome === "succeeded") {
       this.#deps.audit.report(id, change);
     }
-    return this.#entry(id);
+    return { ...this.#entry(id), secret };
   }
 
   async close(): Promise<void> {
@@ -303,7 +312,11 @@ export class Runs {
     const refresh = (): Promise<Ready> => this.#refresh(id, { request, ready });
     this.schedule.add(
       { id, plugin, parallel: isParallel(plan) },
-      (active) => takeTurn(run, { ...this.#deps, eyes, active, plan, refresh }),
+      async (active) => {
+        await takeTurn(run, { ...this.#deps, eyes, active, plan, refresh });
+        const secret = active.runner?.madeSecrets.join("\n");
+        this.#tickets.attach(request.token, secret || undefined);
+      },
     );
     this.#tickets.add(request.token, {
       id,

@@ -67,6 +67,8 @@ export function explain(
 
 /** Runs the commands of one run, and logs each before it starts and after it ends. */
 export class StepRunner {
+  /** What built-ins have made for the person alone, such as an API token. It is never logged. */
+  readonly madeSecrets: string[] = [];
   readonly #id: string;
   readonly #machinery: Machinery;
   readonly #secrets: readonly string[];
@@ -168,11 +170,13 @@ export class StepRunner {
     const killable = approved.command.cancellable && !approved.shown.file;
     const program = await approved.program();
     if (isBuiltIn(program.argv[0])) {
-      const { exitCode, stderr } = await runBuiltIn(
+      const { exitCode, stdout, stderr } = await runBuiltIn(
         builtIns.commands,
         program.argv,
       );
       output.append(stderr);
+      const { secret } = JSON.parse(stdout || "null") ?? {};
+      if (secret) this.madeSecrets.push(secret);
       return exitCode;
     }
     const scope = await scopes.wordsFor(name, {

@@ -101,6 +101,7 @@ export const runView = defineView({
           selectors.length,
         )
         : undefined,
+      ...succeeded && runs.secrets.has(id, scope.viewer) && { hasSecret: true },
       captions: captionsOf(run.steps, task),
       canUndo: succeeded && run.undoable && !undoneBy && !!task &&
         (!run.subject || !!run.fingerprint),

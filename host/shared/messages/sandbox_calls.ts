@@ -113,6 +113,8 @@ const Checked = z.object({
 export type Checked = z.infer<typeof Checked>;
 
 const ExtensionCall = z.object({
+  /** For a part of a slot: what the slot is about. */
+  about: z.string().optional(),
   caller: Caller,
   className: z.string(),
   bundle: z.string(),
@@ -194,6 +196,12 @@ export const sandboxCalls = {
   /** The life cycle up to the check of privileges, for someone who will fail it. */
   taskPrereqs: { params: TaskStart },
   taskCheck: { params: TaskCheck, result: Checked },
+
+  /** Replies with null if the plugin has none for this Task. An Item's null accepts any Attributes. */
+  formerAttrs: {
+    params: z.object({ task: z.string(), items: z.array(Item) }),
+    result: z.array(Item.shape.attrs.nullable()).nullable(),
+  },
 
   verifyUndo: {
     params: z.object({
