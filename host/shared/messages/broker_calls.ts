@@ -169,7 +169,11 @@ export const brokerCalls = {
   revert: { params: RunName, result: Run },
   pending: { params: Token, result: z.array(Pending) },
   awaitRun: { params: RunName, result: Run },
-  settleRun: { params: Settlement, result: Run },
+  /** `secret` is one that the run has made, such as an API token, and is given only here. */
+  settleRun: {
+    params: Settlement,
+    result: Run.extend({ secret: z.string().optional() }),
+  },
 
   startSandbox: { params: z.object({ id: z.int(), plugin: z.string() }) },
   stopSandbox: {
