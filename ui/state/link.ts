@@ -32,7 +32,8 @@ export function call<Reply>(
 ): Promise<Reply> {
   return new Promise((resolve, reject) => {
     const open = socket.peek();
-    if (!open) throw noAnswer();
+    // A socket is closing for a while before it says so, and sending on it then is an error.
+    if (open?.readyState !== WebSocket.OPEN) throw noAnswer();
     const id = `${nextId++}`;
     pending.set(id, { resolve: resolve as (reply: unknown) => void, reject });
     open.send(JSON.stringify({ id, namespace: "sysadm", name, args }));
