@@ -29,8 +29,9 @@ function departureOf({ kind, name }: NamedAccount, grant: Grant): Cause {
 
 /**
  * Gives a function to call when the account files, the grants or the keys change. It ends those of
- * accounts that have left the files, or that a new entry there now hides. It waits for nothing,
- * since a namesake may get the same id moments later.
+ * accounts that have left the files, or that a new entry there now hides. It reads the files at
+ * once, since a namesake may get the same id moments later. For the same reason it writes only after
+ * the other watchers have read them too, and should be the first of them.
  */
 export function departureWatch(
   first: Holdings | Holdings["grants"],
@@ -42,11 +43,7 @@ export function departureWatch(
   const { grants, keys } = holdings;
   let isRunning = false;
 
-  function endDeparted(): void {
-    const [allGrants, allKeys] = [grants.stored(), keys.stored()];
-    if (allGrants.length + allKeys.length === 0) return;
-    const local = new LocalAccounts();
-    if (!local.isWhole) return;
+  function endDeparted(local: LocalAccounts): void {
     /** Whether an account has left the local files, or a local one now hides a directory's. */
     const hasMoved = (
       { kind, name, isLocal }: {
@@ -55,11 +52,11 @@ export function departureWatch(
         isLocal?: boolean;
       },
     ): boolean => isLocal !== undefined && isLocal !== local.has(kind, name);
-    for (const grant of allGrants) {
+    for (const grant of grants.stored()) {
       const moved = accountsIn(grant).find(hasMoved);
       if (moved) endGrant(grant, { ...holdings, ...departureOf(moved, grant) });
     }
-    for (const key of allKeys) {
+    for (const key of keys.stored()) {
       if (hasMoved({ kind: "user", name: key.user, isLocal: key.isLocal })) {
         endKey(key, { ...holdings, ...OWNER_GONE });
       }
@@ -68,13 +65,21 @@ export function departureWatch(
 
   return () => {
     // Removing a grant or key is itself a change, which calls this function again.
-    if (isRunning) return;
-    isRunning = true;
-    try {
-      endDeparted();
-    } finally {
-      isRunning = false;
+    if (isRunning || grants.stored().length + keys.stored().length === 0) {
+      return;
     }
+    const local = new LocalAccounts();
+    if (!local.isWhole) return;
+    queueMicrotask(() => {
+      isRunning = true;
+      try {
+        endDeparted(local);
+      } catch (error) {
+        log(Problem.from(error).message);
+      } finally {
+        isRunning = false;
+      }
+    });
   };
 }
 
