@@ -13,6 +13,7 @@ const UNBUNDLED = [
 const BUNDLED = [
   "host/front/main.ts",
   "host/sandbox/main.ts",
+  "host/sandbox/passkeys/main.ts",
   "ui/main.tsx",
   ...bundledPluginFolders().map((folder) => join(folder, "mod.ts")),
 ];

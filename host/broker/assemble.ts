@@ -9,12 +9,12 @@ import type { FrontOptions, FrontProcess } from "./children/front_process.ts";
 import { Grants } from "./rights/grants.ts";
 import { Identities } from "./identities/identities.ts";
 import { IDENTITY_FILES } from "./identities/identity_files.ts";
+import { expiryWatch } from "./sessions/endings.ts";
 import { Keys } from "./sessions/keys.ts";
 import { Plugins, type PluginSources } from "./plugin_store/plugins.ts";
 import { lookRunner, queryRunner } from "./children/query.ts";
 import { Runs } from "./runs/runs.ts";
 import { frontHandlers } from "./children/front_handlers.ts";
-import { Sessions } from "./sessions/sessions.ts";
 import { SignIn } from "./sessions/sign_in.ts";
 import { NUDGE_FILE, type State } from "./database/state.ts";
 import { wallBuilder } from "./confinement/walls.ts";
@@ -30,9 +30,10 @@ import { keyOf } from "./identities/name_service.ts";
 import { Helper } from "./helpers/jobs.ts";
 import { Probations } from "./runs/probations.ts";
 import type { BrokerSettings } from "./settings.ts";
-import { LastSignIns } from "./sessions/last_sign_ins.ts";
-import { AccountRecords } from "./target/account_records.ts";
 import { sessionBuiltIns } from "./plans/session_built_ins.ts";
+import { assembleSignIn } from "./assemble_sign_in.ts";
+import { journalFor } from "./os/journal.ts";
+import type { BuiltInGroup } from "./plans/built_in.ts";
 
 /** A change to these may demote someone. Files that they include from elsewhere are noticed at the next request. */
 const ROOT_RULES = ["/etc/sudoers", "/etc/sudoers.d", "/etc/doas.conf"];
@@ -49,6 +50,7 @@ export interface Materials {
   readonly adminGroups: readonly string[];
   readonly allowDispatcher: boolean;
   readonly settings: BrokerSettings;
+  readonly moreBuiltIns?: readonly BuiltInGroup[];
 }
 
 /** Makes the broker's parts and connects them. What must be ended goes into `held`. */
@@ -63,6 +65,7 @@ export function assemble(
     allowDispatcher,
     adminGroups,
     settings,
+    moreBuiltIns = [],
   }: Materials,
   { held, front }: {
     held: AsyncDisposableStack;
@@ -85,7 +88,9 @@ export function assemble(
   const audit = new Audit(
     database,
     announcing("tickbird:activity", runChanged),
+    journalFor({ isThisMachine: target.sharesAccounts }),
   );
+  held.use(audit.events);
   const grants = new Grants(
     database,
     announcing("tickbird:grants", rightsChanged),
@@ -130,29 +135,22 @@ export function assemble(
     watchers,
     held,
   });
-  const sessions = held.use(
-    new Sessions({
-      lifetimeHours: settings.sessionHours,
-      onListChange: () => watchers.announce("tickbird:sessions"),
+  const { sessions, signIn, enrolment, lastSignIns } = assembleSignIn({
+    ...{
+      database,
+      people,
       identities,
-      grantsOf: async (identity) =>
-        withCoveredItems(await grants.heldBy(identity, identities), plugins),
-      onChange: rightsChanged,
-      onSeen: ({ name, uid }) => people.sawUser(name, uid),
-    }),
-  );
-  const lastSignIns = new LastSignIns(
-    new AccountRecords("lastSignIn", { database, people }),
-    () => watchers.announce("tickbird:lastSignIns"),
-  );
-  const signIn = new SignIn({
-    sessions,
-    identities,
-    keys,
-    audit,
-    starter,
-    pamHelper: stage.pamHelper,
-  });
+      keys,
+      audit,
+      stage,
+      starter,
+      settings,
+      watchers,
+    },
+    grantsOf: async (identity) =>
+      withCoveredItems(await grants.heldBy(identity, identities), plugins),
+    onChange: rightsChanged,
+  }, held);
   const builtIns = makeBuiltIns({
     audit,
     grants,
@@ -160,7 +158,7 @@ export function assemble(
     identities,
     plugins,
     target,
-    groups: [sessionBuiltIns(sessions, lastSignIns)],
+    groups: [sessionBuiltIns(sessions, lastSignIns), ...moreBuiltIns],
     statementsFor: (versions) => frontPeer().call("statementsFor", versions),
   });
   const helper = new Helper({ built, stateFolder: folder });
@@ -198,13 +196,13 @@ export function assemble(
   });
   held.defer(() => runs.close());
 
-  const review = accountReview({
-    sessions,
-    identities,
-    grants,
-    keys,
-  });
-  const noteDepartures = departureWatch(grants, keys);
+  const holdings = { grants, keys, audit };
+  const review = accountReview({ ...holdings, sessions, identities });
+  const noteDepartures = departureWatch(holdings);
+  const expiries = held.use(expiryWatch(holdings));
+  for (const name of ["tickbird:grants", "tickbird:keys"]) {
+    held.use(watchers.watch(name, expiries.review));
+  }
   for (const path of [...IDENTITY_FILES, "tickbird:grants", "tickbird:keys"]) {
     held.use(watchers.watch(path, noteDepartures));
   }
@@ -239,6 +237,7 @@ export function assemble(
       probations,
       sessions,
       signIn,
+      enrolment,
       runQuery,
       plugins,
       allowDispatcher,

@@ -1,6 +1,7 @@
 import type { Boot } from "../shared/messages/broker_calls.ts";
 import type { Account } from "./identities/name_service.ts";
 import type { PluginSources } from "./plugin_store/plugins.ts";
+import type { WhoNeedsFactor } from "./factors/factors.ts";
 
 /** The environment variable in which `tickbird serve` passes `BrokerSettings` on, as JSON. */
 export const HANDOVER = "TICKBIRD_HANDOVER";
@@ -30,7 +31,7 @@ export interface BrokerSettings extends
   readonly adminGroups: readonly string[];
   readonly keepLogDays?: number;
   /** Who must have a second factor. */
-  readonly secondFactor?: "administrators" | "everyone";
+  readonly secondFactor?: WhoNeedsFactor;
   readonly sessionHours?: number;
   /** The account that the front runs as. Without one, it gets a spare uid. */
   readonly frontAccount?: Account;

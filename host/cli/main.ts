@@ -19,8 +19,13 @@ const GROUPS: Readonly<Record<string, () => Promise<{ commands: Commands }>>> =
     demo: () => import("./commands/serve.ts"),
     doctor: () => import("./commands/doctor.ts"),
     link: () => import("./commands/link.ts"),
+    factors: () => import("./commands/factors.ts"),
     task: () => import("./commands/task.ts"),
     revert: () => import("./commands/revert.ts"),
+    reload: () => import("./commands/reload.ts"),
+    backup: () => import("./commands/backup.ts"),
+    restore: () => import("./commands/backup.ts"),
+    activity: () => import("./commands/activity.ts"),
     items: () => import("./commands/items.ts"),
     plugin: async () => ({
       commands: {

@@ -36,7 +36,10 @@ test("from the printed link to a new user who can sign in", async () => {
   await page.link("Go to Users").click();
   await page.row("adam").getByText("<img src=x> 李").waitFor();
 
-  await page.button("Sign out").click();
+  await Promise.all([
+    page.waitForEvent("load"),
+    page.button("Sign out").click(),
+  ]);
   await page.signIn("adam", "Hand-me: 1");
   await page.getByRole("link", { name: "My account" }).click();
   await page.getByRole("heading", { name: "User adam" }).waitFor();
@@ -64,6 +67,12 @@ test(
     await page.go("table/UserAccountCategory");
     await page.link("Define User Account").waitFor();
     await page.row("lim").waitFor();
+    // The table asks a second time, once it knows its height.
+    await until(() =>
+      sent.filter((text) =>
+        /"view":"table"/.test(text) && /UserAccountCategory/.test(text)
+      ).length > 1
+    );
     await page.clock.runFor(1000);
     page.on(
       "request",
@@ -106,12 +115,21 @@ test("an expired password is changed at sign-in", async () => {
   await using page = await open(machine.url);
   page.expected.push(UNAUTHORIZED);
   await page.signIn("stale", passwordOf("stale"));
-  await page.field("New password").fill("Wholly: different 42");
-  await page.field("New password again").fill("Wholly: different 43");
-  await page.keyboard.press("Enter");
-  await page.see("The two new passwords differ.");
-  await page.field("New password again").fill("Wholly: different 42");
-  await page.keyboard.press("Enter");
+  await page.see("You are required to change your password");
+  assert.equal(
+    await page.field("Current password").inputValue(),
+    passwordOf("stale"),
+  );
+  const answer = async (label, text) => {
+    if (text) await page.field(label).fill(text);
+    await page.field(label).press("Enter");
+  };
+  for (const again of ["Wholly: different 43", "Wholly: different 42"]) {
+    await answer("Current password");
+    await answer("New password", "Wholly: different 42");
+    await answer("Retype new password", again);
+    if (again.endsWith("3")) await page.see("passwords do not match");
+  }
   await page.see("Limited access");
   await machine.as("stale", "Wholly: different 42");
 
@@ -265,6 +283,7 @@ test(
     });
     await page.signIn("ada", passwordOf("ada"));
     await page.link("ada").click();
+    await page.waitForURL(/\/ada$/);
     await page.reload();
     await page.getByRole("heading", { name: "User ada" }).waitFor();
     assert.equal(

@@ -119,6 +119,16 @@ export const RECIPES = {
     answer: /^1$/,
   },
   RevokeKeyTask: { item: "nightly", ask: count("KeyCategory"), answer: /^0$/ },
+  MakeTokenTask: {
+    fill: { Name: "monitoring", Expires: "90d", "Read-only": true },
+    ask: count("TokenCategory"),
+    answer: /^1$/,
+  },
+  RevokeTokenTask: {
+    item: "monitoring",
+    ask: count("TokenCategory"),
+    answer: /^0$/,
+  },
   ApprovePluginTask: {
     item: "test.words",
     fill: { "I trust its author with root on this machine": true },

@@ -28,6 +28,7 @@ export const LAYERS: Readonly<Record<string, readonly string[]>> = {
     "confinement",
     "plugin_store",
     "rights",
+    "factors",
     "sessions",
     "plans",
     "runs",
@@ -43,7 +44,7 @@ export const LAYERS: Readonly<Record<string, readonly string[]>> = {
     "api",
     "server",
   ],
-  sandbox: ["reach", "loading", "categories", "life_cycle"],
+  sandbox: ["reach", "loading", "categories", "life_cycle", "passkeys"],
   cli: [
     "places",
     "console",
@@ -52,6 +53,7 @@ export const LAYERS: Readonly<Record<string, readonly string[]>> = {
     "client",
     "doctor",
     "authoring",
+    "backup",
     "commands",
   ],
 };

@@ -16,6 +16,7 @@ const watch = { id: "rule" };
  */
 export const actionRules = ({ run, token, localKey, credentials }) => ({
   "rpc/auth": ["nobody", credentials],
+  "rpc/auth_converse": ["nobody", credentials],
   "rpc/auth_ssl": ["nobody", ""],
   "rpc/auth_token": ["nobody", { token }],
   "rpc/auth_local": ["nobody", { localKey }],
@@ -49,6 +50,10 @@ export const actionRules = ({ run, token, localKey, credentials }) => ({
     operands: ["birds"],
   }],
   "sysadm/tasks status": ["administrator", { run }, { hidden: true }],
+  "sysadm/tasks take_secret": ["administrator", { run }, {
+    hidden: true,
+    fails: 409,
+  }],
   "sysadm/tasks cancel": ["administrator", { run }, { hidden: true }],
   "sysadm/tasks keep": ["administrator", { run }, { hidden: true, fails: 409 }],
   "sysadm/tasks revert": ["administrator", { run }, {
@@ -91,6 +96,11 @@ export const viewRules = ({ run }) => ({
 export const ROUTE_RULES = {
   "GET /session": ["session", 200],
   "POST /session": ["session", 403],
+  "POST /session/say": ["session/say", 403],
+  "POST /session/challenge": ["session/challenge", 403],
+  "POST /session/passkey": ["session/passkey", 403],
+  "POST /session/factors": ["session/factors", 403],
+  "GET /refusal": ["refusal", 200],
   "DELETE /session": ["session", 403],
   "GET /link/:secret": ["link/unknown", 303],
   "GET /openapi.json": ["openapi.json", 200],

@@ -10,6 +10,7 @@ import { TablePage } from "./table_page.tsx";
 import { TaskPage } from "./task_page.tsx";
 import { TreePage } from "./tree_page.tsx";
 import { Unready } from "./unready.tsx";
+import { FactorsPage } from "../sign_in/factors_page.tsx";
 
 function decoded(part: string): string {
   try {
@@ -50,6 +51,8 @@ export function pageAt({ path, query }: Route): JSX.Element {
       return <TaskPage key={`${path}?${query}`} task={name} query={query} />;
     case "run":
       return <RunPage key={path} id={name} />;
+    case "security":
+      return <FactorsPage key={path} />;
     default:
       return (
         <div class="page">

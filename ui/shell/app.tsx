@@ -9,6 +9,8 @@ import { EmbeddedRun } from "../task/run_record.tsx";
 import { Banners } from "./banners.tsx";
 import { Frame } from "./frame.tsx";
 import { SignIn } from "./sign_in.tsx";
+import { EnrolPage } from "../sign_in/factors_page.tsx";
+import { ProofDialog } from "../sign_in/proof.tsx";
 
 const embed: ContextType<typeof Embedded> = (node) => {
   switch (node.type) {
@@ -34,12 +36,16 @@ const embed: ContextType<typeof Embedded> = (node) => {
 export function App(): JSX.Element | null {
   const model = shell.value;
   if (!model) return null;
+  const name = model.user?.name ?? model.enrolling;
   return (
     <Embedded.Provider value={embed}>
       <Banners />
       {model.user
         ? <Frame key={model.user.name} user={model.user} />
+        : model.enrolling
+        ? <EnrolPage user={model.enrolling} />
         : <SignIn model={model} />}
+      {name && <ProofDialog user={name} />}
       <div class="toast" role="status">
         {toast.value && <p>{toast.value}</p>}
       </div>

@@ -71,7 +71,7 @@ export function Frame(
           <kbd aria-hidden="true">{t("search.keys")}</kbd>
         </button>
         <span class="who">
-          {user.name}
+          <a href="security" title={t("factors.title")}>{user.name}</a>
           {!user.isAdministrator && (
             <span class="badge">{t("user.limited")}</span>
           )}

@@ -1,7 +1,6 @@
 import { effect, signal } from "@preact/signals";
 import type { ShellModel } from "../../host/shared/messages/views.ts";
 import { RequestError } from "./request_error.ts";
-import type { Credentials } from "../../host/shared/messages/sign_in_calls.ts";
 
 const LANGUAGE_KEY = "tickbird.language";
 
@@ -30,27 +29,31 @@ export function urlOf(path: string): URL {
   return url;
 }
 
-async function exchange(init?: RequestInit): Promise<ShellModel> {
-  const response = await fetch(urlOf("session"), init).catch(() => undefined);
+/** Makes a request of one of the routes that take the cookie. */
+export async function request<Reply>(
+  path: string,
+  init?: RequestInit,
+): Promise<Reply> {
+  const response = await fetch(urlOf(path), init).catch(() => undefined);
   const body = await response?.json().catch(() => undefined);
-  if (!response?.ok || !body) {
-    throw new RequestError(
-      body?.args ?? { code: 0, reason: t("link.unreachable") },
-    );
-  }
-  return shell.value = body;
+  if (response?.ok && body) return body;
+  throw new RequestError(
+    body?.args ?? { code: 0, reason: t("link.unreachable") },
+  );
 }
 
-export function loadSession(): Promise<ShellModel> {
-  return exchange();
+export function post<Reply>(path: string, body: object): Promise<Reply> {
+  return request(path, { method: "POST", body: JSON.stringify(body) });
 }
 
-export function signIn(credentials: Credentials): Promise<ShellModel> {
-  return exchange({ method: "POST", body: JSON.stringify(credentials) });
+export async function loadSession(): Promise<ShellModel> {
+  return shell.value = await request<ShellModel>("session");
 }
 
-export function signOut(): Promise<ShellModel> {
-  return exchange({ method: "DELETE" });
+export async function signOut(): Promise<ShellModel> {
+  return shell.value = await request<ShellModel>("session", {
+    method: "DELETE",
+  });
 }
 
 export function chooseLanguage(locale: string): Promise<ShellModel> {

@@ -10,6 +10,7 @@ import { navigate } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { Commands } from "./commands.tsx";
 import { RevertAfter } from "./revert_after.tsx";
+import { withProof } from "../sign_in/proof.tsx";
 
 /** Previews an undo, and runs it once it is confirmed. */
 export function UndoDialog(
@@ -28,14 +29,16 @@ export function UndoDialog(
   useEffect(() => void ask().catch(refuse), []);
 
   function undo(): void {
-    call<{ run: string }>("tasks", {
-      action: "undo",
-      run,
-      requestId,
-      digest: preview?.digest,
-      revertAfter,
-      wait: false,
-    })
+    withProof(() =>
+      call<{ run: string }>("tasks", {
+        action: "undo",
+        run,
+        requestId,
+        digest: preview?.digest,
+        revertAfter,
+        wait: false,
+      })
+    )
       .then((started) => navigate(`run/${started.run}`), (error) => {
         refuse(error);
         // The commands may be others by now, or the undo no longer possible.

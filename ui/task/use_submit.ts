@@ -7,6 +7,7 @@ import { keepInEntry, leaveSteps, navigate } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { moveDraft } from "./drafts.ts";
 import type { TaskState } from "./use_task.ts";
+import { withProof } from "../sign_in/proof.tsx";
 
 export function isFinal({ preview, harmless }: FormModel): boolean {
   return !harmless && !!preview && !preview.undoable &&
@@ -70,12 +71,14 @@ export function useSubmit(
       // A request that got no answer may have run, so it is sent again as it was.
       const request = attempt.unanswered ??= await confirmedRequest();
       if (!request) return;
-      const { run } = await call<{ run: string }>("tasks", {
-        action: "run",
-        ...request,
-        requestId: attempt.requestId,
-        wait: false,
-      });
+      const { run } = await withProof(() =>
+        call<{ run: string }>("tasks", {
+          action: "run",
+          ...request,
+          requestId: attempt.requestId,
+          wait: false,
+        })
+      );
       moveDraft(page, `run/${run}`);
       await leaveSteps();
       navigate(`run/${run}`, { replace: true });

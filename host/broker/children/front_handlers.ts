@@ -11,6 +11,7 @@ import type { SignIn } from "../sessions/sign_in.ts";
 import { own } from "../../shared/basics/own.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Probations } from "../runs/probations.ts";
+import type { Enrolment } from "../sessions/enrolment.ts";
 
 /** A FrontProcess adds the calls about its own sandboxes. */
 export type FrontHandlers = Omit<
@@ -24,6 +25,7 @@ interface Parts {
   readonly probations: Probations;
   readonly sessions: Sessions;
   readonly signIn: SignIn;
+  readonly enrolment: Enrolment;
   readonly runQuery: RunQuery;
   readonly plugins: Plugins;
   readonly allowDispatcher: boolean;
@@ -31,20 +33,54 @@ interface Parts {
 
 /** Everything that the front can ask of the broker. */
 export function frontHandlers(parts: Parts): FrontHandlers {
-  const { audit, runs, probations, sessions, signIn, runQuery, plugins } =
-    parts;
+  const {
+    audit,
+    runs,
+    probations,
+    sessions,
+    signIn,
+    enrolment,
+    runQuery,
+    plugins,
+  } = parts;
+  /** Marks a call that changes something, which a read-only token may not make. */
+  const changing = <Request extends { token: string }, Result>(
+    handle: (request: Request) => Promise<Result>,
+  ) =>
+  async (request: Request): Promise<Result> => {
+    if ((await sessions.actor(request.token)).readOnly) {
+      throw new Problem("forbidden", "This token is read-only");
+    }
+    return handle(request);
+  };
   return {
     signIn: async (request) => ({ token: await signIn.withPassword(request) }),
     makeChallenge: () => ({ challenge: signIn.makeChallenge() }),
     signInWithKey: async (request) => ({
       token: await signIn.withKey(request),
     }),
-    redeemLink: (request) => ({ token: signIn.withLink(request) }),
-    makeLink: ({ localKey }) => ({ secret: signIn.makeLink(localKey) }),
+    converse: (request) => signIn.converse(request),
+    makePasskeyChallenge: () => ({ challenge: signIn.makePasskeyChallenge() }),
+    signInWithPasskey: async (request) => ({
+      token: await signIn.withPasskey(request),
+    }),
+    signInWithToken: async (request) => ({
+      token: await signIn.withToken(request),
+    }),
+    redeemLink: async (request) => ({ token: await signIn.withLink(request) }),
+    makeLink: async ({ localKey, user }) => ({
+      secret: await signIn.makeLinkFor(localKey, user),
+    }),
+    factors: (request) => enrolment.answer(request),
     session: async ({ token, renew }) => {
       const { sessionId, rights } = await sessions.actor(token, { renew });
       return { id: sessionId, rights, runsEnded: runs.schedule.runsEnded };
     },
+    enrolling: ({ token }) =>
+      sessions.personal(token).then(
+        ({ who }) => who.mustEnrol ? who.name : null,
+        () => null,
+      ),
     signOut: ({ token }) => sessions.close(token),
 
     query: async ({ token, plugin, name, params }) => {
@@ -64,27 +100,27 @@ export function frontHandlers(parts: Parts): FrontHandlers {
       missingPrograms(plugins.get(plugin).manifest),
     denied: ({ plugin, attempt }) => plugins.get(plugin).health.denied(attempt),
     preview: (request) => runs.preview(request),
-    run: (request) => runs.start(request),
+    run: changing((request) => runs.start(request)),
     refuse: (request) => runs.refuse(request),
-    startJob: (job) => startJob(job, parts),
+    startJob: changing((job) => startJob(job, parts)),
     previewUndo: (name) => runs.previewUndo(name),
-    undo: (request) => runs.undo(request),
-    cancel: (name) => runs.cancel(name),
+    undo: changing((request) => runs.undo(request)),
+    cancel: changing((name) => runs.cancel(name)),
     getRun: (name) => runs.get(name),
     findRun: async ({ token, requestId }) =>
       audit.findRequest((await sessions.actor(token)).rights.name, requestId) ??
         null,
-    async keep({ connected, ...name }) {
+    keep: changing(async ({ connected, ...name }) => {
       const { rights } = await sessions.actor(name.token);
       probations.keep(await runs.get(name), { by: rights.name, connected });
-    },
-    async revert(name) {
+    }),
+    revert: changing(async (name) => {
       const { rights } = await sessions.actor(name.token);
       return runs.get({
         ...name,
         id: await probations.revert(await runs.get(name), rights.name),
       });
-    },
+    }),
     async pending({ token }) {
       const { rights } = await sessions.actor(token, { renew: false });
       return probations.pending().filter(({ run }) => maySee(rights, run)).map((

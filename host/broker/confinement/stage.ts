@@ -93,6 +93,7 @@ export class Stage implements Disposable {
   readonly front: string;
   readonly sandbox: string;
   readonly pamHelper: string;
+  readonly passkeyChecker: string;
   readonly landlockHelper: string;
   readonly importMap: string;
   frontPlace: Place = { cache: "" };
@@ -117,6 +118,7 @@ export class Stage implements Disposable {
     this.front = copy("front.js");
     this.sandbox = copy("sandbox.js");
     this.pamHelper = copy("pam_helper.js");
+    this.passkeyChecker = copy("passkeys.js");
     this.landlockHelper = copy("landlock_helper.js");
     const imports = JSON.stringify({
       imports: { "@tickbird/sdk": "./sandbox.js" },
@@ -169,6 +171,11 @@ export class Stage implements Disposable {
     if (place.id !== undefined) Deno.chownSync(folder, 0, place.id);
     Deno.chmodSync(folder, 0o750);
     return { folder, entry: join(folder, entry), place };
+  }
+
+  /** A place for the passkey checker. No plugin can have this owner's name. */
+  placeForPasskeys(): Promise<Place> {
+    return this.#newPlace("passkey checker");
   }
 
   /** The runtime by way of a link, whose name `ps` and `top` then show in place of "deno". */

@@ -44,6 +44,14 @@ export function isStill(
   return now.uid === then.uid && !isDemoted;
 }
 
+/** Locking and unlocking leave the mark as it is. */
+function markOf(hash: string): string | undefined {
+  const bare = hash.replace(/^[!*]+/, "");
+  return bare.length > 1
+    ? createHash("sha256").update(bare).digest("base64")
+    : undefined;
+}
+
 async function identify(
   name: string,
   adminGroups: readonly string[],
@@ -73,9 +81,7 @@ async function identify(
       gids.some((gid) => adminGids.includes(gid)),
     barred: bar !== undefined,
     bar,
-    passwordMark: createHash("sha256").update(hash.replace(/^!+/, "")).digest(
-      "base64",
-    ),
+    passwordMark: markOf(hash),
   };
 }
 

@@ -9,7 +9,6 @@ import {
 } from "../../shared/messages/run.ts";
 import type { StoredCall } from "../database/audit.ts";
 import type { AdminGroups } from "../identities/admin_groups.ts";
-import { partsOf } from "../invocations/param_value.ts";
 import type { Grants } from "../rights/grants.ts";
 import type { Sessions } from "../sessions/sessions.ts";
 import type { SignIn } from "../sessions/sign_in.ts";

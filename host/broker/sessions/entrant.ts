@@ -1,8 +1,7 @@
 // Who a session is for, and how they came in.
 import type { Rights } from "../../shared/messages/rights.ts";
 import type { Identity } from "../identities/identities.ts";
-
-export type FactorKind = "code" | "passkey" | "recovery";
+import type { FactorKind } from "../factors/factors.ts";
 
 export interface Entrant {
   readonly name: string;
@@ -31,6 +30,8 @@ export interface Actor {
   readonly showedPassword: boolean;
   /** Whether the person may change how they sign in without proving again who they are. */
   readonly isProved: boolean;
+  /** Whether they have proved it in the last minutes, which a script is otherwise spared. */
+  readonly isFresh: boolean;
   readonly readOnly: boolean;
 }
 

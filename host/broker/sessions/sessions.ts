@@ -119,6 +119,18 @@ export class Sessions implements Disposable {
     }
   }
 
+  /** Whether the account is still the one that a session would be opened for. */
+  async isGood(who: Entrant): Promise<boolean> {
+    return !!await this.#rightsOf({
+      who,
+      passwordMark: who.identity?.passwordMark,
+    });
+  }
+
+  isOpen(token: string): boolean {
+    return this.#byToken.has(token);
+  }
+
   list(): ListedSession[] {
     return [...this.#byToken.values()]
       .filter((holder) => !holder.extension && !this.#hasLapsed(holder))
@@ -136,6 +148,8 @@ export class Sessions implements Disposable {
       session.lastUsed = this.#now();
       who.onUse?.();
     }
+    // An extension serves a run that has already been let through.
+    const isFresh = !!extension || this.#isRecent(provedAt);
     // A script cannot be asked again, and only a second factor makes up for that.
     const isPlainScript = !browser && !who.hasFactor;
     return {
@@ -143,8 +157,8 @@ export class Sessions implements Disposable {
       address: session.address,
       rights,
       showedPassword: isPerson(who),
-      // An extension serves a run that has already been let through.
-      isProved: !!extension || isPlainScript || this.#isRecent(provedAt),
+      isProved: isFresh || isPlainScript,
+      isFresh,
       readOnly: !!who.readOnly,
     };
   }
@@ -200,7 +214,7 @@ export class Sessions implements Disposable {
     const rights = holder && !this.#hasLapsed(holder) &&
       await this.#rightsOf(holder.session);
     // The session may have been ended while its account was being looked up.
-    if (!holder || !rights || !this.#byToken.has(token)) {
+    if (!holder || !rights || !this.isOpen(token)) {
       this.close(token);
       throw sessionEnded();
     }
@@ -211,7 +225,9 @@ export class Sessions implements Disposable {
     return { ...holder, rights };
   }
 
-  async #rightsOf(session: Session): Promise<Rights | undefined> {
+  async #rightsOf(
+    session: Pick<Session, "who" | "passwordMark">,
+  ): Promise<Rights | undefined> {
     const { name, via, holds, identity: then } = session.who;
     if (!then) return { name, isAdministrator: true, grants: [] };
     const found = await this.#deps.identities.get(name);
@@ -233,7 +249,7 @@ export class Sessions implements Disposable {
     return { name, isAdministrator, grants: await this.#deps.grantsOf(now) };
   }
 
-  #isChangingPassword(session: Session): boolean {
+  #isChangingPassword(session: object): boolean {
     return this.#byToken.values().some((holder) =>
       holder.session === session && holder.extension?.changesPassword
     );

@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { assert, test } from "@tickbird/testing";
 import { OneTimeSecrets } from "./one_time.ts";
 import { Sessions } from "./sessions.ts";
@@ -10,7 +11,7 @@ function clock() {
 
 test("a token lasts 300 s from its last use, and a browser's session longer", async () => {
   const { now, pass } = clock();
-  const sessions = new Sessions({ now });
+  using sessions = new Sessions({ now });
   const open = (browser) =>
     sessions.open({ name: "root", via: "link" }, {
       address: "127.0.0.1",
@@ -79,10 +80,10 @@ test("signing in to one's own account buys no more guesses at another", async ()
 
 test("a review tells of a session only if it has ended or its rights differ", async () => {
   let identity = { name: "lim", uid: 5, isAdministrator: false };
-  let told = 0;
-  const sessions = new Sessions({
+  let [told, grants] = [0, []];
+  using sessions = new Sessions({
     identities: { get: () => identity },
-    grantsOf: () => [],
+    grantsOf: () => grants,
     onChange: () => told++,
   });
   await sessions.actor(
@@ -90,11 +91,76 @@ test("a review tells of a session only if it has ended or its rights differ", as
   );
   const counts = [];
   for (
-    const change of [{}, { isAdministrator: true }, {}, { barred: true }, {}]
+    const change of [{}, { grants: ["one"] }, {}, { barred: true }, {}]
   ) {
     identity = { ...identity, ...change };
+    grants = change.grants ?? grants;
     await sessions.review();
     counts.push(told);
   }
   assert.deepEqual(counts, [0, 1, 1, 2, 2]);
+});
+
+test("no sequence of events revives a session, outlasts its lifetime or raises its rights", async () => {
+  const events = fc.constantFrom(
+    "use",
+    "wait",
+    "reset",
+    "own reset",
+    "promote",
+    "demote",
+    "lock",
+    "unlock",
+  );
+  await fc.assert(
+    fc.asyncProperty(
+      fc.boolean(),
+      fc.array(events, { maxLength: 12 }),
+      async (isAdministrator, sequence) => {
+        const { now, pass } = clock();
+        let identity = {
+          name: "lim",
+          uid: 5,
+          isAdministrator,
+          passwordMark: 0,
+        };
+        using sessions = new Sessions({
+          identities: { get: () => identity },
+          grantsOf: () => [],
+          lifetimeHours: 1,
+          now,
+        });
+        const token = sessions.open(
+          { name: "lim", identity, via: "password" },
+          { browser: true },
+        );
+        let isOver = false;
+        for (const event of sequence) {
+          const ticket = event === "own reset" && !isOver &&
+            sessions.extend(token, { changesPassword: true });
+          if (event === "wait") pass(1250);
+          identity = {
+            ...identity,
+            ...event.endsWith("reset") &&
+              { passwordMark: identity.passwordMark + 1 },
+            ...event.endsWith("mote") &&
+              { isAdministrator: event === "promote" },
+            ...event.endsWith("lock") && { barred: event === "lock" },
+          };
+          await sessions.review();
+          if (ticket) sessions.close(ticket);
+          isOver ||= now() > 3600_000 || ["reset", "lock"].includes(event) ||
+            (event === "demote" && isAdministrator);
+          const actor = await sessions.actor(token).catch(({ code }) => code);
+          assert.equal(sessions.list().length, isOver ? 0 : 1);
+          if (isOver) assert.equal(actor, "unauthorized");
+          else {assert.deepEqual(
+              [actor.rights.isAdministrator, actor.isProved],
+              [isAdministrator, now() === 0],
+            );}
+        }
+      },
+    ),
+    { seed: 16, numRuns: 300 },
+  );
 });

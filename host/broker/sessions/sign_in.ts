@@ -1,141 +1,192 @@
 import { timingSafeEqual } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { Audit } from "../database/audit.ts";
-import {
-  type Identities,
-  type Identity,
-  isStill,
-} from "../identities/identities.ts";
-import type { Keys } from "./keys.ts";
-import { log } from "../os/log.ts";
-import { accountByUid } from "../identities/name_service.ts";
-import { OneTimeSecrets } from "./one_time.ts";
-import { askPam, type PamAnswer, type PamRequest } from "./pam.ts";
-import { newSecret } from "../os/secret.ts";
-import type { Entrant } from "./entrant.ts";
-import type { Sessions } from "./sessions.ts";
-import { ownerOfPeer } from "./socket_owner.ts";
-import { Throttle } from "./throttle.ts";
+import { PROMPT_SECONDS } from "../../shared/basics/limits.ts";
+import type { Assertion } from "../../shared/messages/factors.ts";
 import type {
   Client,
   Credentials,
   LocalSocket,
+  Say,
+  Turn,
+  Visitor,
 } from "../../shared/messages/sign_in_calls.ts";
+import { idIn } from "../factors/factors.ts";
+import { fault } from "../factors/faults.ts";
+import { type Identity, isStill } from "../identities/identities.ts";
+import { accountByUid } from "../identities/name_service.ts";
+import { newSecret } from "../os/secret.ts";
+import { Conversations } from "./conversations.ts";
+import { dialogue, problemOf, type Step } from "./dialogue.ts";
+import type { Entrant } from "./entrant.ts";
+import { Gate, type GateParts, type Outcome } from "./gate.ts";
+import type { Key, Keys } from "./keys.ts";
+import { answerAtOnce, UNANSWERED } from "./one_request.ts";
+import { OneTimeSecrets } from "./one_time.ts";
+import { proofNeeded } from "./proof.ts";
+import { ownerOfPeer } from "./socket_owner.ts";
 
-/** Every failure takes this long, so that time does not tell a wrong name from a wrong password. */
-const FAILURE_MS = 1500;
 const LINK_MS = 3600_000;
 const CHALLENGE_MS = 30_000;
 /** 200 characters: SysAdm's Qt client makes room for an answer twice as long as the challenge. */
 const CHALLENGE_BYTES = 100;
 
-interface Dependencies {
-  readonly sessions: Sessions;
-  readonly identities: Identities;
+interface Dependencies extends GateParts {
   readonly keys: Keys;
-  readonly audit: Audit;
-  readonly pamHelper: string;
   /** The name of whoever started the server. */
   readonly starter: string;
 }
 
 /** The ways into a session. */
-export class SignIn {
+export class SignIn implements Disposable {
   /** Proves that a client can read the state folder, and so is whoever started the server. */
   readonly localKey: string = newSecret();
   readonly #deps: Dependencies;
-  readonly #throttle = new Throttle();
-  readonly #links = new OneTimeSecrets(LINK_MS);
+  readonly #gate: Gate;
+  readonly #conversations: Conversations;
+  readonly #links = new OneTimeSecrets<Identity>(LINK_MS);
   readonly #challenges = new OneTimeSecrets(CHALLENGE_MS);
+  readonly #passkeyChallenges = new OneTimeSecrets(PROMPT_SECONDS * 1000);
 
   constructor(dependencies: Dependencies) {
     this.#deps = dependencies;
+    this.#gate = new Gate(dependencies);
+    this.#conversations = new Conversations(this.#gate);
+  }
+
+  async converse(
+    { say, ...asking }: Visitor & { say: Say },
+  ): Promise<Turn & { token?: string }> {
+    const { notes, prompt, id, entrant, visitor } = await this.#conversations
+      .hear(say, asking);
+    return {
+      notes: [...notes],
+      next: prompt && id ? { conversation: id, prompt } : undefined,
+      token: entrant && await this.#welcome(entrant, visitor),
+    };
   }
 
   async withPassword(
     request: Credentials & Client & { socket?: LocalSocket },
   ): Promise<string> {
-    const { username, password, newPassword, address, socket } = request;
-    const entrant = await this.#attempt(
-      request,
-      async (): Promise<Entrant | undefined> => {
-        if (password === "" && socket) {
-          return this.#fromLocalhost(username, {
-            socket,
-            address,
-          });
-        }
-        const identity = await this.#admit({
-          username,
-          password,
-          newPassword,
-          address,
-        });
-        return identity && { name: identity.name, identity, via: "password" };
-      },
+    const { username, password, address, socket } = request;
+    const step = await this.#gate.attempt(
+      { address, username },
+      async (): Promise<Step> =>
+        password === "" && socket
+          ? {
+            ...await this.#fromLocalhost(username, { socket, address }),
+            notes: [],
+          }
+          : answerAtOnce(dialogue(this.#gate, { username, address }), request),
     );
-    if (entrant) return this.#deps.sessions.open(entrant, request);
-    throw new Problem("unauthorized", "The user name or password is wrong", {
-      phrase: ["wrongPassword"],
-    });
+    if (!step.entrant) throw problemOf(step);
+    return this.#gate.open(step.entrant, request);
   }
 
-  /** Throws unless this is the person's present password. */
-  async confirm(
-    token: string,
-    password: string,
-  ): Promise<void> {
-    const { rights: { name: username }, address } = await this.#deps.sessions
-      .actor(token);
-    if (
-      await this.#attempt(
-        { address, username },
-        () => this.#admit({ username, password, address }),
-      )
-    ) return;
-    throw new Problem("forbidden", "The present password is wrong", {
-      phrase: ["wrongPresentPassword"],
+  /** Throws unless this is the present password of a session's owner. */
+  async confirm(token: string, password: string): Promise<void> {
+    const { rights: { name: username }, address, isFresh } = await this.#deps
+      .sessions.actor(token);
+    const { entrant, refusal } = await this.#gate.attempt(
+      { address, username },
+      () =>
+        answerAtOnce(
+          dialogue(this.#gate, { username, address, isCheck: true }),
+          { username, password },
+        ),
+    );
+    if (entrant) return;
+    // Where PAM wants more than the password, only a whole sign-in can prove it.
+    if (refusal?.problem?.details.field === UNANSWERED) {
+      if (isFresh) return;
+      throw proofNeeded();
+    }
+    throw new Problem(
+      "forbidden",
+      refusal?.problem?.message ?? "The present password is wrong",
+      {
+        phrase: refusal?.problem
+          ? refusal.problem.details.phrase
+          : ["wrongPresentPassword"],
+      },
+    );
+  }
+
+  makePasskeyChallenge(): string {
+    return this.#passkeyChallenges.add(newSecret());
+  }
+
+  async withPasskey(
+    { challenge, response, ...visitor }: Visitor & Assertion,
+  ): Promise<string | undefined> {
+    const { factors } = this.#deps;
+    const { address, origin } = visitor;
+    const isFresh = this.#passkeyChallenges.take(challenge);
+    const user = isFresh ? factors.holderOf(idIn(response)) : undefined;
+    const { entrant, refusal } = await this.#gate.attempt({
+      address,
+      username: user ?? "",
+    }, async (): Promise<Outcome> => {
+      if (!user || !await this.#deps.identities.get(user)) {
+        return {
+          refusal: fault(
+            "wrongPasskey",
+            isFresh ? "no account has it" : "its challenge is used or too old",
+          ),
+        };
+      }
+      const result = await factors.checkPasskey(user, {
+        challenge,
+        response,
+        origin,
+        alone: true,
+      });
+      if (result !== "passkey") return { refusal: { ...result, user } };
+      return this.#gate.admit({ name: user, via: "passkey" }, { address });
     });
+    if (entrant) return this.#welcome(entrant, visitor);
+    throw refusal?.problem ??
+      new Problem("unauthorized", "This account may not sign in", {
+        phrase: ["barred"],
+      });
   }
 
   makeChallenge(): string {
     return this.#challenges.add(newSecret(CHALLENGE_BYTES));
   }
 
-  async withKey(
-    request: Client & { challenge: string; answer: string },
+  withKey(
+    { challenge, answer, ...client }: Client & {
+      challenge: string;
+      answer: string;
+    },
   ): Promise<string> {
-    const { challenge, answer, address } = request;
-    const { keys, sessions } = this.#deps;
-    const fresh = this.#challenges.take(challenge);
-    const entrant = await this.#attempt(
-      { address, username: "" },
-      async (): Promise<Entrant | undefined> => {
-        const key = fresh ? keys.signerOf(challenge, answer) : undefined;
-        const identity = key &&
-          await this.#admit({ username: key.user, address });
-        if (!key || !isStill(key, identity)) return undefined;
-        return {
-          name: key.user,
-          identity,
-          via: "key",
-          holds: () => keys.get(key.fingerprint)?.user === key.user,
-        };
-      },
-    );
-    if (entrant) return sessions.open(entrant, request);
-    throw new Problem(
-      "unauthorized",
-      "The key is not registered, or the test string is used or too old",
-    );
+    const isFresh = this.#challenges.take(challenge);
+    return this.#withRegistered(client, {
+      via: "key",
+      find: () =>
+        isFresh ? this.#deps.keys.signerOf(challenge, answer) : undefined,
+      sentence:
+        "The key is not registered, or the test string is used or too old",
+    });
   }
 
-  makeLink(localKey: string): string {
+  withToken(
+    { secret, ...client }: Client & { secret: string },
+  ): Promise<string> {
+    return this.#withRegistered(client, {
+      via: "token",
+      find: () => this.#deps.keys.ofToken(secret),
+      sentence: "The token is unknown, revoked or expired",
+    });
+  }
+
+  /** A link for whoever started the server or, if they did so through sudo, for the account that ran sudo. */
+  makeLink(localKey: string, person?: Identity): string {
     const given = new TextEncoder().encode(localKey);
     const wanted = new TextEncoder().encode(this.localKey);
     if (given.length === wanted.length && timingSafeEqual(given, wanted)) {
-      return this.#links.add(newSecret());
+      return this.#links.add(newSecret(), person);
     }
     throw new Problem(
       "unauthorized",
@@ -143,27 +194,106 @@ export class SignIn {
     );
   }
 
-  withLink({ secret, ...client }: Client & { secret: string }): string {
-    if (!this.#links.take(secret)) {
-      throw new Problem("unauthorized", "The link is used or too old");
+  /** The same for an account's name. It is looked up only for someone who has the key. */
+  async makeLinkFor(
+    localKey: string,
+    user: string | undefined,
+  ): Promise<string> {
+    const { identities, starter } = this.#deps;
+    const link = this.makeLink(localKey);
+    if (!user || user === starter || Deno.uid() !== 0) return link;
+    this.#links.take(link);
+    const person = await identities.get(user);
+    if (!person) {
+      throw new Problem(
+        "notFound",
+        `There is no account ${user}, whom sudo names`,
+      );
     }
-    return this.#deps.sessions.open(
-      { name: this.#deps.starter, via: "link" },
-      client,
-    );
+    return this.makeLink(localKey, person);
   }
 
-  async #attempt<Result>(
-    who: { address: string; username: string },
-    attempt: () => Promise<Result | undefined>,
-  ): Promise<Result | undefined> {
-    const notBefore = Date.now() + FAILURE_MS;
-    const result = await this.#throttle.attempt(who, attempt);
-    if (result !== undefined) return result;
-    // The name stays out of the log: people type their password there by mistake.
-    log(`failed sign-in from ${who.address}`);
-    await sleep(Math.max(0, notBefore - Date.now()));
-    return undefined;
+  async withLink(
+    { secret, ...client }: Client & { secret: string },
+  ): Promise<string> {
+    const { sessions, factors, starter } = this.#deps;
+    const link = this.#links.redeem(secret);
+    const identity = link?.value;
+    const entrant: Entrant = {
+      name: identity?.name ?? starter,
+      identity,
+      via: "link",
+    };
+    if (link && await sessions.isGood(entrant)) {
+      const hasFactor = identity && !!await factors.records.get(identity.name);
+      return this.#gate.open({ ...entrant, hasFactor }, client);
+    }
+    const reason = link
+      ? "the account has changed since the link was made"
+      : "the link is used or too old";
+    this.#gate.noteRefusal(
+      { reason, user: identity?.name, isBlameless: true },
+      client.address,
+    );
+    throw new Problem("unauthorized", "The link is used or too old");
+  }
+
+  [Symbol.dispose](): void {
+    this.#conversations[Symbol.dispose]();
+  }
+
+  /** Opens a session, or else notes the proof for the one that asked for it. */
+  async #welcome(
+    entrant: Entrant,
+    { proving, ...client }: Visitor,
+  ): Promise<string | undefined> {
+    const { sessions } = this.#deps;
+    if (proving === undefined) return this.#gate.open(entrant, client);
+    const { who: { name } } = await sessions.personal(proving);
+    if (name !== entrant.name) {
+      throw new Problem(
+        "forbidden",
+        `This session is that of ${name}, not of ${entrant.name}`,
+      );
+    }
+    sessions.prove(proving);
+  }
+
+  async #withRegistered(
+    client: Client,
+    { via, find, sentence }: {
+      via: "key" | "token";
+      find: () => Key | undefined;
+      sentence: string;
+    },
+  ): Promise<string> {
+    const { keys } = this.#deps;
+    const { address } = client;
+    // A good token counts under a name of its own, so that another script's stale one does not block it.
+    // Finding a key costs more, and so is done under the throttle.
+    const holder = via === "token" ? find()?.user : undefined;
+    const username = holder ? `token of ${holder}` : "";
+    const { entrant, refusal } = await this.#gate.attempt(
+      { address, username },
+      async (): Promise<Outcome> => {
+        const key = find();
+        if (!key) {
+          return {
+            refusal: { reason: `the ${via} is unknown, revoked or expired` },
+          };
+        }
+        return await this.#gate.admit({
+          ...{ name: key.user, via, readOnly: key.readOnly },
+          holds: () => keys.holds(key),
+          onUse: () => keys.noteUse(key, address),
+        }, { address, isSame: (identity) => isStill(key, identity) });
+      },
+    );
+    if (!entrant) {
+      throw refusal?.problem ?? new Problem("unauthorized", sentence);
+    }
+    entrant.onUse?.();
+    return this.#gate.open(entrant, client);
   }
 
   /**
@@ -173,67 +303,16 @@ export class SignIn {
   async #fromLocalhost(
     username: string,
     { socket, address }: { socket: LocalSocket; address: string },
-  ): Promise<Entrant | undefined> {
+  ): Promise<Outcome> {
     const uid = await ownerOfPeer(socket);
-    if (uid === undefined || uid === 0) return undefined;
-    if ((await accountByUid(uid))?.name !== username) return undefined;
-    const identity = await this.#admit({ username, address });
-    return identity && { name: username, identity, via: "localhost" };
-  }
-
-  /**
-   * Gives the account if PAM lets it in. An expired password throws, and does not count as a
-   * failed attempt.
-   */
-  async #admit(
-    request: Omit<PamRequest, "service">,
-  ): Promise<Identity | undefined> {
-    const { identities, pamHelper } = this.#deps;
-    const asked = askPam(pamHelper, { ...request, newPassword: undefined });
-    // The account is looked up while PAM works, to save time. PAM nearly always keeps the name
-    // that was typed.
-    identities.get(request.username).catch(() => {});
-    const first = await asked;
-    const identity = first.verdict === "denied"
-      ? undefined
-      : await identities.get(first.username);
-    if (!identity || identity.barred) return undefined;
-    const { verdict, complaints: [complaint] } =
-      first.verdict === "expired" && request.newPassword !== undefined
-        ? await this.#renew(identity.name, request)
-        : first;
-    if (verdict === "denied") return undefined;
-    if (verdict === "expired") {
-      const field = "newPassword";
-      if (complaint) throw new Problem("unauthorized", complaint, { field });
-      const sentence = "The password has expired; choose a new one";
-      throw new Problem("unauthorized", sentence, {
-        field,
-        phrase: ["passwordExpired"],
-      });
+    if (!uid || (await accountByUid(uid))?.name !== username) {
+      return {
+        refusal: {
+          reason:
+            "the password is empty, and the connection is not that user's own",
+        },
+      };
     }
-    return identity;
-  }
-
-  /** Has PAM change an expired password, which like any change is in the log before it happens. */
-  async #renew(
-    user: string,
-    request: Omit<PamRequest, "service">,
-  ): Promise<PamAnswer> {
-    const { audit, pamHelper } = this.#deps;
-    const { id } = audit.add({
-      ...{ user, address: request.address, plugin: "", task: "" },
-      title: "Change Expired Password",
-      outcome: "running",
-    });
-    let answer: PamAnswer | undefined;
-    try {
-      return answer = await askPam(pamHelper, request);
-    } finally {
-      audit.report(id, {
-        outcome: answer?.verdict === "changed" ? "succeeded" : "failed",
-        finished: new Date().toISOString(),
-      });
-    }
+    return this.#gate.admit({ name: username, via: "localhost" }, { address });
   }
 }

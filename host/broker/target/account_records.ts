@@ -3,20 +3,39 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { statement } from "../database/statement.ts";
 import { keyOf } from "../identities/name_service.ts";
 import type { Lifetimes } from "./lifetimes.ts";
+import type { Identities } from "../identities/identities.ts";
 
-/** One stored value of some kind for each account. A later account of the same name does not get it. */
+interface Parts {
+  readonly database: DatabaseSync;
+  readonly people: Lifetimes;
+  readonly identities: Identities;
+}
+
+/** An account is told by its lifetime or, failing that, by its salted password. */
+function isSame(stored: unknown, present: string): boolean {
+  const [lifetime, mark] = present.split(" ");
+  const [storedLifetime, storedMark] = String(stored).split(" ");
+  return lifetime === storedLifetime || (!!mark && mark === storedMark);
+}
+
+/**
+ * One stored value of some kind for each account. A later account of the same name does not get it.
+ * An account that only looks new, because its uid or its home folder has changed, keeps it.
+ */
 export class AccountRecords<Entry> {
   readonly #kind: string;
   readonly #database: DatabaseSync;
   readonly #people: Lifetimes;
+  readonly #identities: Identities;
 
   constructor(
     kind: string,
-    { database, people }: { database: DatabaseSync; people: Lifetimes },
+    { database, people, identities }: Parts,
   ) {
     this.#kind = kind;
     this.#database = database;
     this.#people = people;
+    this.#identities = identities;
   }
 
   /** The entries as they are stored, also those of accounts that have gone. */
@@ -36,7 +55,9 @@ export class AccountRecords<Entry> {
     const identify = this.#people.identifier();
     const entries = new Map<string, Entry>();
     for (const { user, account, entry } of this.stored()) {
-      if (account === await identify("user", user)) entries.set(user, entry);
+      if (isSame(account, await identify("user", user) ?? "")) {
+        entries.set(user, entry);
+      }
     }
     return entries;
   }
@@ -79,12 +100,15 @@ export class AccountRecords<Entry> {
 
   #entryOf(user: string, account: string): Entry | undefined {
     const row = this.#row(user);
-    return row?.account === account ? JSON.parse(String(row.entry)) : undefined;
+    return row && isSame(row.account, account)
+      ? JSON.parse(String(row.entry))
+      : undefined;
   }
 
   async #accountOf(user: string): Promise<string> {
     const account = await this.#people.identifier()("user", user);
-    if (account) return account;
+    const { passwordMark = "" } = await this.#identities.get(user) ?? {};
+    if (account) return `${account} ${passwordMark}`;
     throw new Problem("unavailable", `Cannot find the account ${user}`);
   }
 }

@@ -5,9 +5,11 @@ import { defaultStateFolder } from "../places/paths.ts";
 import { hostOf } from "../settings/address.ts";
 import { Client } from "./client.ts";
 import type { ValuesOf } from "../console/command.ts";
-import { ask } from "../console/terminal.ts";
 import { findLocalServer } from "../places/local_server.ts";
 import { setTimeout as sleep } from "node:timers/promises";
+import { converse, whoRanSudo } from "./sign_in.ts";
+import { openLocal } from "./local_client.ts";
+import type { LocalServer } from "../../shared/messages/local_server.ts";
 
 const RESTART_MS = 30_000;
 const RETRY_MS = 500;
@@ -25,7 +27,7 @@ export const CLIENT_FLAGS = {
   user: {
     value: "NAME",
     help:
-      "Whom to sign in as; the password is asked, or read from standard input",
+      "Whom to sign in as; the password and any code are asked, or read from standard input",
   },
   fingerprint: {
     value: "SHA256",
@@ -54,32 +56,34 @@ function checkedUrl(text: string): string {
   return url.href;
 }
 
-/** The password is asked for once, although a command may have to sign in again. */
-let password: Promise<string> | undefined;
+async function open(
+  { url, fingerprint, state = defaultStateFolder() }: ValuesOf<
+    typeof CLIENT_FLAGS
+  >,
+): Promise<{ client: Client; local?: LocalServer }> {
+  if (url) return { client: await Client.open(checkedUrl(url), fingerprint) };
+  if (!fingerprint) return openLocal(state);
+  const local = findLocalServer(state);
+  return { client: await Client.open(local.url, fingerprint), local };
+}
 
-/** Connects and signs in: to the local server as whoever started it, unless the flags say otherwise. */
+/** Connects and signs in: to the local server as whoever started it or ran sudo, unless the flags say otherwise. */
 export async function connect(
   flags: ValuesOf<typeof CLIENT_FLAGS>,
 ): Promise<Client> {
-  const local = flags.url
-    ? undefined
-    : findLocalServer(flags.state ?? defaultStateFolder());
+  const { client, local } = await open(flags);
   using failing = new DisposableStack();
-  const client = failing.use(
-    await Client.open(
-      local?.url ?? checkedUrl(flags.url ?? ""),
-      flags.fingerprint ?? local?.fingerprint,
-    ),
-  );
+  failing.use(client);
   const token = Deno.env.get("TICKBIRD_TOKEN");
   if (local && !flags.user) {
-    await client.call("rpc/auth_local", { localKey: local.localKey });
+    await client.call("rpc/auth_local", {
+      localKey: local.localKey,
+      user: whoRanSudo(),
+    });
   } else if (token && !flags.user) {
     await client.call("rpc/auth_token", { token });
   } else {
-    const username = flags.user ?? userInfo().username;
-    password ??= ask(`Password of ${username}`, { secret: true });
-    await client.call("rpc/auth", { username, password: await password });
+    await converse(client, flags.user ?? userInfo().username);
   }
   failing.move();
   return client;

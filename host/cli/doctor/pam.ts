@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { userInfo } from "node:os";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { askPam, pamService } from "../../broker/sessions/pam.ts";
+import { askPamAbout, pamService } from "../../broker/sessions/pam.ts";
 import type { Stage } from "../../broker/confinement/stage.ts";
 import { type Diagnosis, failed, ok, warning } from "./diagnosis.ts";
 
@@ -11,11 +11,11 @@ export async function checkPam({ pamHelper }: Stage): Promise<Diagnosis[]> {
   const file = `/etc/pam.d/${service}`;
   const { username } = userInfo();
   try {
-    const { verdict } = await askPam(pamHelper, {
+    const { outcome } = await askPamAbout(pamHelper, {
       username,
       address: "localhost",
     });
-    if (verdict === "denied") {
+    if (outcome === "denied") {
       return [failed(
         `the service ${service} refuses the account ${username}`,
         `Check the account lines of ${file}, and that their modules are installed.`,

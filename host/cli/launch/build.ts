@@ -29,6 +29,7 @@ const BUNDLES: Readonly<Record<string, [entry: string, ...flags: string[]]>> = {
   "landlock_helper.js": ["host/broker/confinement/landlock_helper.ts"],
   "front.js": ["host/front/main.ts", "--minify"],
   "sandbox.js": ["host/sandbox/main.ts", "--minify", "--format=cjs"],
+  "passkeys.js": ["host/sandbox/passkeys/main.ts", "--minify"],
   "assets/app.js": ["ui/main.tsx", "--minify", "--platform=browser"],
   "assets/app.css": ["ui/style/main.css", "--minify", "--platform=browser"],
 };

@@ -12,6 +12,7 @@ import type { Listener } from "../../shared/messages/broker_calls.ts";
 import { parseKeepLog } from "./keep_log.ts";
 import { SESSION_LIFETIME_HOURS } from "../../shared/basics/limits.ts";
 import { parseSecondFactor, parseSessionLifetime } from "./sign_in_flags.ts";
+import type { WhoNeedsFactor } from "../../broker/factors/factors.ts";
 
 /** The flags of `serve`, parsed. */
 export interface Settings {
@@ -26,7 +27,7 @@ export interface Settings {
   readonly dev: readonly string[];
   readonly adminGroups: readonly string[];
   readonly keepLogDays?: number;
-  readonly secondFactor?: "administrators" | "everyone";
+  readonly secondFactor?: WhoNeedsFactor;
   readonly sessionHours?: number;
   readonly frontUser?: string;
   /** Whether `root` is the demo's practice machine. */
@@ -45,7 +46,10 @@ export const DEMO_FLAGS = {
     value: "FILE",
     help: "A PEM certificate, in place of a self-signed one",
   },
-  "key": { value: "FILE", help: "Its PEM key" },
+  "key": {
+    value: "FILE",
+    help: "Its PEM key, unless the certificate's file holds that too",
+  },
   "public-url": {
     value: "URL",
     help: "Where people reach the server, as behind a proxy",
@@ -106,15 +110,15 @@ export const SERVE_FLAGS = {
 export function settingsFrom(flags: ValuesOf<typeof SERVE_FLAGS>): Settings {
   const { cert, key, listen = [DEFAULT_LISTEN], "public-url": publicUrl } =
     flags;
-  if (!cert !== !key) {
-    throw new Problem("invalid", "--cert and --key go together");
+  if (key && !cert) {
+    throw new Problem("invalid", "--key needs --cert");
   }
   const root = flags.root === undefined ? "/" : folderOf("--root", flags.root);
   return {
     listeners: listen.map((address) =>
       parseListen(address, !!(flags.tls || cert))
     ),
-    certificate: cert && key ? { cert, key } : undefined,
+    certificate: cert ? { cert, key: key || cert } : undefined,
     publicUrl: publicUrl && parsePublicUrl(publicUrl),
     state: resolve(flags.state ?? defaultStateFolder()),
     registry: flags.registry && resolve(flags.registry),

@@ -1,11 +1,11 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { BrokerSettings } from "../../broker/settings.ts";
+import type { WhoNeedsFactor } from "../../broker/factors/factors.ts";
 
 const MAX_HOURS = 24 * 365;
 
 export function parseSecondFactor(
   text: string | undefined,
-): BrokerSettings["secondFactor"] {
+): WhoNeedsFactor | undefined {
   if (text === undefined || text === "administrators" || text === "everyone") {
     return text;
   }

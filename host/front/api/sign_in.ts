@@ -6,7 +6,36 @@ import {
   NO_REPLY,
   type OpenContext,
 } from "./action.ts";
-import { Credentials } from "../../shared/messages/sign_in_calls.ts";
+import {
+  Credentials,
+  Say,
+  type Turn,
+} from "../../shared/messages/sign_in_calls.ts";
+import { isApiToken } from "../../shared/basics/api_token.ts";
+import { translate } from "../views/language.ts";
+import { Problem } from "../../../plugins/sdk/problem.ts";
+
+const LocalKey = z.object({
+  localKey: z.string().max(200),
+  user: Credentials.shape.username.optional().describe(
+    "Who ran sudo. Without it, the session is that of whoever started the server.",
+  ),
+});
+
+/** Translates the notes that are our own. PAM's stay in its words. */
+export function inLanguage(
+  { notes, next }: Turn,
+  language: Parameters<typeof translate>[1],
+): Turn {
+  return {
+    next,
+    notes: notes.map(({ text, isError, phrase }) => ({
+      text: translate(new Problem("unauthorized", text, { phrase }), language)
+        .reason,
+      isError,
+    })),
+  };
+}
 
 /** A failed attempt leaves the connection signed out, so that a request behind it gets 401. */
 async function signIn(
@@ -34,6 +63,27 @@ export const signInActions: Readonly<Record<string, Action<OpenContext>>> = {
         })).token;
       }),
   }),
+  auth_converse: defineOpenAction({
+    summary:
+      "Signs in by answering PAM's prompts, and a second factor's, one at a time.",
+    input: Say,
+    async handle(say, { catalog, connection }) {
+      connection.setToken(undefined);
+      const { token, ...turn } = await catalog.broker.call("converse", {
+        ...connection.client,
+        browser: false,
+        say,
+      });
+      connection.setToken(token);
+      return {
+        ...inLanguage(turn, {
+          resources: catalog.resources,
+          locale: connection.locale,
+        }),
+        token,
+      };
+    },
+  }),
   auth_ssl: defineOpenAction({
     summary:
       "Gives a test string or, given it back under a registered key, signs in.",
@@ -58,22 +108,31 @@ export const signInActions: Readonly<Record<string, Action<OpenContext>>> = {
     },
   }),
   auth_token: defineOpenAction({
-    summary: "Signs in with the token of an earlier sign-in.",
+    summary:
+      "Signs in with an API token, or with the token of an earlier sign-in.",
     input: z.object({ token: z.string().max(200) }),
     handle: ({ token }, context) =>
       signIn(context, async () => {
-        await context.catalog.broker.call("session", { token, renew: true });
+        const { catalog: { broker }, connection: { client } } = context;
+        if (isApiToken(token)) {
+          return (await broker.call("signInWithToken", {
+            secret: token,
+            ...client,
+            browser: false,
+          })).token;
+        }
+        await broker.call("session", { token, renew: true });
         return token;
       }),
   }),
   auth_local: defineOpenAction({
     summary:
-      "Signs in as whoever started the server, with the key from its state folder.",
-    input: z.object({ localKey: z.string().max(200) }),
-    handle: ({ localKey }, context) =>
+      "Signs in as an administrator, with the key from the state folder.",
+    input: LocalKey,
+    handle: (key, context) =>
       signIn(context, async () => {
         const { catalog: { broker }, connection: { client } } = context;
-        const { secret } = await broker.call("makeLink", { localKey });
+        const { secret } = await broker.call("makeLink", key);
         return (await broker.call("redeemLink", { secret, ...client })).token;
       }),
   }),
@@ -103,9 +162,9 @@ export const openActions: Readonly<Record<string, Action<OpenContext>>> = {
   link: defineOpenAction({
     summary:
       "Makes a one-time sign-in link, for the key from the state folder.",
-    input: z.object({ localKey: z.string().max(200) }),
-    async handle({ localKey }, { catalog }) {
-      const { secret } = await catalog.broker.call("makeLink", { localKey });
+    input: LocalKey,
+    async handle(key, { catalog }) {
+      const { secret } = await catalog.broker.call("makeLink", key);
       return { path: `link/${secret}` };
     },
   }),

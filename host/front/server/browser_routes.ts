@@ -1,5 +1,6 @@
 // Signing in and out with a cookie, and what the page needs before its WebSocket is open.
-import { Hono } from "hono";
+import { type Context, Hono } from "hono";
+import type * as z from "zod";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { readJson } from "../api/envelope.ts";
 import type { Catalog } from "../catalog/catalog.ts";
@@ -11,7 +12,13 @@ import { readBody } from "./body.ts";
 import type { Entrance, Visit } from "./entrance.ts";
 import { headStart } from "./head_start.ts";
 import { json, type RouteEnv } from "./route_env.ts";
-import { Credentials } from "../../shared/messages/sign_in_calls.ts";
+import {
+  type Client,
+  Credentials,
+  Say,
+} from "../../shared/messages/sign_in_calls.ts";
+import { Assertion, FactorRequest } from "../../shared/messages/factors.ts";
+import { inLanguage } from "../api/sign_in.ts";
 
 const SHELL = `${HOST_PACKAGE}.Shell`;
 
@@ -27,6 +34,9 @@ async function shellModel(
   const session = token &&
     await broker.call("session", { token, renew: true }).catch(() => undefined);
   const user = session ? session.rights : undefined;
+  const enrolling = token && !user
+    ? await broker.call("enrolling", { token })
+    : null;
   const stack = resources.of(SHELL, locale);
   const keys = [
     ...resources.library.bundle(`${SHELL}P`, locale)?.entries() ?? [],
@@ -40,6 +50,7 @@ async function shellModel(
     practice,
     root: user && root,
     user: user && { name: user.name, isAdministrator: user.isAdministrator },
+    enrolling: enrolling ?? undefined,
     languages: localesOf(resources).map((tag) => ({
       locale: tag,
       name: nameOf(tag),
@@ -51,13 +62,28 @@ async function shellModel(
 }
 
 /** A browser always names its page when it posts, and `Site.check` has vetted that name. */
-function requireOrigin({ header }: Visit): void {
-  if (!header("origin")) {
-    throw new Problem(
-      "forbidden",
-      "Programs sign in with rpc/auth, not with a cookie",
-    );
-  }
+function requireOrigin({ header }: Visit): string {
+  const origin = header("origin");
+  if (origin) return origin;
+  throw new Problem(
+    "forbidden",
+    "Programs sign in with rpc/auth, not with a cookie",
+  );
+}
+
+/** What one of our own pages has posted, and who it came from. */
+async function posted<Schema extends z.ZodType>(
+  context: Context<RouteEnv>,
+  schema: Schema,
+): Promise<[z.output<Schema>, Client & { origin: string }]> {
+  const visit = context.get("visit");
+  const origin = requireOrigin(visit);
+  const body = readJson(await readBody(context.env.incoming));
+  return [parse(schema, body, "The request"), {
+    address: visit.address,
+    browser: true,
+    origin,
+  }];
 }
 
 export function browserRoutes(
@@ -65,6 +91,21 @@ export function browserRoutes(
 ): Hono<RouteEnv> {
   const { broker } = catalog;
   const prepareFor = headStart(catalog, site);
+  /** With `?proving`, someone who is signed in proves again who they are. */
+  const provingIn = (context: Context<RouteEnv>): string | undefined =>
+    context.req.query("proving") === undefined
+      ? undefined
+      : cookie.read(context.get("visit")) ?? "";
+  /** Gives the browser its new session, if one was opened. */
+  async function welcome(
+    context: Context<RouteEnv>,
+    token: string | undefined,
+  ): Promise<ShellModel | undefined> {
+    if (!token) return undefined;
+    const visit = context.get("visit");
+    context.header("set-cookie", cookie.write(visit, token));
+    return await shellModel(catalog, { ...visit, token });
+  }
   return new Hono<RouteEnv>()
     .get("/session", async (context) => {
       const visit = context.get("visit");
@@ -74,21 +115,52 @@ export function browserRoutes(
       );
     })
     .post("/session", async (context) => {
-      const visit = context.get("visit");
-      requireOrigin(visit);
-      const credentials = parse(
-        Credentials,
-        readJson(await readBody(context.env.incoming)),
-        "The sign-in",
-      );
-      prepareFor(visit.header("referer"));
+      const [credentials, client] = await posted(context, Credentials);
+      prepareFor(context.req.header("referer"));
       const { token } = await broker.call("signIn", {
         ...credentials,
-        address: visit.address,
-        browser: true,
+        ...client,
       });
-      context.header("set-cookie", cookie.write(visit, token));
-      return json(context, await shellModel(catalog, { ...visit, token }));
+      return json(context, await welcome(context, token));
+    })
+    .post("/session/say", async (context) => {
+      const [say, client] = await posted(context, Say);
+      prepareFor(context.req.header("referer"));
+      const { token, ...turn } = await broker.call("converse", {
+        ...client,
+        say,
+        proving: provingIn(context),
+      });
+      const language = {
+        resources: catalog.resources,
+        locale: context.get("visit").locale,
+      };
+      return json(context, {
+        ...inLanguage(turn, language),
+        shell: await welcome(context, token),
+      });
+    })
+    .post("/session/challenge", async (context) => {
+      requireOrigin(context.get("visit"));
+      return json(context, await broker.call("makePasskeyChallenge", {}));
+    })
+    .post("/session/passkey", async (context) => {
+      const [assertion, client] = await posted(context, Assertion);
+      prepareFor(context.req.header("referer"));
+      const { token } = await broker.call("signInWithPasskey", {
+        ...assertion,
+        ...client,
+        proving: provingIn(context),
+      });
+      return json(context, { notes: [], shell: await welcome(context, token) });
+    })
+    .post("/session/factors", async (context) => {
+      const [request, { origin }] = await posted(context, FactorRequest);
+      const token = cookie.read(context.get("visit")) ?? "";
+      return json(
+        context,
+        await broker.call("factors", { token, origin, request }),
+      );
     })
     .delete("/session", async (context) => {
       const visit = context.get("visit");

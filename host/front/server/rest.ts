@@ -9,6 +9,7 @@ import { readBody } from "./body.ts";
 import type { Entrance } from "./entrance.ts";
 import { json, type RouteEnv } from "./route_env.ts";
 import type { Credentials } from "../../shared/messages/sign_in_calls.ts";
+import { isApiToken } from "../../shared/basics/api_token.ts";
 
 function basicCredentials(encoded: string): Credentials {
   try {
@@ -41,12 +42,17 @@ export function restRoutes({ front, largeRequests }: Entrance): Hono<RouteEnv> {
       let token = bearerTokenOf(visit);
 
       using held = new DisposableStack();
-      if (scheme === "basic") {
-        const session = await broker.call("signIn", {
+      // A password or an API token opens a session for this one request.
+      const session = scheme === "basic"
+        ? await broker.call("signIn", {
           ...basicCredentials(value),
           ...client,
           socket,
-        });
+        })
+        : token && isApiToken(token)
+        ? await broker.call("signInWithToken", { secret: token, ...client })
+        : undefined;
+      if (session) {
         token = session.token;
         held.defer(() => broker.notify("signOut", session));
       }

@@ -15,6 +15,8 @@ import type { Link, NavigationModel } from "../../shared/messages/views.ts";
 import { pagesOf } from "./destinations.ts";
 import { Product } from "./product.ts";
 import type { PersonalContext } from "./personal.ts";
+import type { Viewer } from "../catalog/scope.ts";
+import { HOST_PACKAGE } from "../../../resources/resource_sets.ts";
 
 /** The heading that a plugin's pages come under, and its place among the headings. */
 function sectionOf(
@@ -50,6 +52,24 @@ function folded(links: Link[], of: PackageOf): Entry[] {
     return { label, icon, path: first.path, pages: links };
   });
   return [named ?? { ...first, pages: others }];
+}
+
+/** The page of second factors is the host's own. It unfolds under the person's own Item, such as My account. */
+function withFactors(
+  entries: Entry[],
+  { catalog, viewer }: { catalog: Catalog; viewer: Viewer },
+): Entry[] {
+  const label = catalog.resources.of(`${HOST_PACKAGE}.Shell`, viewer.locale)
+    .getString("factors.title");
+  const isOwn = ({ path }: Link): boolean =>
+    path.startsWith("item/") &&
+    path.endsWith(`/${encodeURIComponent(viewer.rights.name)}`);
+  const link = { label, path: "security" };
+  return entries.map((entry) =>
+    [entry, ...entry.pages ?? []].some(isOwn)
+      ? { ...entry, pages: [...entry.pages ?? [], link] }
+      : entry
+  );
 }
 
 export const navigationView = defineView({
@@ -90,10 +110,13 @@ export const navigationView = defineView({
       sections: [...Map.groupBy(placed, ({ title }) => title)]
         .map(([title, members]) => ({
           title,
-          links: members.flatMap(({ plugin, links }) =>
-            members.length > 1
-              ? folded(links, { catalog, plugin, locale: viewer.locale })
-              : links
+          links: withFactors(
+            members.flatMap(({ plugin, links }) =>
+              members.length > 1
+                ? folded(links, { catalog, plugin, locale: viewer.locale })
+                : links
+            ),
+            { catalog, viewer },
           ),
         })),
       buttons: product.words("buttonItem"),

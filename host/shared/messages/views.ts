@@ -156,6 +156,8 @@ export interface RunModel {
   /** The commands have ended, and the expected Item event is awaited. */
   readonly settling: boolean;
   readonly message?: string;
+  /** Set while a secret that the run has made waits for this session to take it. */
+  readonly hasSecret?: true;
   readonly captions: StepCaption[];
   readonly canUndo: boolean;
   readonly items: Face[];
@@ -239,6 +241,8 @@ export interface FormModel {
 export interface ShellModel {
   readonly serverName: string;
   readonly user?: { name: string; isAdministrator: boolean };
+  /** In place of `user`: the name of someone who must first set up a second factor. */
+  readonly enrolling?: string;
   readonly locale: string;
   readonly languages: { locale: string; name: string }[];
   /** By key. Quoting is undone, and `{0}` and `{1}` are left to be filled. */
