@@ -1,7 +1,6 @@
 // `deno task test [--quick] [--filter NAME] [--jobs N] [PATH...]`: runs the tests, names what was
 // skipped, sums up each failure at the end, where a log that is cut short still has it, and counts.
 import { availableParallelism } from "node:os";
-import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { build } from "../host/cli/launch/build.ts";
 import { inProduct } from "../host/cli/places/paths.ts";
@@ -42,6 +41,8 @@ async function runFile({ file, release }: Job): Promise<void> {
       NO_COLOR: "1",
       // No test may follow this machine's configuration file to its real state.
       TICKBIRD_CONFIG: "",
+      // The command line acts for whoever ran sudo, and no test machine has that account.
+      SUDO_USER: "",
       ...quick && { TICKBIRD_QUICK: "1" },
       ...release && { TICKBIRD_DEBIAN: release },
     },
@@ -63,7 +64,7 @@ async function runFile({ file, release }: Job): Promise<void> {
   ];
   skipReasons.push(...skips.map(([, reason = ""]) => reason));
   if (!success) {
-    const root = pathToFileURL(`${inProduct()}/`).href;
+    const root = inProduct();
     failures.push(
       [name, ...failureDigest(output, { file, root })].join("\n  "),
     );

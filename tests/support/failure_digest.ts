@@ -1,4 +1,6 @@
 // Shortens what `deno test` printed for a failed file to a few lines for each failure.
+import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 
 const MAX_FAILURES = 3;
 const MAX_LINES = 8;
@@ -7,7 +9,7 @@ const MAX_WIDTH = 200;
 const HEADING = /^(?:(.*) => \S+:\d+:\d+|\S+ \((uncaught error)\))\nerror: /gm;
 /** Deno quotes the line that threw, and points at it from below. */
 const QUOTED_SOURCE = /^.*\n\s*\^$/gm;
-const FRAME = /^\s+at .*(?:file:|ext:|node:|<anonymous>)/;
+const FRAME = /^\s+at .*(?::\d+:\d+|<anonymous>|index \d+)\)?$/;
 
 const shorten = (line: string): string =>
   line.length > MAX_WIDTH ? `${line.slice(0, MAX_WIDTH)}…` : line;
@@ -21,18 +23,21 @@ function placesIn(
   { file, root }: { file: string; root: string },
 ): string[] {
   const places = lines.filter((line) => FRAME.test(line))
-    .flatMap((line) => line.split(root)[1]?.replace(/\)$/, "") ?? []);
+    .flatMap((line) =>
+      line.split(join(root, "/"))[1]?.replace(/\)$/, "") ?? []
+    );
   const own = places.find((place) => place.startsWith(`${file}:`));
   return [...new Set([places[0], own])].flatMap((place) =>
     place ? `at ${place}` : []
   );
 }
 
-/** `root` is the project's folder as a URL that ends in a slash, and `file` is relative to it. */
+/** `root` is the project's folder, and `file` is relative to it. */
 export function failureDigest(
-  output: string,
+  printed: string,
   where: { file: string; root: string },
 ): string[] {
+  const output = stripVTControlCharacters(printed);
   const errors = /^ ERRORS $(.*)^ FAILURES $/ms.exec(output)?.[1] ?? "";
   const headings = [...errors.matchAll(HEADING)];
   // The file did not load, or its process died.

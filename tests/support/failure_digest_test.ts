@@ -1,4 +1,3 @@
-import { pathToFileURL } from "node:url";
 import { assert, test } from "@tickbird/testing";
 import { inProduct } from "../../host/cli/places/paths.ts";
 import { failureDigest } from "./failure_digest.ts";
@@ -20,7 +19,7 @@ async function digestOf(source) {
     `--config=${inProduct("deno.json")}`,
     `${folder.path}/a_test.ts`,
   ], { env: { NO_COLOR: "1" } });
-  const root = `${pathToFileURL(folder.path)}/`;
+  const root = folder.path;
   return failureDigest(stdout + stderr, { file: "a_test.ts", root });
 }
 
