@@ -13,6 +13,13 @@ export async function launchBrowser() {
   return { browser, [Symbol.asyncDispose]: () => browser.close() };
 }
 
+/** Axe would measure the contrast of a placeholder that is halfway through fading in. */
+function endFading() {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(".late { animation: none !important }");
+  document.adoptedStyleSheets.push(sheet);
+}
+
 /**
  * Opens a page. When it is disposed, it fails the test for any console error, CSP report or request
  * to another host, unless a pattern in `page.expected` matches it.
@@ -26,6 +33,8 @@ export async function openPage(browser, url, options = {}) {
   const page = await context.newPage();
   const complaints = [];
   page.setDefaultTimeout(20_000);
+  // Chromium is told to report choosers only when the first listener comes, and that takes a moment.
+  page.on("filechooser", () => {});
   context.on(
     "console",
     (message) => message.type() === "error" && complaints.push(message.text()),
@@ -59,7 +68,10 @@ export async function openPage(browser, url, options = {}) {
     },
     /** Fails for anything that axe finds serious. */
     async audit(within = "html") {
-      if (!await page.evaluate("!!window.axe")) await page.evaluate(axe.source);
+      if (!await page.evaluate("!!window.axe")) {
+        await page.evaluate(axe.source);
+        await page.evaluate(endFading);
+      }
       const { violations } = await page.evaluate(
         `axe.run("${within}", { preload: false, resultTypes: ["violations"] })`,
       );

@@ -1,4 +1,4 @@
-import { useEffect, useId, useState } from "preact/hooks";
+import { useEffect, useId, useRef, useState } from "preact/hooks";
 
 export interface Options {
   /** For the input. */
@@ -19,16 +19,22 @@ export interface Options {
   onKeyDown(event: KeyboardEvent): void;
 }
 
-/** The keyboard's place in a list of suggestions. It returns to `start` when the query changes. */
+/**
+ * The keyboard's place in a list of suggestions, which `keys` name. It follows its option while the
+ * list changes, and returns to `start` when that option goes or the query changes.
+ */
 export function useOptions(
-  count: number,
+  keys: readonly string[],
   { query, start }: { query: string; start: number },
 ): Options {
   const listId = useId();
-  const [wanted, setWanted] = useState(start);
-  const current = Math.min(wanted, count - 1);
+  const count = keys.length;
+  const [, redraw] = useState({});
+  const place = useRef<{ query: string; key?: string }>({ query });
+  if (place.current.query !== query) place.current = { query };
+  const found = keys.findIndex((key) => key === place.current.key);
+  const current = found < 0 ? Math.min(start, count - 1) : found;
   const idOf = (index: number): string => `${listId}-${index}`;
-  useEffect(() => setWanted(start), [query]);
   useEffect(
     () =>
       void document.getElementById(idOf(current))?.scrollIntoView({
@@ -54,13 +60,12 @@ export function useOptions(
     onKeyDown(event) {
       if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
       event.preventDefault();
-      if (count > 0) {
-        setWanted(
-          event.key === "ArrowDown"
-            ? (current + 1) % count
-            : (current <= 0 ? count : current) - 1,
-        );
-      }
+      if (count === 0) return;
+      const next = event.key === "ArrowDown"
+        ? (current + 1) % count
+        : (current <= 0 ? count : current) - 1;
+      place.current = { query, key: keys[next] };
+      redraw({});
     },
   };
 }

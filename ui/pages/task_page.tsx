@@ -1,11 +1,12 @@
 import type { JSX } from "preact";
-import { useEffect, useId, useState } from "preact/hooks";
+import { useId, useLayoutEffect, useState } from "preact/hooks";
 import type { FormModel } from "../../host/shared/messages/views.ts";
 import { call } from "../state/link.ts";
 import { RequestError } from "../state/request_error.ts";
 import { goBack, navigate } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { useTitle } from "../state/title.ts";
+import { moveDraft } from "../task/drafts.ts";
 import { Picker } from "../task/picker.tsx";
 import { TaskForm } from "../task/task_form.tsx";
 import { TaskHeader } from "../task/task_header.tsx";
@@ -17,7 +18,11 @@ const OPERAND = "item";
 
 /** Asks for the Items of a Task that was opened without any. */
 function OperandForm(
-  { model, query }: { model: FormModel; query: URLSearchParams },
+  { model, query, page }: {
+    model: FormModel;
+    query: URLSearchParams;
+    page: string;
+  },
 ): JSX.Element {
   const { category = "", label, multiple = false } = model.pick ?? {};
   const id = useId();
@@ -25,7 +30,7 @@ function OperandForm(
   const [refusal, setRefusal] = useState<string | undefined>(undefined);
   const [busy, setBusy] = useState(false);
   useTitle(model.title);
-  useEffect(() => document.getElementById(id)?.focus(), []);
+  useLayoutEffect(() => document.getElementById(id)?.focus(), []);
 
   /** Items that the Task refuses are named here, where others can be chosen. */
   async function proceed(event: Event): Promise<void> {
@@ -47,7 +52,10 @@ function OperandForm(
       ...query,
       ...chosen.map((selector) => [OPERAND, selector]),
     ]);
-    navigate(`${model.task.path}?${next}`, { replace: true });
+    const chosenPage = `${model.task.path}?${next}`;
+    // What was typed for an Item that has gone since is carried over to this one.
+    moveDraft(page, chosenPage);
+    navigate(chosenPage, { replace: true });
   }
 
   return (
@@ -106,7 +114,7 @@ export function TaskPage(
   return (
     <div class="page narrow">
       <Needs kind="task" name={task} />
-      {model?.pick && <OperandForm model={model} query={query} />}
+      {model?.pick && <OperandForm model={model} query={query} page={page} />}
       {model && !model.pick && (
         <TaskForm model={model} state={state} page={page} />
       )}

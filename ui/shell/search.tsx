@@ -22,7 +22,7 @@ export function Search({ query, onQuery, onLeave }: SearchProps): JSX.Element {
     barred: undefined,
     ...hit,
   }));
-  const options = useOptions(hits.length, { query, start: 0 });
+  const options = useOptions(hits.map(({ path }) => path), { query, start: 0 });
   const complete = tasks?.query === query && items?.query === query;
   /** Enter was pressed, and must not take a hit of an earlier query. */
   const [entered, setEntered] = useState(false);

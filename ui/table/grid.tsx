@@ -19,7 +19,7 @@ interface GridProps {
   /** When this changes, the rows are other rows, and the grid goes back to the top. */
   readonly order: string;
   readonly selection?: Selection;
-  readonly onSort: (sort: string) => void;
+  readonly onSort: (column: string) => void;
   readonly onStretch: (stretch: Stretch) => void;
 }
 

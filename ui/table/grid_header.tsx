@@ -7,7 +7,7 @@ import type { Selection } from "./use_selection.ts";
 interface GridHeaderProps {
   readonly model: TableModel;
   readonly selection?: Selection;
-  readonly onSort: (sort: string) => void;
+  readonly onSort: (column: string) => void;
 }
 
 export function GridHeader(
@@ -49,8 +49,7 @@ export function GridHeader(
               ? (
                 <button
                   type="button"
-                  onClick={() =>
-                    onSort(order === "ascending" ? `-${name}` : name)}
+                  onClick={() => onSort(name)}
                 >
                   <span>{text}</span>
                   {order && <Arrow class="icon" aria-hidden />}

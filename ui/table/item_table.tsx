@@ -30,6 +30,8 @@ export function ItemTable(
 ): JSX.Element {
   if ("paged" in model) return <PagedTable outline={model} />;
   const order = JSON.stringify([model.sort, model.subset, query.filter]);
+  // The model lags behind a click, so the next click goes by what was last asked for.
+  const sort = query.sort ?? model.sort;
   const empty = query.filter
     ? t("table.noMatch", query.filter)
     : query.parent
@@ -44,7 +46,8 @@ export function ItemTable(
           model={model}
           order={order}
           selection={selection}
-          onSort={(sort) => onChange({ sort })}
+          onSort={(name) =>
+            onChange({ sort: sort === name ? `-${name}` : name })}
           onStretch={onStretch}
         />
         {model.total === 0 && (

@@ -55,7 +55,10 @@ export function Picker(
       rank(a) - rank(b)
     )
     : [];
-  const options = useOptions(faces.length, { query: text, start: -1 });
+  const options = useOptions(faces.map(({ selector }) => selector), {
+    query: text,
+    start: -1,
+  });
 
   function choose(selector: string): void {
     if (selector) {
