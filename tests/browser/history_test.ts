@@ -153,6 +153,7 @@ test("a result repeats nothing, and leaves no draft behind", async () => {
   await page.field("Group name").fill("waders");
   await page.button("OK").click();
   await page.link("Go to Groups").click();
+  await page.row("waders").waitFor();
   await returnsTo(page, () => page.button("Undo").isVisible());
   await page.goBack();
   await page.link("Define Group").click();
@@ -179,6 +180,7 @@ test(
     await page.link("Users").click();
     await page.getByPlaceholder("Filter").fill("badger");
     await page.getByRole("link", { name: "Groups", exact: true }).click();
+    await page.waitForURL(/GroupCategory/);
     const other = await page.context().newPage();
     await other.goto(page.url());
     await other.getByRole("grid").waitFor();

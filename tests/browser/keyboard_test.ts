@@ -129,6 +129,7 @@ test(
     await box.root.run("RegisterKeyTask", {
       publicKey: RECIPES.RegisterKeyTask.fill["Public key"],
     });
+    await box.root.run("MakeTokenTask", { name: "monitoring" });
     await using page = await signIn(box);
     const { sections } = await box.root.view("navigation");
     const categories = sections.flatMap(({ links }) => links)

@@ -47,6 +47,7 @@ test(
     assert.equal(await page.field("Site").inputValue(), "Annex");
     await next("What is it called?");
     await next();
+    await page.getByRole("dialog").waitFor();
     await page.audit();
     await page.button("Stay and fix").click();
     await page.see("Name is required.");

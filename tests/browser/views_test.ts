@@ -55,6 +55,7 @@ test(
     await until(async () => await firstNames(page) === "rhino,badger,root");
     assert.match(page.url(), /\?filter=administrator&sort=-uid$/);
     await page.link("rhino").click();
+    await page.getByRole("heading", { name: "User rhino" }).waitFor();
     await page.goBack();
     await page.reload();
     await until(async () => await firstNames(page) === "rhino,badger,root");
@@ -75,7 +76,8 @@ test(
 
 test("the keyboard moves, selects many, and feeds the TaskShelf", async () => {
   await using page = await visit("table/UserAccountCategory");
-  await page.row("aardvark").waitFor();
+  // The last rows come after the first screenful.
+  await page.row("zebra").waitFor();
   await page.getByRole("grid").focus();
   for (const key of ["ArrowDown", "Space", "End", "Space"]) {
     await page.keyboard.press(key);

@@ -9,8 +9,6 @@ export const hasFocus = (target) =>
 
 export function keysOf(page) {
   const { keyboard } = page;
-  // Chromium is told to report choosers only when the first listener comes, and that takes a moment.
-  if (page.listenerCount("filechooser") === 0) page.on("filechooser", () => {});
 
   async function pressUntil(key, reached) {
     for (let presses = 0; !await reached(); presses++) {
@@ -99,6 +97,9 @@ export function keysOf(page) {
       await keyboard.insertText(shortName);
       await dialog.locator("[aria-busy=false]").waitFor();
       await arrowTo(dialog.locator(`[href$="${name}"]`));
+      // Until the dialog has gone, a Form in view is that of the page before.
+      await dialog.waitFor({ state: "detached" });
+      await page.waitForURL((url) => url.pathname.endsWith(name));
       await page.locator("main form").waitFor();
     },
     /** `values` go by label. A section that hides an input is opened first. */
