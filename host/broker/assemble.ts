@@ -128,6 +128,12 @@ export function assemble(
   };
 
   const identities = new Identities(new AdminGroups(adminGroups));
+  const holdings = { grants, keys, audit };
+  // This comes before any watcher that writes, which would leave time for a namesake.
+  const noteDepartures = departureWatch(holdings);
+  for (const path of [...IDENTITY_FILES, "tickbird:grants", "tickbird:keys"]) {
+    held.use(watchers.watch(path, noteDepartures));
+  }
   const { people, lifetimes } = followAccounts({
     database,
     audit,
@@ -196,15 +202,10 @@ export function assemble(
   });
   held.defer(() => runs.close());
 
-  const holdings = { grants, keys, audit };
   const review = accountReview({ ...holdings, sessions, identities });
-  const noteDepartures = departureWatch(holdings);
   const expiries = held.use(expiryWatch(holdings));
   for (const name of ["tickbird:grants", "tickbird:keys"]) {
     held.use(watchers.watch(name, expiries.review));
-  }
-  for (const path of [...IDENTITY_FILES, "tickbird:grants", "tickbird:keys"]) {
-    held.use(watchers.watch(path, noteDepartures));
   }
   for (const path of [...IDENTITY_FILES, ...ROOT_RULES]) {
     held.use(watchers.watch(path, review));

@@ -13,7 +13,7 @@ import {
 
 const NEEDS = needs("root", "oathtool", FAKETIME);
 const SHOW = { action: "usershow" };
-const clock = shared(serverClock);
+const clock = shared(() => Promise.resolve(serverClock()));
 const sharedMachine = shared(async () =>
   startMachine({
     flags: ["--second-factor", "administrators"],
@@ -301,8 +301,7 @@ test(
       for (const change of changes) await change();
     } finally {
       setAhead(0);
-      machine.root = await machine.starter();
-    }
+      }
   },
   NEEDS,
 );

@@ -114,7 +114,7 @@ test(
     const page = pageless(machine);
     await page.signIn("lim");
     const socket = await page.socket();
-    await socket.closed;
+    await until(() => socket.closed);
     await assert.rejects(page.factors("list"), { code: 401 });
   },
   ROOT,

@@ -37,7 +37,7 @@ export function serverClock() {
       FAKETIME_DISABLE_SHM: "1",
       NO_FAKE_STAT: "1",
     },
-    [Symbol.dispose]: () => scratch[Symbol.dispose](),
+    [Symbol.asyncDispose]: () => Promise.resolve(scratch[Symbol.dispose]()),
   };
 }
 

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { assert, test } from "@tickbird/testing";
 import {
   codeAt,

@@ -41,12 +41,12 @@ export async function requireProved(
   }
   const changesOwn = steps.some((step) => {
     const {
-      command: { confirmWith },
+      command: { confirmWith, credential },
       shown: { argv: [program = "", ...args] },
     } = step;
     const builtIn = builtIns.commands.get(program);
     if (builtIn) return builtIn.needsProof?.(actor, args);
-    return confirmWith && !gavePassword &&
+    return (credential || (confirmWith && !gavePassword)) &&
       target.sharesAccounts && isAbout(step, actor.rights.name);
   });
   if (changesOwn) requireProof(actor);

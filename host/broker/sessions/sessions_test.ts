@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { assert, test } from "@tickbird/testing";
 import { OneTimeSecrets } from "./one_time.ts";
 import { Sessions } from "./sessions.ts";
