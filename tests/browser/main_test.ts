@@ -3,6 +3,7 @@ import { assert, shared, test, until } from "@tickbird/testing";
 import { sharedBrowser } from "../support/browser.ts";
 import { passwordOf, startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
+import { freePort, startNginx } from "../support/nginx.ts";
 
 const NEEDS = needs("root", "browser");
 const open = sharedBrowser();
@@ -226,39 +227,13 @@ test("every address that it listens on works in a browser", async () => {
   }
 }, NEEDS);
 
-function freePort() {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  return listener.addr.port;
-}
-
 test(
   "behind nginx with TLS at a deep sub-path it works with --public-url, and otherwise names that flag",
   async () => {
-    const [port, manual] = [
-      freePort(),
-      Deno.readTextFileSync(new URL("../../docs/running.md", import.meta.url)),
-    ];
+    const port = freePort();
     const publicUrl = `https://localhost:${port}/tools/tickbird/`;
     await using machine = await startMachine();
-    const location = /```nginx\n([^]*?)```/.exec(manual)[1].replace(
-      "127.0.0.1:12150",
-      new URL(machine.url).host,
-    );
-    const config =
-      `user root; pid /srv/nginx.pid; events {} http { access_log off;
-    ${
-        ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((name) =>
-          `${name}_temp_path /srv/${name};`
-        ).join(" ")
-      }
-    server { listen 127.0.0.1:${port} ssl; ssl_certificate /srv/cert; ssl_certificate_key /srv/key; ${location} } }`;
-    await machine.sh(
-      "cat >/srv/nginx.conf; openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout /srv/key -out /srv/cert 2>/dev/null",
-      { input: config },
-    );
-    await machine.sh(
-      "nginx -e /srv/error.log -c /srv/nginx.conf >/dev/null 2>&1",
-    );
+    await startNginx(machine, { port, tls: true });
     {
       await using lost = await open(publicUrl, { ignoreHTTPSErrors: true });
       lost.expected.push(/status of 404|MIME type/);

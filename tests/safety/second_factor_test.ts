@@ -301,7 +301,7 @@ test(
       for (const change of changes) await change();
     } finally {
       setAhead(0);
-      }
+    }
   },
   NEEDS,
 );

@@ -109,12 +109,6 @@ export function Conversation(
   return (
     <form ref={form} class="conversation" method="post" onSubmit={submit}>
       {children}
-      {notes.map(({ text, isError }, index) => (
-        <Notice key={index} tone={isError ? "danger" : "neutral"}>
-          {text}
-        </Notice>
-      ))}
-      {clocks && <Notice tone="warning">{clocks}</Notice>}
       <Entry
         name="username"
         label={t("signIn.username")}
@@ -123,6 +117,12 @@ export function Conversation(
         readOnly={!!proving || !!next}
         required
       />
+      {notes.map(({ text, isError }, index) => (
+        <Notice key={index} tone={isError ? "danger" : "neutral"}>
+          {text}
+        </Notice>
+      ))}
+      {clocks && <Notice tone="warning">{clocks}</Notice>}
       {next
         ? (
           <Entry
