@@ -33,13 +33,7 @@ function departureOf({ kind, name }: NamedAccount, grant: Grant): Cause {
  * once, since a namesake may get the same id moments later. For the same reason it writes only after
  * the other watchers have read them too, and should be the first of them.
  */
-export function departureWatch(
-  first: Holdings | Holdings["grants"],
-  second?: Holdings["keys"],
-): () => void {
-  const holdings = "keys" in first
-    ? first
-    : { grants: first, keys: second as Holdings["keys"] };
+export function departureWatch(holdings: Holdings): () => void {
   const { grants, keys } = holdings;
   let isRunning = false;
 

@@ -12,7 +12,7 @@ const LONGEST_WAIT_MS = 60_000;
 export interface Holdings {
   readonly grants: Grants;
   readonly keys: Keys;
-  readonly audit?: Audit;
+  readonly audit: Audit;
 }
 
 export interface Cause {
@@ -25,7 +25,7 @@ export function endKey(
   key: Key,
   { reason, userIsGone, keys, audit }: Cause & Holdings,
 ): void {
-  if (!keys.remove(key.fingerprint) || !audit) return;
+  if (!keys.remove(key.fingerprint)) return;
   const name = key.nickname || key.fingerprint.slice(0, 12);
   noteEvent(audit, {
     ...{ kind: "keyEnded", user: key.user, userIsGone, address: "" },
@@ -37,7 +37,7 @@ export function endGrant(
   grant: Grant,
   { reason, userIsGone, grants, audit }: Cause & Holdings,
 ): void {
-  if (!grants.remove(grant) || !audit) return;
+  if (!grants.remove(grant)) return;
   const { kind, grantee, privilege, item } = grant;
   const limit = item && ` for ${item}`;
   noteEvent(audit, {

@@ -61,13 +61,12 @@ export async function perform(
     revertAfter: parseRevertAfter(options["revert-after"]),
     wait: false,
   };
-  const model = await follow(client, {
+  const { run, message, captions, hasSecret } = await follow(client, {
     ...await client.call<{ run: string }>("sysadm/tasks", start),
     quiet: json,
     reconnect: () => reconnect(options),
   });
-  const { run, message, captions } = model;
-  const { secret } = "hasSecret" in model
+  const { secret } = hasSecret
     ? await client.call<{ secret?: string }>("sysadm/tasks", {
       action: "take_secret",
       run: run.id,

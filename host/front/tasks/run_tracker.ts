@@ -164,7 +164,7 @@ export class RunTracker {
         console.error("%s", `run ${id}: ${Problem.from(error).message}`);
         return {};
       });
-    const { secret, ...settled }: Run & { secret?: string } = await broker.call(
+    const { secret, ...settled } = await broker.call(
       "settleRun",
       { ticket, ...verdict },
     );
