@@ -20,22 +20,26 @@ import {
   writeJson,
 } from "./probation_files.ts";
 import { holdInUse } from "./jobs.ts";
+import { isStepRunning, outlastStep, StepNote } from "./running_step.ts";
 import { accountOf } from "../identities/name_service.ts";
 
 const POLL_MS = 200;
-/** How long a revert waits for a later run that builds on its change and has not ended. */
+/** How long a revert waits for a run that has not ended: its own, or a later one that builds on it. */
 const LATER_RUN_MS = 30_000;
 const KEPT_CHARS = 16 * 1024;
 
 async function runStep(
+  path: string,
   { shown, program, okExitCodes, timeoutSeconds }: RevertStep,
 ): Promise<RunStep> {
   // Only the broker can change its own state, which it does when it logs this result.
   if (isBuiltIn(program.argv[0])) return { ...shown, state: "waiting" };
   let output = "";
+  using note = new StepNote(path, { seconds: timeoutSeconds, killable: false });
   const exitCode = await execute(program, {
     signal: AbortSignal.timeout(timeoutSeconds * 1000),
     onOutput: (text) => output = (output + text).slice(-KEPT_CHARS),
+    beforeStart: (pid) => note.write(pid),
   }).catch((error) => (output = Problem.from(error).message, -1));
   return {
     ...shown,
@@ -55,6 +59,8 @@ async function revert(folder: string, id: string): Promise<void> {
   }
   const claimed = readJson<Case>(`${path}.reverting`);
   if (!claimed) return;
+  // An earlier guard may have left a step running.
+  await outlastStep(path);
   const started = new Date().toISOString();
   const { ids, prefix } = claimed.accounts;
   const local = new LocalAccounts(prefix);
@@ -70,7 +76,9 @@ async function revert(folder: string, id: string): Promise<void> {
   for (const step of claimed.steps.slice(steps.length)) {
     const isSkipped = step.accounts.some((key) => gone.includes(key));
     steps.push(
-      isSkipped ? { ...step.shown, state: "skipped" } : await runStep(step),
+      isSkipped
+        ? { ...step.shown, state: "skipped" }
+        : await runStep(path, step),
     );
     try {
       writeJson(`${path}.reverting`, { ...claimed, tried: steps });
@@ -94,9 +102,6 @@ async function revert(folder: string, id: string): Promise<void> {
 const caseAt = (path: string): Case | undefined =>
   readJson(`${path}.json`) ?? readJson(`${path}.reverting`);
 
-const isUnderWay = ({ countdown, broker }: Case): boolean =>
-  !countdown && isAlive(broker);
-
 /** Later changes that are still on probation and build on this one, the newest first. */
 function laterCases(folder: string, first: Case): Case[] {
   const filesOf = ({ steps }: Case): Set<string> =>
@@ -115,8 +120,17 @@ function laterCases(folder: string, first: Case): Case[] {
 
 /** Reverts a change after those that build on it. Unrelated reverts do not wait for each other. */
 async function revertInOrder(folder: string, due: Case): Promise<void> {
+  const isUnderWay = ({ id, countdown, broker }: Case): boolean =>
+    !countdown && (isAlive(broker) || isStepRunning(`${folder}/${id}`));
+  // `tickbird revert` may come during the run. Its step is stopped, and a live broker then rolls it back.
+  if (existsSync(`${folder}/${due.id}.json`) && !due.countdown) {
+    await outlastStep(`${folder}/${due.id}`, { isUrgent: () => true });
+  }
+  const mustWait = (): boolean =>
+    [caseAt(`${folder}/${due.id}`) ?? [], laterCases(folder, due)].flat()
+      .some(isUnderWay);
   const end = performance.now() + LATER_RUN_MS;
-  while (laterCases(folder, due).some(isUnderWay) && performance.now() < end) {
+  while (mustWait() && performance.now() < end) {
     await sleep(POLL_MS);
   }
   if (!caseAt(`${folder}/${due.id}`)) return;
@@ -134,6 +148,20 @@ async function revertInOrder(folder: string, due: Case): Promise<void> {
   }
 }
 
+/** Starts the countdown of a run whose broker has died, once the step that it left has ended. */
+async function takeOver(path: string): Promise<void> {
+  const isUrgent = (): boolean => existsSync(`${path}.now`);
+  await outlastStep(path, { isUrgent });
+  const waiting = readJson<Case>(`${path}.json`);
+  // Another guard may be claiming an urgent case, which must then not be written anew.
+  if (!waiting || waiting.countdown || isUrgent()) return;
+  rmSync(`${path}.step`, { force: true });
+  writeJson(`${path}.json`, {
+    ...waiting,
+    countdown: { dueAt: uptime() + waiting.seconds, since: Date.now() },
+  });
+}
+
 export async function guard(folder: string, id: string): Promise<void> {
   const path = `${folder}/${id}`;
   using _script = holdInUse(import.meta.filename ?? "");
@@ -143,17 +171,11 @@ export async function guard(folder: string, id: string): Promise<void> {
     (waiting = readJson<Case>(`${path}.json`));
     await sleep(POLL_MS)
   ) {
-    const { countdown, boot, broker, seconds } = waiting;
+    const { countdown, boot, broker } = waiting;
     const isDue = boot !== bootId() || existsSync(`${path}.now`) ||
       (countdown && uptime() >= countdown.dueAt);
     if (isDue) break;
-    if (!countdown && !isAlive(broker)) {
-      // The broker died during the run, and so never started the countdown.
-      writeJson(`${path}.json`, {
-        ...waiting,
-        countdown: { dueAt: uptime() + seconds, since: Date.now() },
-      });
-    }
+    if (!countdown && !isAlive(broker)) await takeOver(path);
   }
   const due = caseAt(path);
   if (due) await revertInOrder(folder, due);

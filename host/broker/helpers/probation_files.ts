@@ -2,8 +2,9 @@
 //
 // `<run>.json` says how to revert a run. Whoever takes that file away decides the run's fate: the
 // broker removes it to keep the change, and a guard renames it to `<run>.reverting`. The guard then
-// leaves `<run>.result` for the broker to log. `<run>.now` ends the countdown early, and
-// `<run>.gone` lists the accounts that the broker has seen replaced.
+// leaves `<run>.result` for the broker to log. `<run>.now` ends the countdown early,
+// `<run>.gone` lists the accounts that the broker has seen replaced, and `<run>.step` names the
+// program that is running for it.
 import {
   closeSync,
   fsyncSync,

@@ -10,6 +10,8 @@ export const KILL_AFTER_MS = 5000;
  */
 const DRAIN_MS = 250;
 const MAX_CAPTURED_CHARS = 32 * 1024 * 1024;
+/** Holds a program back until a line has come on its input. If this process dies first, it never runs. */
+const GATE = ["/bin/sh", "-c", 'read -r _ && exec "$@"', "tickbird-run"];
 
 export interface Program {
   readonly argv: readonly string[];
@@ -22,19 +24,26 @@ export interface ExecuteOptions {
   /** Ends the program and everything that it started. */
   readonly signal: AbortSignal;
   readonly onOutput: (text: string, stream: "stdout" | "stderr") => void;
+  /** Is given the program's pid before the program can do anything. It must not throw. */
+  readonly beforeStart?: (pid: number) => void;
 }
 
 /** Runs a program without a shell, and gives its exit code, or -1 if a signal ended it. */
 export function execute(
   program: Program,
-  { signal, onOutput }: ExecuteOptions,
+  { signal, onOutput, beforeStart }: ExecuteOptions,
 ): Promise<number> {
   const [path = ""] = program.argv;
   return new Promise((resolve, reject) => {
-    const child = spawn(...inOwnSession(program.argv), {
+    const [setsid, words] = inOwnSession(program.argv);
+    // The first word ends the options of `setsid`.
+    if (beforeStart) words.splice(1, 0, ...GATE);
+    const child = spawn(setsid, words, {
       env: { ...program.env, ...ENVIRONMENT },
       cwd: "/",
     });
+    if (child.pid) beforeStart?.(child.pid);
+    const input = `${beforeStart ? "\n" : ""}${program.stdin ?? ""}`;
     let timer: ReturnType<typeof setTimeout> | undefined;
     const killGroup = (name: "SIGTERM" | "SIGKILL"): void => {
       try {
@@ -62,7 +71,7 @@ export function execute(
       );
     }
     // A program may exit without reading its input, so a broken pipe is no error.
-    child.stdin?.on("error", () => {}).end(program.stdin ?? "");
+    child.stdin?.on("error", () => {}).end(input);
     child.on("error", (error) => {
       settle();
       reject(

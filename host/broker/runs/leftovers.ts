@@ -4,11 +4,13 @@ import type { Run, RunStep } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
 import type { Audit } from "../database/audit.ts";
 import type { Scopes } from "../programs/scopes.ts";
+import type { Probations } from "./probations.ts";
 import { DEFAULT_TIMEOUT_SECONDS, explain, stepName } from "./step_runner.ts";
 
 interface Options {
   readonly audit: Audit;
   readonly scopes: Scopes;
+  readonly probations: Probations;
   /** The command of a step, if its plugin still has it. */
   readonly commandOf: (step: RunStep) => Command | undefined;
   /** Aborts when this broker stops too, which leaves the run to the next one. */
@@ -21,7 +23,7 @@ interface Options {
  */
 export async function finishLeftover(
   { id, steps }: Run,
-  { audit, scopes, commandOf, signal }: Options,
+  { audit, scopes, probations, commandOf, signal }: Options,
 ): Promise<void> {
   const position = steps.findIndex(({ state }) => state === "running");
   const name = stepName(id, position);
@@ -31,6 +33,7 @@ export async function finishLeftover(
   const ending = scopes.wasKept(name)
     ? await scopes.ending(name, { signal, seconds })
     : undefined;
+  await probations.takenOver(id, signal);
   const settled = steps.map((step): RunStep => {
     if (step.state === "waiting") return { ...step, state: "skipped" };
     if (step.state !== "running") return step;

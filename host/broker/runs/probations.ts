@@ -24,6 +24,7 @@ import {
   uptime,
   writeJson,
 } from "../helpers/probation_files.ts";
+import { outlastStep, StepNote } from "../helpers/running_step.ts";
 import { LocalAccounts } from "../identities/local_accounts.ts";
 import { log } from "../os/log.ts";
 import { newSecret } from "../os/secret.ts";
@@ -57,6 +58,12 @@ const notPending = (): Problem =>
     "conflict",
     "This run is not waiting to be kept: it has been kept or reverted",
     { phrase: ["notPending"] },
+  );
+
+const notEnded = (): Problem =>
+  new Problem(
+    "conflict",
+    "This run has not ended, so it cannot be kept or reverted yet",
   );
 
 export class Probations implements AsyncDisposable {
@@ -121,6 +128,24 @@ export class Probations implements AsyncDisposable {
     await this.#ensureGuard(id);
   }
 
+  /** The means to tell a run's guard which program to wait for, should this broker die. */
+  noteStep(id: string, step: { seconds: number; killable: boolean }): StepNote {
+    return new StepNote(`${this.#folder}/${id}`, step);
+  }
+
+  /** Waits for the step that an earlier broker left running, and for the guard to start the countdown. */
+  async takenOver(id: string, signal: AbortSignal): Promise<void> {
+    const isUnderWay = (): boolean => {
+      const waiting = this.#case(id);
+      return !!waiting && !waiting.countdown;
+    };
+    if (isUnderWay()) await outlastStep(`${this.#folder}/${id}`, { signal });
+    const end = performance.now() + GUARD_START_MS;
+    while (isUnderWay() && performance.now() < end) {
+      await sleep(POLL_MS, undefined, { signal });
+    }
+  }
+
   /** `calls` are those that it was last armed with. */
   async startCountdown(
     id: string,
@@ -159,7 +184,8 @@ export class Probations implements AsyncDisposable {
     if (probation?.state === "kept") return;
     const waiting = this.#case(id);
     if (!probation || !waiting) throw notPending();
-    if (!waiting.countdown || connected < waiting.countdown.since) {
+    if (!waiting.countdown) throw notEnded();
+    if (connected < waiting.countdown.since) {
       throw new Problem(
         "conflict",
         "A change is kept only over a connection that was made after it; connect again",
@@ -174,7 +200,9 @@ export class Probations implements AsyncDisposable {
   /** Ends the countdown now, and gives the id of the run that reverted the change. */
   async revert({ id, probation }: Run, by: string): Promise<string> {
     const { audit } = this.#deps;
-    if (!probation || !this.#case(id)?.countdown) throw notPending();
+    const waiting = this.#case(id);
+    if (!probation || !waiting) throw notPending();
+    if (!waiting.countdown) throw notEnded();
     audit.report(id, { probation: { ...probation, by } });
     await this.#noteNamesakes(id);
     writeFileSync(`${this.#folder}/${id}.now`, "");
@@ -306,7 +334,7 @@ export class Probations implements AsyncDisposable {
       return;
     }
     await logRevert(id, result, this.#deps);
-    for (const ending of [".now", ".gone", ".result"]) {
+    for (const ending of [".now", ".gone", ".step", ".result"]) {
       rmSync(path + ending, { force: true });
     }
   }

@@ -101,6 +101,7 @@ export class Runs {
         await finishLeftover(run, {
           audit,
           scopes,
+          probations: dependencies.probations,
           commandOf,
           signal: this.#closing.signal,
         });

@@ -11,6 +11,7 @@ import type { Target } from "../target/target.ts";
 import { type BuiltIns, runBuiltIn } from "../plans/built_ins.ts";
 import { StepOutput } from "./step_output.ts";
 import type { ApprovedCall, ApprovedStep } from "../plans/approved.ts";
+import type { StepNote } from "../helpers/running_step.ts";
 import { problemOfHelper } from "../invocations/file_place.ts";
 
 export const DEFAULT_TIMEOUT_SECONDS = 600;
@@ -22,6 +23,13 @@ export interface Machinery {
   readonly target: Target;
   readonly scopes: Scopes;
   readonly onOutput: (id: string) => void;
+}
+
+interface RunMachinery extends Machinery {
+  /** Set if the run is on probation, since its guard must know of each program that runs. */
+  readonly noteStep?: (
+    step: { seconds: number; killable: boolean },
+  ) => StepNote;
 }
 
 export const stepName = (run: string, position: number): string =>
@@ -70,12 +78,16 @@ export class StepRunner {
   /** What built-ins have made for the person alone, such as an API token. It is never logged. */
   readonly madeSecrets: string[] = [];
   readonly #id: string;
-  readonly #machinery: Machinery;
+  readonly #machinery: RunMachinery;
   readonly #secrets: readonly string[];
   #current?: { position: number; output: StepOutput };
   #notice?: ReturnType<typeof setTimeout>;
 
-  constructor(id: string, plan: readonly ApprovedStep[], machinery: Machinery) {
+  constructor(
+    id: string,
+    plan: readonly ApprovedStep[],
+    machinery: RunMachinery,
+  ) {
     this.#id = id;
     this.#machinery = machinery;
     this.#secrets = plan.flatMap((step) => [step, ...step.undo ?? []])
@@ -130,7 +142,12 @@ export class StepRunner {
     this.#current = { position, output };
     let failure: unknown;
     try {
-      step.exitCode = await this.#start(approved, { name, signal, output });
+      step.exitCode = await this.#start(approved, {
+        name,
+        seconds,
+        signal,
+        output,
+      });
     } catch (error) {
       failure = error;
     }
@@ -160,13 +177,14 @@ export class StepRunner {
 
   async #start(
     approved: ApprovedCall,
-    { name, signal, output }: {
+    { name, seconds, signal, output }: {
       name: string;
+      seconds: number;
       signal: AbortSignal;
       output: StepOutput;
     },
   ): Promise<number> {
-    const { builtIns, scopes } = this.#machinery;
+    const { builtIns, scopes, noteStep } = this.#machinery;
     const killable = approved.command.cancellable && !approved.shown.file;
     const program = await approved.program();
     if (isBuiltIn(program.argv[0])) {
@@ -183,8 +201,10 @@ export class StepRunner {
       killable,
       hasSecrets: this.#secrets.length > 0 || !!approved.command.file?.secret,
     });
-    return execute({ ...program, argv: [...scope, ...program.argv] }, {
+    using note = noteStep?.({ seconds, killable });
+    return await execute({ ...program, argv: [...scope, ...program.argv] }, {
       signal,
+      beforeStart: note && ((pid) => note.write(pid)),
       onOutput: (text) => {
         output.append(text);
         this.#notice ??= setTimeout(() => {

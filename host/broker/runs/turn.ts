@@ -116,7 +116,10 @@ export async function takeTurn(run: Run, turn: Turn): Promise<void> {
     });
   }
   const { plan: { steps, identified }, probation } = ready;
-  const runner = active.runner = new StepRunner(run.id, steps, turn);
+  const runner = active.runner = new StepRunner(run.id, steps, {
+    ...turn,
+    noteStep: probation && ((step) => probations.noteStep(run.id, step)),
+  });
   /** Tells the guard how to reverse these steps, and gives the calls that do. */
   async function arm(
     standing: readonly ApprovedStep[],
