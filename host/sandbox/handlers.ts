@@ -153,6 +153,13 @@ export function handlers(
           return false;
         }
       }),
+    async taskOperandGone({ caller, task, selector }) {
+      const reason = await plugin.task(task).operandGone?.(
+        plugin.contextFor(caller, `${plugin.name}.task.${task}`),
+        selector,
+      );
+      return typeof reason === "string" ? reason : null;
+    },
     taskPrereqs: (start) => new TaskLifeCycle(plugin, start).begin(),
     taskCheck: (request) => new TaskLifeCycle(plugin, request).check(request),
 

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { Awaitable, Objection } from "./answer.ts";
 import type { Item } from "./item.ts";
 import type { Node } from "./node.ts";
-import type { Params, User } from "./system.ts";
+import type { Params, User, UserContext } from "./system.ts";
 import type { TaskContext, Verifier } from "./task_context.ts";
 
 /** A whole file: text, bytes, or undefined if there is no such file. */
@@ -116,6 +116,11 @@ export interface Task<
   appliesTo?(item: Item): boolean;
   /** False keeps it off this person's TaskShelf. It refuses nothing: a prerequisite does that. */
   offeredFor?(item: Item, viewer: Pick<User, "name">): boolean;
+  /**
+   * For selectors that change along with their Item: says what has become of an operand that is not
+   * found. A reason makes that a conflict. It is also asked about Items that this person may not see.
+   */
+  operandGone?(context: UserContext, selector: string): Objection;
   /** Rhino's constructor: prefill data, add verifiers, set the title. */
   setUp?(context: TaskContext<Data>): Awaitable<void>;
   /** Called when there are operands, after public data is preset. */

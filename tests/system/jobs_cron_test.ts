@@ -185,7 +185,7 @@ test(
     await jobWith(box.root, { schedule: "0 2 * * *" });
     await assert.rejects(
       box.root.run("ModifyScheduledJobTask", { command: "new" }, selector),
-      { code: 404 },
+      { code: 409, reason: /changed or removed this job in .*crontabs\/lim/ },
     );
     assert.equal(await crontab(box, "lim"), "@daily theirs\n0 2 * * * mine\n");
   },

@@ -11,6 +11,7 @@ import { socket } from "../state/link.ts";
 import { goBack } from "../state/router.ts";
 import { t } from "../state/session.ts";
 import { useTitle } from "../state/title.ts";
+import { ChooseAgain } from "./choose_again.tsx";
 import { Commands } from "./commands.tsx";
 import { dropDraft } from "./drafts.ts";
 import { hasField, PartList } from "./parts.tsx";
@@ -97,8 +98,12 @@ export function TaskForm(
   const loose = model.errors.filter(({ field }) =>
     !hasField(parts, field) && !elsewhere(field)
   ).map(({ reason }) => reason);
+  const { failure } = state;
+  const hasLostItems = failure?.field === "operands" ||
+    (failure?.code === 404 && model.operands.length > 0);
+  const misfit = hasLostItems && parts.length > 0 && failure?.message;
   const complaints = new Set(
-    [state.failure?.message, ...loose, objection].filter(Boolean),
+    [failure?.message, ...loose, objection].filter(Boolean),
   );
 
   return (
@@ -171,7 +176,16 @@ export function TaskForm(
           <Notice tone="warning">{t("form.final")}</Notice>
         )}
         {[...complaints].map((reason) => (
-          <Notice key={reason} tone="danger">{reason}</Notice>
+          <Notice key={reason} tone="danger">
+            {reason === misfit
+              ? (
+                <div class="restored">
+                  {reason}
+                  <ChooseAgain page={page} />
+                </div>
+              )
+              : reason}
+          </Notice>
         ))}
         {helping && (
           <Notice tone="neutral">

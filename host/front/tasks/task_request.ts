@@ -86,8 +86,25 @@ export class TaskRequest {
     this.#requireReadable(category.name);
     return await Array.fromAsync(
       this.selectors,
-      (selector) => catalog.getItem(scope, { category, selector }),
+      (selector) =>
+        catalog.getItem(scope, { category, selector }).catch((error) =>
+          this.#explainAbsence(selector, error)
+        ),
     );
+  }
+
+  /** Throws the error again, or a conflict if the Task can say what has become of the Item. */
+  async #explainAbsence(selector: string, error: unknown): Promise<never> {
+    if (Problem.from(error).code !== "notFound") throw error;
+    const { catalog, scope } = this.#context;
+    const { plugin, shortName: task } = this.task;
+    const reason = await catalog.onBehalf(
+      { scope, plugin },
+      (caller) =>
+        this.#sandbox.call("taskOperandGone", { caller, task, selector }),
+    );
+    if (reason === null) throw error;
+    throw new Problem("conflict", reason, { field: "operands" });
   }
 
   /** Runs the life cycle in the plugin's sandbox. */

@@ -184,6 +184,14 @@ export const sandboxCalls = {
   sort: { params: RendererCall, result: z.array(z.int()) },
 
   taskSchema: { params: z.object({ task: z.string() }), result: Values },
+  taskOperandGone: {
+    params: z.object({
+      caller: Caller,
+      task: z.string(),
+      selector: z.string(),
+    }),
+    result: z.string().nullable(),
+  },
   taskApplies: {
     params: z.object({
       tasks: z.array(z.string()),

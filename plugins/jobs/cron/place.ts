@@ -27,5 +27,14 @@ export function placeAt(path: string): Place {
     : { path, prefix: `cron.d:${name}`, command: "cronFile", params: { name } };
 }
 
+/** The place of the job that a selector names, if it has the form of a cron job's. */
+export function placeOfJob(selector: string): Place | undefined {
+  const [isJob, user, file] =
+    /^(?:user:([^/]+)|cron\.d:([^/]+)|crontab):[\da-f]{8}(?:-\d+)?$/
+      .exec(selector) ?? [];
+  if (!isJob) return undefined;
+  return placeAt(user ? SPOOL + user : file ? CRON_D + file : SYSTEM_CRONTAB);
+}
+
 export const selectorOf = ({ prefix }: Place, { id }: { id: string }): string =>
   `${prefix}:${id}`;

@@ -20,6 +20,7 @@ import { barredBy } from "../cron/files.ts";
 import {
   type Place,
   placeAt,
+  placeOfJob,
   selectorOf,
   SYSTEM_CRONTAB,
 } from "../cron/place.ts";
@@ -65,6 +66,17 @@ export async function requireOwnersAllowed(
     const refusal = owner && await refusalFor(context, `${owner}`);
     if (refusal) throw new Problem("forbidden", refusal);
   }
+}
+
+/** A cron job's selector comes from its line, so a job that someone else has edited is not found. */
+export function operandGone(
+  { user, resources }: UserContext,
+  selector: string,
+): string | undefined {
+  const place = placeOfJob(selector);
+  return place && (user.isAdministrator || place.owner === user.name)
+    ? resources.format("Error.changed", place.path)
+    : undefined;
 }
 
 /** The job that an Item stands for, in the text that its file has now. */

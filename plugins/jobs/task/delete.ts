@@ -2,6 +2,7 @@ import { type Item, type PlanContext, type Step, task, z } from "@tickbird/sdk";
 import { DEFINING, isTimer, JOBS } from "../category/job.ts";
 import { remove } from "../cron/crontab.ts";
 import {
+  operandGone,
   requireOwnersAllowed,
   rewrites,
   selectorsOnlyIn,
@@ -40,6 +41,7 @@ export const DeleteScheduledJobTask = task({
   data: z.object({}),
   appliesTo: (item) =>
     isTimer(item) ? !!item.attrs.isLocal : item.attrs.state !== "passedOver",
+  operandGone,
   verifyPrereqsBeforeCheckPrivs: requireOwnersAllowed,
   async ok(context) {
     const timers = context.operands.filter(isTimer);

@@ -14,6 +14,7 @@ import {
   withSchedule,
 } from "../timer/unit_files.ts";
 import {
+  operandGone,
   requireOwnersAllowed,
   type Rewrite,
   rewrites,
@@ -144,6 +145,7 @@ export const ModifyScheduledJobTask = task({
     if (hasOwnCommand(job)) data.command = `${job.attrs.command}`;
     if (hasUserColumn(job)) data.user = `${job.attrs.user}`;
   },
+  operandGone,
   verifyPrereqsBeforeCheckPrivs: requireOwnersAllowed,
   form: async (context) => [
     ...hasOwnCommand(jobIn(context)) ? ["command"] as const : [],

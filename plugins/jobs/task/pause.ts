@@ -7,7 +7,12 @@ import {
 } from "@tickbird/sdk";
 import { DEFINING, isTimer, JOBS } from "../category/job.ts";
 import { pause, resume } from "../cron/crontab.ts";
-import { requireOwnersAllowed, rewrites, stepFor } from "./crontab_steps.ts";
+import {
+  operandGone,
+  requireOwnersAllowed,
+  rewrites,
+  stepFor,
+} from "./crontab_steps.ts";
 import { turnOff, turnOn } from "./timer_steps.ts";
 
 const stateIn = (...states: string[]) => ({ attrs }: Item): boolean =>
@@ -23,6 +28,7 @@ export const PauseScheduledJobTask = task({
   appliesTo: (item) =>
     stateIn("active", "stopped", "ignored", "notUnderstood")(item) &&
     (isTimer(item) || !!item.attrs.schedule),
+  operandGone,
   verifyPrereqsBeforeCheckPrivs: requireOwnersAllowed,
   ok: async (context) => [
     ...(await rewrites(context, pause)).map((rewrite) =>
@@ -46,6 +52,7 @@ export const PauseScheduledJobTask = task({
 export const ResumeScheduledJobTask = task({
   data: z.object({}),
   appliesTo: stateIn("paused", "stopped"),
+  operandGone,
   verifyPrereqsBeforeCheckPrivs: requireOwnersAllowed,
   ok: async (context) => [
     ...(await rewrites(context, resume)).map((rewrite) =>

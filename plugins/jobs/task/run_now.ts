@@ -11,7 +11,12 @@ import { scriptFor } from "../cron/command.ts";
 import { variableIn } from "../cron/crontab.ts";
 import { systemFileAt } from "../cron/files.ts";
 import { readIfThere } from "../machine.ts";
-import { currentText, jobOf, requireOwnersAllowed } from "./crontab_steps.ts";
+import {
+  currentText,
+  jobOf,
+  operandGone,
+  requireOwnersAllowed,
+} from "./crontab_steps.ts";
 
 /** What PAM gives cron's jobs, and then what cron itself sets over that. */
 async function defaultVariables(system: System): Promise<[string, string][]> {
@@ -53,6 +58,7 @@ async function stepOf(
 export const RunScheduledJobTask = task({
   data: z.object({}),
   appliesTo: (item) => isTimer(item) || !!item.attrs.schedule,
+  operandGone,
   verifyPrereqsBeforeCheckPrivs: requireOwnersAllowed,
   ok: (context) =>
     Array.fromAsync(context.operands, (item) => stepOf(context, item)),
