@@ -152,6 +152,14 @@ export class ResourceStack {
     }
   }
 
+  /** The entries joined by commas. Beyond `most`, they are only counted, as in `a, b and 3 more`. */
+  formatList(entries: readonly (string | number)[], most: number = 12): string {
+    const named = entries.slice(0, most).join(", ");
+    return entries.length > most
+      ? this.format("List.more", named, entries.length - most)
+      : named;
+  }
+
   /** The value as the bundle holds it; macros are resolved if it is a string. */
   getObject(keys: Keys, fallback?: unknown): unknown;
   getObject(keys: Keys, ...fallback: unknown[]): unknown {

@@ -383,3 +383,9 @@ test("the static helpers split names and map strings", () => {
     },
   );
 });
+
+test("a long list names its first entries, and counts the rest", () => {
+  const stack = stackOf("List.more = {0} and {1} more");
+  assert.equal(stack.formatList(["a", "b"], 2), "a, b");
+  assert.equal(stack.formatList(["a", "{1}", 3, 4], 2), "a, {1} and 2 more");
+});

@@ -15,16 +15,12 @@ import {
 } from "./reach.ts";
 import { isDown, isEnabled, isUp } from "./states.ts";
 
-const MAX_NAMED = 12;
-
 /** The sentence under this key about these units, if there are any. */
 function about(
   { resources }: OperandContext,
   { key, names }: { key: string; names: readonly string[] },
 ): string[] {
-  const more = names.length - MAX_NAMED;
-  const named = names.slice(0, MAX_NAMED).join(", ");
-  const list = more > 0 ? resources.format("Warning.more", named, more) : named;
+  const list = resources.formatList(names);
   return names.length > 0 ? [resources.format(key, list)] : [];
 }
 

@@ -18,9 +18,7 @@ function about(
   { resources }: UserContext,
   { key, names = [] }: { key: string; names?: readonly string[] },
 ): string[] {
-  const more = names.length - MAX_NAMED;
-  const named = names.slice(0, MAX_NAMED).join(", ");
-  const list = more > 0 ? resources.format("Warning.more", named, more) : named;
+  const list = resources.formatList(names, MAX_NAMED);
   return names.length > 0 ? [resources.format(key, list)] : [];
 }
 
