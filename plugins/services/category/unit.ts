@@ -2,11 +2,13 @@ import {
   category,
   type Item,
   type Sequence,
+  type System,
   writeSequence,
 } from "@tickbird/sdk";
 import { namesIn, type Properties, timeIn } from "../system/output.ts";
 import { Survey } from "../system/survey.ts";
 import { show } from "../system/systemctl.ts";
+import { unitOfTree, unitsOfTree, unlessTree } from "../system/tree.ts";
 import {
   fullName,
   isTemplate,
@@ -104,9 +106,18 @@ export function unitItem(unit: Properties): Item {
   };
 }
 
+/** Under `--root`, a tree's unit takes the place of the machine's that has its name. */
+async function allUnits(system: System): Promise<Properties[]> {
+  const ofTree = await unitsOfTree(system);
+  if (ofTree.length === 0) return survey.read(system);
+  const names = new Set(ofTree.map(({ Id }) => Id));
+  const ofMachine = await survey.read(system).catch(unlessTree(system));
+  return [...ofMachine.filter(({ Id }) => !names.has(Id)), ...ofTree];
+}
+
 export const UnitCategory = category({
   everySeconds: 2,
-  load: async (system) => (await survey.read(system)).map(unitItem),
+  load: async (system) => (await allUnits(system)).map(unitItem),
   associations: { [UNITS]: { parentLists: NEEDS } },
   /** An alias, a name without `.service`, or an instance that is not loaded. */
   async find(system, selector) {
@@ -114,7 +125,9 @@ export const UnitCategory = category({
     if (!isUnitName(name) || isTemplate(name)) return undefined;
     // systemd makes up a device or a slice for any name that it is asked about.
     if (["device", "slice"].includes(typeOf(name))) return undefined;
-    const [unit] = await show(system, [name]);
+    const ofTree = await unitOfTree(system, name);
+    if (ofTree) return unitItem(ofTree);
+    const [unit] = await show(system, [name]).catch(unlessTree(system));
     return unit && unit.LoadState !== "not-found" ? unitItem(unit) : undefined;
   },
 });

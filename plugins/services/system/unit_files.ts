@@ -2,6 +2,7 @@
 import type { UserContext } from "@tickbird/sdk";
 import { parseShow, wordsIn } from "./output.ts";
 import { ask } from "./systemctl.ts";
+import { isTree, LOCAL_FOLDER, pathsInTree, unitOfTree } from "./tree.ts";
 import { instanceOf, isTemplate } from "./unit_name.ts";
 
 /** systemd tells only of instances. One that nobody has set up has just its template's files. */
@@ -30,8 +31,42 @@ async function read({ query }: UserContext, path: string): Promise<UnitFile> {
   return { path, state, text: "" };
 }
 
-/** Gives undefined if there is no such unit. */
+/** A tree's accounts are not the viewer's, so only administrators read its files. */
+async function readInTree(
+  { files, user }: UserContext,
+  { unit, isOverride }: { unit: string; isOverride: boolean },
+): Promise<UnitFile> {
+  const path = `${LOCAL_FOLDER}/${unit}${isOverride ? ".d/override.conf" : ""}`;
+  if (!user.isAdministrator) return { path, state: "closed", text: "" };
+  const command = isOverride ? "writeOverride" : "writeService";
+  const text = await files.current(command, { unit });
+  return { path, state: "read", text: text ?? "" };
+}
+
+/** Gives undefined if there is no such unit. Under `--root`, the tree's files lie over the machine's. */
 export async function readUnitFiles(
+  context: UserContext,
+  name: string,
+): Promise<UnitFiles | undefined> {
+  if (!await isTree(context)) return readOnMachine(context, name);
+  const found = await unitOfTree(context, name)
+    ? {
+      ...{ unit: name, isMasked: false, hasChanged: false },
+      files: [await readInTree(context, { unit: name, isOverride: false })],
+    }
+    : await readOnMachine(context, name);
+  if (!found) return undefined;
+  const { unit, files } = found;
+  const path = `${LOCAL_FOLDER}/${unit}.d/override.conf`;
+  if (!(await pathsInTree(context)).includes(path)) return found;
+  const override = await readInTree(context, { unit, isOverride: true });
+  return {
+    ...found,
+    files: [...files.filter((file) => file.path !== path), override],
+  };
+}
+
+async function readOnMachine(
   context: UserContext,
   name: string,
 ): Promise<UnitFiles | undefined> {

@@ -1,6 +1,7 @@
 import { field, type Step, task, type UserContext, z } from "@tickbird/sdk";
 import { UNITS } from "../category/unit.ts";
 import { fitsOneLine, serviceFile } from "../system/service_file.ts";
+import { isTree, pathsInTree, unlessTree } from "../system/tree.ts";
 import { fullName } from "../system/unit_name.ts";
 import { unitsNamed } from "./reach.ts";
 import { isDown } from "./states.ts";
@@ -35,14 +36,33 @@ const Data = z.object({
 
 /** Drop-ins that an earlier unit of this name left behind apply to the new one too. */
 async function warningsOf(
-  { query, resources }: UserContext,
+  context: UserContext,
   name = "",
 ): Promise<string[]> {
-  if (!NAME.test(name)) return [];
-  const { stdout } = await query("stamps");
-  return stdout.split("\n").map((line) => line.replace(/^\S+ /, ""))
-    .filter((path) => path.endsWith(`/${fullName(name)}.d`))
-    .map((path) => resources.format("Warning.leftovers", path));
+  const { query, resources } = context;
+  const inTree = await isTree(context);
+  const always = inTree ? [resources.getString("Warning.tree")] : [];
+  if (!NAME.test(name)) return always;
+  const paths = inTree
+    ? await pathsInTree(context)
+    : (await query("stamps")).stdout.split("\n")
+      .map((line) => line.replace(/^\S+ /, ""));
+  return [
+    ...always,
+    ...paths.filter((path) => path.endsWith(`/${fullName(name)}.d`))
+      .map((path) => resources.format("Warning.leftovers", path)),
+  ];
+}
+
+/** Under `--root` the table has the machine's units too, so their names are taken as well. */
+async function isTaken(context: UserContext, name: string): Promise<boolean> {
+  const paths = await isTree(context) ? await pathsInTree(context) : [];
+  if (paths.some((path) => path.endsWith(`/systemd/system/${name}`))) {
+    return true;
+  }
+  const [unit] = await unitsNamed(context, [name]).catch(unlessTree(context));
+  // A unit can go on running after its file was deleted.
+  return !!unit && !(unit.attrs.loadState === "not-found" && isDown(unit));
 }
 
 export const DefineServiceTask = task({
@@ -50,14 +70,9 @@ export const DefineServiceTask = task({
   verifiers: {
     async name(context) {
       const { data: { name }, resources } = context;
-      if (!name) return undefined;
-      const [unit] = await unitsNamed(context, [fullName(name)]);
-      // A unit can go on running after its file was deleted.
-      const isFree = !unit ||
-        unit.attrs.loadState === "not-found" && isDown(unit);
-      return isFree
-        ? undefined
-        : resources.format("Error.taken", fullName(name));
+      return name && await isTaken(context, fullName(name))
+        ? resources.format("Error.taken", fullName(name))
+        : undefined;
     },
     async user({ data: { user }, query, resources }) {
       if (!user || (await query("account", { user })).exitCode === 0) return;
@@ -77,7 +92,7 @@ export const DefineServiceTask = task({
     "description",
     "command",
     "user",
-    "start",
+    ...await isTree(context) ? [] : ["start" as const],
     "enable",
     {
       section: "more",
@@ -90,7 +105,8 @@ export const DefineServiceTask = task({
       ],
     },
   ],
-  ok({ data, runPriv, writeFile }) {
+  async ok(context) {
+    const { data, runPriv, writeFile } = context;
     const params = { unit: fullName(data.name) };
     const after = serviceFile({
       ...data,
@@ -104,6 +120,13 @@ export const DefineServiceTask = task({
         field: "command",
       }),
     ];
+    if (await isTree(context)) {
+      const undo = runPriv("linkInTree", { ...params, verb: "disable" });
+      const link = runPriv("linkInTree", { ...params, verb: "enable" }, {
+        undo,
+      });
+      return data.enable ? [...steps, link] : steps;
+    }
     if (data.enable) {
       steps.push(
         runPriv("enable", params, { undo: runPriv("disable", params) }),

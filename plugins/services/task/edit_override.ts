@@ -12,6 +12,7 @@ import {
 } from "@tickbird/sdk";
 import { UNITS } from "../category/unit.ts";
 import { drawFiles, filesItem } from "../category/unit_files.ts";
+import { isTree } from "../system/tree.ts";
 import { isTemplate, templateOf } from "../system/unit_name.ts";
 import { dependents, ownUnit, unitsNamed } from "./reach.ts";
 import { isMasked, isUp, mayStart } from "./states.ts";
@@ -45,6 +46,7 @@ async function versionOf(text = ""): Promise<string> {
 
 /** The unit as it is now, if it runs and can be restarted. */
 async function running(context: OperandContext): Promise<Item | undefined> {
+  if (await isTree(context)) return undefined;
   return (await unitsNamed(context, [nameOf(context)])).find((unit) =>
     isUp(unit) && mayStart(unit) && unit.attrs.canStop
   );
@@ -59,6 +61,7 @@ async function isWayIn(context: OperandContext): Promise<boolean> {
 async function warningsOf(context: TaskContext<Data>): Promise<string[]> {
   const { data, resources } = context;
   const name = nameOf(context);
+  if (await isTree(context)) return [resources.getString("Warning.tree")];
   const isRunning = await running(context);
   const restarts = isRunning && data.restart;
   const template = templateOf(name);
@@ -138,7 +141,9 @@ export const EditOverrideTask = task({
     const after = text === before?.trimEnd() ? before : edited;
     return [
       writeFile("writeOverride", { unit }, { before, after, field: "text" }),
-      runPriv("reloadUnitFiles", {}, { last: true }),
+      ...await isTree(context)
+        ? []
+        : [runPriv("reloadUnitFiles", {}, { last: true })],
       ...data.restart && await running(context)
         ? await restartSteps(context)
         : [],

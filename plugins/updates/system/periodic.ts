@@ -1,7 +1,7 @@
 // Automatic updates: systemd's timers start apt's daily script, which runs unattended-upgrades if
 // apt's settings say so. All three must be in place.
 import { Problem, type System } from "@tickbird/sdk";
-import { readPackages } from "./dpkg.ts";
+import { readPackages, STATUS_FILE } from "./dpkg.ts";
 
 export const PACKAGE = "unattended-upgrades";
 export const INSTALLS = "APT::Periodic::Unattended-Upgrade";
@@ -18,6 +18,8 @@ export interface Automation {
   /** The settings that would have to be turned on. */
   readonly off: readonly string[];
   readonly isInstalled: boolean;
+  /** Whether this is a tree under `--root`, which has settings but runs nothing. */
+  readonly isTree: boolean;
   /** The timers that are stopped, or will be after a reboot. */
   readonly idleTimers: readonly Timer[];
   /** apt's timers and services that are masked. */
@@ -52,11 +54,16 @@ export function parseSettings(
 /** Without systemd there are no timers, and cron runs apt's script. */
 async function readTimers(
   { query }: System,
-): Promise<Pick<Automation, "idleTimers" | "masked">> {
-  const shown = await query("timers").catch((error) => {
-    if (!Problem.from(error).lacks) throw error;
-  });
-  const units = (shown?.stdout ?? "").split("\n\n").map((block) => {
+): Promise<Pick<Automation, "idleTimers" | "masked" | "isTree">> {
+  const { stdout, lacks } = await query("timers").then(
+    ({ stdout }) => ({ stdout, lacks: undefined }),
+    (error) => {
+      const { lacks } = Problem.from(error);
+      if (!lacks) throw error;
+      return { stdout: "", lacks };
+    },
+  );
+  const units = stdout.split("\n\n").map((block) => {
     const value = (name: string): string =>
       new RegExp(`^${name}=(.*)`, "m").exec(block)?.[1] ?? "";
     return {
@@ -67,6 +74,7 @@ async function readTimers(
     };
   });
   return {
+    isTree: lacks === "realMachine",
     idleTimers: units.filter(({ name, load, isEnabled, isActive }) =>
       name.endsWith(".timer") && load === "loaded" && !(isEnabled && isActive)
     ),
@@ -75,8 +83,27 @@ async function readTimers(
   };
 }
 
+async function isOnMachine(system: System): Promise<boolean> {
+  return (await readPackages(system)).some(({ name, state }) =>
+    name === PACKAGE && state !== "leftover"
+  );
+}
+
+/** The query for packages reads the running machine, so a tree's own record is read here. */
+async function isInTree({ files }: System): Promise<boolean> {
+  const status = await files.read(STATUS_FILE).catch((error) => {
+    if (Problem.from(error).code !== "notFound") throw error;
+    return "";
+  });
+  return status.split("\n\n").some((entry) =>
+    entry.split("\n").includes(`Package: ${PACKAGE}`) &&
+    !/^Status: .* (config-files|not-installed)$/m.test(entry)
+  );
+}
+
 export async function readAutomation(system: System): Promise<Automation> {
-  const packages = await readPackages(system);
+  const timers = await readTimers(system);
+  const isInstalled = await (timers.isTree ? isInTree : isOnMachine)(system);
   const { exitCode, stdout, stderr } = await system.query("periodic");
   if (exitCode !== 0) {
     throw new Problem(
@@ -84,13 +111,7 @@ export async function readAutomation(system: System): Promise<Automation> {
       `apt cannot read its settings: ${stderr.trim()}`,
     );
   }
-  return {
-    ...parseSettings(stdout),
-    ...await readTimers(system),
-    isInstalled: packages.some(({ name, state }) =>
-      name === PACKAGE && state !== "leftover"
-    ),
-  };
+  return { ...parseSettings(stdout), ...timers, isInstalled };
 }
 
 /** `stalled` means that the settings ask for updates, but that none will come. */

@@ -10,6 +10,7 @@ import {
 } from "@tickbird/sdk";
 import { AUTOMATIC, lacksOf, SECURITY } from "../category/automatic.ts";
 import {
+  type Automation,
   INSTALLS,
   PACKAGE,
   readAutomation,
@@ -29,6 +30,10 @@ interface Data {
 }
 
 const automationOf = oncePerRequest(readAutomation);
+
+/** Nothing is installed into a tree. */
+const needsInstalling = ({ isInstalled, isTree }: Automation): boolean =>
+  !isInstalled && !isTree;
 
 async function outlookOf(context: UserContext): Promise<Outlook> {
   const asked = [PACKAGE];
@@ -80,7 +85,8 @@ async function installStep(context: PlanContext<Data>): Promise<Step> {
 
 async function stepsToTurnOn(context: PlanContext<Data>): Promise<Step[]> {
   const { runPriv } = context;
-  const { off, isInstalled, idleTimers } = await automationOf(context);
+  const automation = await automationOf(context);
+  const { off, idleTimers } = automation;
   const switching = (timer: string, [verb, inverse]: string[]): Step =>
     runPriv("setTimer", { timer, verb }, {
       undo: runPriv("setTimer", { timer, verb: inverse }),
@@ -88,7 +94,7 @@ async function stepsToTurnOn(context: PlanContext<Data>): Promise<Step[]> {
   return [
     // The settings come first: the package would write their file, and the plan would no longer fit it.
     ...await settingSteps(context, { keys: off, value: "1" }),
-    ...isInstalled ? [] : [await installStep(context)],
+    ...needsInstalling(automation) ? [await installStep(context)] : [],
     ...idleTimers.flatMap(({ name, isEnabled, isActive }) => [
       ...isEnabled ? [] : [switching(name, ["enable", "disable"])],
       ...isActive ? [] : [switching(name, ["start", "stop"])],
@@ -98,9 +104,10 @@ async function stepsToTurnOn(context: PlanContext<Data>): Promise<Step[]> {
 
 async function obstacleOf(context: UserContext): Promise<string | undefined> {
   const { resources } = context;
-  const { masked, isInstalled } = await automationOf(context);
+  const automation = await automationOf(context);
+  const { masked } = automation;
   if (masked.length) return resources.format("Error.masked", masked.join(", "));
-  if (isInstalled) return undefined;
+  if (!needsInstalling(automation)) return undefined;
   const locked = await verifyUnlocked(context);
   if (locked) return locked;
   const removed = casualtiesOf(await outlookOf(context));
@@ -111,12 +118,13 @@ async function obstacleOf(context: UserContext): Promise<string | undefined> {
 
 async function warningsOf(context: TaskContext<Data>): Promise<string[]> {
   if (!context.data.enabled) return [];
-  const { isInstalled, origins, reboots } = await automationOf(context);
+  const { isInstalled, isTree, origins, reboots } = await automationOf(context);
   // A pattern that names no suite or label takes in every one of its origin's.
   const coversSecurity = origins.some((origin) =>
     /security|\*|^(o|origin)=[^,]*$/i.test(origin)
   );
   return [
+    ...isTree && !isInstalled ? ["Warning.notInTree"] : [],
     ...isInstalled && !coversSecurity ? ["Warning.noSecurity"] : [],
     ...reboots ? ["Warning.reboots"] : [],
   ].map((key) => context.resources.getString(key));
@@ -127,7 +135,7 @@ export const SetAutomaticUpdatesTask = task({
   prefills: ["enabled"],
   async setUp(context) {
     const automation = await automationOf(context);
-    context.data.enabled = automation.isInstalled &&
+    context.data.enabled = !needsInstalling(automation) &&
       stateOf(automation) !== "off";
   },
   verifiers: {
@@ -145,7 +153,7 @@ export const SetAutomaticUpdatesTask = task({
       ...(await warningsOf(context)).map((text) => ({
         show: ui.text(text, { tone: "warning" }),
       })),
-      ...data.enabled && !automation.isInstalled
+      ...data.enabled && needsInstalling(automation)
         ? await showOutlook<never>(context, {
           looking: outlookOf(context),
           consents: [],

@@ -4,6 +4,14 @@ import { type Package, readPackages } from "../system/dpkg.ts";
 
 type Known = ReadonlyMap<string, Package>;
 
+/** The commands that change no package. */
+const LEAVE_PACKAGES = [
+  "refresh",
+  "writePeriodic",
+  "confirmPeriodic",
+  "setTimer",
+];
+
 function listOf({ params }: Step, key: string): readonly string[] {
   const value = params[key];
   return typeof value === "object" ? value : [];
@@ -36,7 +44,9 @@ export async function verifyRun(
   context: UserContext,
   { steps }: { steps: readonly Step[] },
 ): Promise<string | undefined> {
-  if (steps.every(({ command }) => command === "refresh")) return undefined;
+  if (steps.every(({ command }) => LEAVE_PACKAGES.includes(command))) {
+    return undefined;
+  }
   const packages = await readPackages(context);
   const known = new Map(packages.map((found) => [found.name, found]));
   const isRepair = steps.some(({ command }) => command === "repair");
