@@ -55,6 +55,33 @@ test("Revert now puts the file back", async () => {
   await page.button("Revert now").click();
   await page.see("This was not kept, and has been reverted.");
   assert.equal(machine.read(FILE), SAFE);
+  await page.locator(".steps").getByText("Reversed").waitFor();
+}, NEEDS);
+
+test("what a failed rollback left stands only until its revert", async () => {
+  const machine = await practice();
+  machine.write(FILE, SAFE);
+  const { run } = await machine.admin.tasks("run", {
+    task: "RiskyTask",
+    data: {
+      name: "f",
+      text: RISKY,
+      middle: "true",
+      back: "false",
+      then: "false",
+    },
+  }).catch((error) => error);
+  await using page = await open(await machine.link());
+  await page.go(`run/${run}`);
+  await page.see("Still stands");
+  await page.button("Revert now").click();
+  const attempt = page.link(/could not be reverted/);
+  await attempt.waitFor();
+  assert.equal(await page.getByText(/still stand/i).count(), 0);
+  await page.audit();
+  await attempt.click();
+  await page.see("Undo: Risky Edit");
+  assert.equal(machine.read(FILE), SAFE);
 }, NEEDS);
 
 test(

@@ -9,7 +9,7 @@ import { t } from "../state/session.ts";
 import { announceError } from "../state/toast.ts";
 import { useView } from "../state/use_view.ts";
 import { RunSecret } from "./run_secret.tsx";
-import { stands, Steps, wasInVain } from "./steps.tsx";
+import { involvesRevert, stands, Steps, wasInVain } from "./steps.tsx";
 import { UndoDialog } from "./undo_dialog.tsx";
 
 /** The key of the sentence that says what is left of a run of which no step stands. */
@@ -51,9 +51,24 @@ function Outcome({ model }: { model: RunModel }): JSX.Element {
       </p>}
       {standing > 0
         ? <p>{t("run.standing", standing)}</p>
-        : !wasInVain(model) && run.outcome !== "rollbackFailed" && (
-          <p>{t(summaryOf(run))}</p>
-        )}
+        : !wasInVain(model) && !involvesRevert(model) &&
+          run.outcome !== "rollbackFailed" && <p>{t(summaryOf(run))}</p>}
+    </Notice>
+  );
+}
+
+/** What has become of a run since it ended. It comes first, since it is what holds now. */
+function Afterwards({ run }: Pick<RunModel, "run">): JSX.Element | null {
+  if (!run.undoneBy) return null;
+  const state = run.probation?.state;
+  const [tone, key] = state === "revertFailed"
+    ? ["danger", "probation.revertFailed"] as const
+    : state === "reverted"
+    ? ["warning", "probation.reverted"] as const
+    : ["neutral", "run.undone"] as const;
+  return (
+    <Notice tone={tone}>
+      <a href={`run/${run.undoneBy}`}>{t(key)}</a>
     </Notice>
   );
 }
@@ -68,7 +83,8 @@ export function RunRecord(
   const cancel = (): void =>
     void call("tasks", { action: "cancel", run: run.id }).catch(announceError);
   return (
-    <div class="stack">
+    <div class="stack run-record">
+      <Afterwards run={run} />
       {!(wasReverted && run.outcome === "succeeded") && (
         <Outcome model={model} />
       )}
@@ -79,16 +95,6 @@ export function RunRecord(
       {run.probation?.state === "kept" && (
         <Notice tone="neutral">
           {t("probation.kept", run.probation.by ?? "")}
-        </Notice>
-      )}
-      {run.probation?.state === "revertFailed" && (
-        <Notice tone="danger">{t("probation.revertFailed")}</Notice>
-      )}
-      {run.undoneBy && run.probation?.state !== "revertFailed" && (
-        <Notice tone={wasReverted ? "warning" : "neutral"}>
-          <a href={`run/${run.undoneBy}`}>
-            {t(wasReverted ? "probation.reverted" : "run.undone")}
-          </a>
         </Notice>
       )}
       <div class="buttons">

@@ -38,10 +38,35 @@ export function wasInVain({ run: { outcome, steps } }: RunModel): boolean {
   return outcome === "failed" && steps.every(({ state }) => state === "done");
 }
 
+/** Whether a guard has been at work on the run, or the run is that work. Either outdates a rollback's findings. */
+export function involvesRevert({ run }: RunModel): boolean {
+  return run.address === "countdown" ||
+    ["reverted", "revertFailed"].includes(run.probation?.state ?? "");
+}
+
+const hasChanged = ({ state, left, rollback }: RunStep): boolean =>
+  (state === "done" || left === "changes") && !rollback;
+
 /** Whether a step's change is still in place although its run did not succeed. */
 export function stands(model: RunModel, step: RunStep): boolean {
-  return (step.state === "done" || step.left === "changes") && !step.rollback &&
+  return hasChanged(step) && !involvesRevert(model) &&
     !["running", "succeeded"].includes(model.run.outcome) && !wasInVain(model);
+}
+
+/** How a step is labelled. A revert reverses all that the run had left. */
+function standingOf(
+  model: RunModel,
+  step: RunStep,
+): { state: keyof typeof TONES; label: string } {
+  const isReverted = model.run.probation?.state === "reverted" &&
+    hasChanged(step);
+  const state = stands(model, step)
+    ? "stands"
+    : isReverted && step.state === "done"
+    ? "reversed"
+    : step.state;
+  const left = isReverted && step.left ? "reversed" : step.left;
+  return { state, label: left && left !== "nothing" ? `left.${left}` : state };
 }
 
 export function Steps({ model }: { model: RunModel }): JSX.Element | null {
@@ -50,10 +75,7 @@ export function Steps({ model }: { model: RunModel }): JSX.Element | null {
     <ol class="steps panel" aria-label={t("run.steps")}>
       {model.run.steps.map((step, index) => {
         const { description = "", line } = model.captions[index] ?? {};
-        const state = stands(model, step) ? "stands" : step.state;
-        const label = step.left && step.left !== "nothing"
-          ? `left.${step.left}`
-          : state;
+        const { state, label } = standingOf(model, step);
         return (
           <li key={index}>
             <div class="caption">

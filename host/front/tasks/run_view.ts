@@ -87,7 +87,10 @@ export const runView = defineView({
     return {
       run: {
         ...withoutHashes(run),
-        undoneBy,
+        // A revert that failed has done a part of its work, which its own page shows.
+        undoneBy: run.probation?.state === "revertFailed"
+          ? run.undoneBy
+          : undoneBy,
         problem: run.problem &&
           translate(run.problem, language),
       },
