@@ -1,7 +1,13 @@
 import { Problem } from "../../plugins/sdk/problem.ts";
-import type { Boot, Listener } from "../shared/messages/broker_calls.ts";
+import type { TlsPair } from "../shared/basics/tls_pair.ts";
+import type {
+  Boot,
+  Listener,
+  PemPair,
+} from "../shared/messages/broker_calls.ts";
 import { assemble, type Materials } from "./assemble.ts";
 import { FrontProcess } from "./children/front_process.ts";
+import type { ServedCertificate } from "./children/served_certificate.ts";
 import { log } from "./os/log.ts";
 import type { Plugins } from "./plugin_store/plugins.ts";
 import type { SignIn } from "./sessions/sign_in.ts";
@@ -10,23 +16,37 @@ import type { SignIn } from "./sessions/sign_in.ts";
 const MAX_RESTARTS = 10;
 
 interface BrokerOptions extends Materials {
-  readonly boot: Omit<Boot, "plugins" | "folders" | "meanings">;
+  readonly boot: Omit<Boot, "plugins" | "folders" | "meanings" | "tls">;
+  readonly certificate?: ServedCertificate;
+  readonly onCertificateChecked: () => void;
   /** Shuts the server down. */
   readonly signal: AbortSignal;
+  /** Is called again each time the front has been restarted. */
   readonly onListening: (
     listeners: readonly Listener[],
     parts: { signIn: SignIn; plugins: Plugins },
   ) => void;
 }
 
+const pemOf = ({ cert, key }: TlsPair): PemPair => ({ cert, key });
+
 /** Runs the server until the signal aborts, and leaves no process behind. */
 export async function runBroker(options: BrokerOptions): Promise<void> {
-  const { boot, signal } = options;
+  const { boot, signal, certificate } = options;
   let front: FrontProcess | undefined;
   await using held = new AsyncDisposableStack();
   held.defer(async () => void await front?.stop());
   const parts = assemble(options, { held, front: () => front });
-  const { plugins } = parts;
+  const { plugins, watchers } = parts;
+  held.use(certificate)?.follow({
+    watchers,
+    onChecked: options.onCertificateChecked,
+    serve: async (pair) =>
+      await front?.peer.call("useCertificate", {
+        ...pemOf(pair),
+        keyFile: certificate?.files.key ?? "",
+      }),
+  });
 
   const stopped = new Promise<undefined>((resolve) =>
     signal.addEventListener("abort", () => resolve(undefined))
@@ -40,6 +60,7 @@ export async function runBroker(options: BrokerOptions): Promise<void> {
     front.listeners = await front.peer.call("boot", {
       ...boot,
       listeners,
+      tls: certificate && pemOf(certificate.pair),
       plugins: plugins.forFront(),
       folders: plugins.folders,
       meanings: plugins.meanings,
@@ -50,7 +71,8 @@ export async function runBroker(options: BrokerOptions): Promise<void> {
       void front?.stop();
       return listeners;
     });
-    if (isFirst) options.onListening(front.listeners, parts);
+    options.onListening(front.listeners, parts);
+    void certificate?.check();
     const reason = await Promise.race([front.exited, stopped]);
     if (reason === undefined) break;
     deaths = [

@@ -8,6 +8,7 @@ import {
   standardInput,
   writeLineToStdout,
 } from "../shared/pipes/lines.ts";
+import { tryHandshake } from "../shared/basics/tls_trial.ts";
 import { Peer } from "../shared/pipes/peer.ts";
 import { start, type Started } from "./server/start.ts";
 import { statementsFor } from "./permissions/statements.ts";
@@ -34,6 +35,10 @@ const switchboard: Switchboard = {
         (front = await (starting = start(boot, switchboard))).listeners,
       pluginsChanged: async (change) =>
         (await starting)?.catalog.update(change),
+      useCertificate: async ({ keyFile, ...pair }) => {
+        await tryHandshake(pair, keyFile);
+        (await starting)?.servers.useCertificate(pair);
+      },
       statementsFor,
       replan: async (request) =>
         await (await starting)?.runs.replan(request) ?? null,

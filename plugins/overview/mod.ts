@@ -1,4 +1,5 @@
 import { definePlugin } from "@tickbird/sdk";
+import { ServerCertificateCategory } from "./category/certificate.ts";
 import { HostCategory } from "./category/host.ts";
 import { SampleCategory } from "./category/sample.ts";
 import { TimeZoneCategory } from "./category/time_zone.ts";
@@ -12,8 +13,10 @@ import {
 } from "./task/power.ts";
 import { SetTimeZoneTask } from "./task/time_zone.ts";
 
+export { CertificateRenderers } from "./category/certificate.ts";
 export { HostRenderers } from "./category/host_renderers.ts";
 export {
+  CertificateAttention,
   DiskAttention,
   HostAttention,
   ServiceAttention,
@@ -22,7 +25,12 @@ export {
 export { OverviewPage } from "./page/overview.ts";
 
 export default definePlugin({
-  categories: { HostCategory, SampleCategory, TimeZoneCategory },
+  categories: {
+    HostCategory,
+    SampleCategory,
+    ServerCertificateCategory,
+    TimeZoneCategory,
+  },
   tasks: {
     SetHostNameTask,
     SetTimeZoneTask,

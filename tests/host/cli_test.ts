@@ -284,7 +284,7 @@ test("over TLS the local server is known by its fingerprint, and any other needs
   await using server = await startPractice({ flags: ["--tls"] });
   assert.match(
     (await server.cli(["link"])).stdout,
-    /^https:\/\/127.0.0.1:\d+\/link\/\w{64}\n$/,
+    /^https:\/\/localhost:\d+\/link\/\w{64}\n$/,
   );
   const remote = (...more) =>
     run([...TICKBIRD, "task", "list", "--url", server.url, ...more], {

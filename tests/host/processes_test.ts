@@ -63,12 +63,14 @@ test(
     const listeners = await machine.sh(
       `ss -Hltnp 'sport = :${new URL(machine.url).port}'`,
     );
-    assert.deepEqual(listeners.match(/pid=\d+/g), [`pid=${front.pid}`]);
+    assert.deepEqual([...new Set(listeners.match(/pid=\d+/g))], [
+      `pid=${front.pid}`,
+    ]);
   },
   needs("root", "ss"),
 );
 
-for (const signal of ["INT", "TERM", "HUP", "KILL"]) {
+for (const signal of ["INT", "TERM", "KILL"]) {
   test(`SIG${signal} to the broker leaves no process behind`, async () => {
     await using machine = await startMachine();
     await machine.root.list(USERS);
@@ -142,7 +144,7 @@ test("`deno task start` stops when the task runner is killed", async () => {
   });
   assert.match(
     server.output.stdout,
-    /^Sign in as root with this link.*\n +http:\/\/127\.0\.0\.1:\d+\/link\/\w{64}\n/,
+    /^Sign in as root with this link.*\n +http:\/\/localhost:\d+\/link\/\w{64}\n/,
   );
   await server.signal(
     "KILL",

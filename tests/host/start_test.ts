@@ -49,8 +49,8 @@ test("a port in use, or a bad flag, gets one clear line", async () => {
     /--root: there is no folder/,
   );
   await failsInOneLine(
-    start("--cert", "a.pem"),
-    /--cert and --key go together/,
+    start("--key", "a.pem"),
+    /--key needs --cert/,
   );
   await failsInOneLine(
     start("--product", "no.such"),
@@ -115,14 +115,53 @@ test(
         ),
         /"type":"server"/,
       );
-      assert.notEqual(
-        (await space.attempt("curl -sS http://127.0.0.1:443/")).code,
-        0,
+      assert.equal(
+        await space.sh("curl -sS http://127.0.0.1:443/"),
+        "Use https://127.0.0.1/",
       );
     }
     assert.equal(printed[0], printed[1]);
   },
   needs("root", "curl", "openssl", "ip"),
+);
+
+test(
+  "the link names localhost only while nobody else can answer to that name",
+  async () => {
+    await using space = await startNamespace({ network: true });
+    const flags = ["--listen", "127.0.0.1:12150"];
+    async function hostsInLinks(more = []) {
+      await using server = await startServer({
+        ...space,
+        flags: [...flags, ...more],
+      });
+      const links = [server.firstLink, (await server.cli(["link"])).stdout];
+      const { code } = await space.attempt("curl -sf 'http://[::1]:12150/'");
+      return [...new Set(links.map((link) => new URL(link).host)), code === 0];
+    }
+    assert.deepEqual(await hostsInLinks(), ["localhost:12150", true]);
+    assert.deepEqual(
+      await hostsInLinks(["--listen", "[::1]:12150"]),
+      ["localhost:12150", true],
+    );
+    {
+      const folder = `${space.folder}/other`;
+      Deno.mkdirSync(folder);
+      await using _other = await startServer({
+        ...space,
+        folder,
+        flags: ["--listen", "[::1]:12150"],
+      });
+      assert.deepEqual(await hostsInLinks(), ["127.0.0.1:12150", true]);
+    }
+    await space.sh("ip address del ::1/128 dev lo");
+    assert.deepEqual(await hostsInLinks(), ["localhost:12150", false]);
+    await failsInOneLine(
+      hostsInLinks(["--listen", "[::1]:12151"]),
+      /this machine has no such address/,
+    );
+  },
+  needs("root", "curl", "ip", "/proc/net/if_inet6"),
 );
 
 test("--cert and --key are served, and must be a pair", async () => {

@@ -6,8 +6,10 @@ import {
   Lock,
   SearchX,
   TriangleAlert,
+  WifiOff,
 } from "lucide-preact";
 import type { ComponentChildren, JSX } from "preact";
+import { obstacle } from "../state/link.ts";
 import { t } from "../state/session.ts";
 import type { Seen } from "../state/use_view.ts";
 
@@ -48,6 +50,15 @@ export function Fault({ reason }: { reason: string }): JSX.Element {
 }
 
 export function Loading(): JSX.Element {
+  // Nothing is on its way then, and the banner says why.
+  if (obstacle.value) {
+    return (
+      <div class="blank" role="status">
+        <WifiOff class="icon" aria-hidden />
+        <p>{t("link.obstructed")}</p>
+      </div>
+    );
+  }
   return (
     <div class="loading late" role="status">
       <span>{t("state.loading")}</span>

@@ -1,6 +1,6 @@
 import { Eye, FlaskConical, FolderTree, WifiOff } from "lucide-preact";
 import type { JSX } from "preact";
-import { offline } from "../state/link.ts";
+import { obstacle, offline } from "../state/link.ts";
 import { shell, t } from "../state/session.ts";
 import { Countdowns } from "./countdown.tsx";
 
@@ -23,7 +23,7 @@ export function Banners(): JSX.Element {
       {offline.value && (
         <p data-tone="danger">
           <WifiOff class="icon" aria-hidden />
-          {t("banner.offline")}
+          {obstacle.value ?? t("banner.offline")}
         </p>
       )}
       {user && <Countdowns />}

@@ -1,5 +1,6 @@
 // The one WebSocket to the server, which reconnects by itself.
 import { computed, signal } from "@preact/signals";
+import type { SocketRefusal } from "../../host/front/server/socket_refusals.ts";
 import type { ViewEvent } from "../../host/shared/messages/views.ts";
 import { RequestError } from "./request_error.ts";
 import { loadSession, shell, t, urlOf } from "./session.ts";
@@ -7,10 +8,15 @@ import { loadSession, shell, t, urlOf } from "./session.ts";
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 5000;
 const NEW_SOCKET_MS = 10_000;
+const OPENING_MS = 30_000;
+/** A server that restarts can lose one socket or two, and answer all else. */
+const LOST_SOCKETS = 3;
 
 /** The open socket. Whatever depends on it is set up again after a reconnection. */
 export const socket = signal<WebSocket | undefined>(undefined);
 export const offline = signal(false);
+/** Why no socket opens although the server answers, as a sentence. */
+export const obstacle = signal<string | undefined>(undefined);
 
 /** A socket serves one person in one language. */
 const purpose = computed(() =>
@@ -22,6 +28,8 @@ const pending = new Map<
 >();
 export const watchers = new Map<string, (event: ViewEvent) => void>();
 let nextId = 1;
+/** How many sockets in a row did not reach a server that answers. */
+let lostSockets = 0;
 
 const noAnswer = (): RequestError =>
   new RequestError({ code: 0, reason: t("link.unreachable") });
@@ -40,8 +48,9 @@ export function call<Reply>(
   });
 }
 
-function openSocket(): WebSocket {
+function openSocket(attempt?: string): WebSocket {
   const url = urlOf("");
+  if (attempt) url.searchParams.set("attempt", attempt);
   url.protocol = url.protocol.replace("http", "ws");
   return new WebSocket(url);
 }
@@ -88,26 +97,47 @@ function purposeChanges(until: AbortSignal): Promise<void> {
   });
 }
 
+/** Asks the server what became of a socket that never opened. */
+async function obstacleTo(attempt: string): Promise<string | undefined> {
+  const url = urlOf("refusal");
+  url.searchParams.set("attempt", attempt);
+  const refusal: SocketRefusal | undefined = await fetch(url)
+    .then((response) => response.ok ? response.json() : undefined)
+    .catch(() => undefined);
+  lostSockets = refusal ? lostSockets + 1 : 0;
+  if (refusal?.lostUpgrade) return t("link.lostUpgrade");
+  if (refusal?.reason) return t("link.refused", refusal.reason);
+  return lostSockets >= LOST_SOCKETS ? t("link.blocked") : undefined;
+}
+
 /** Serves until the socket closes, and tells whether it ever opened. */
 async function serve(): Promise<boolean> {
-  const current = openSocket();
+  const attempt = crypto.getRandomValues(new Uint32Array(3)).join("");
+  const current = openSocket(attempt);
   const ended = new AbortController();
+  // A proxy may hold the request and never answer it.
+  const opening = setTimeout(() => ended.abort(), OPENING_MS);
   let opened = false;
   current.onmessage = receive;
   current.onclose = () => ended.abort();
   current.onopen = () => {
+    clearTimeout(opening);
     opened = true;
+    lostSockets = 0;
     offline.value = false;
+    obstacle.value = undefined;
     socket.value = current;
   };
   addEventListener("offline", () => ended.abort(), { signal: ended.signal });
   await purposeChanges(ended.signal);
   ended.abort();
+  clearTimeout(opening);
   current.onmessage = current.onopen = null;
   current.close();
   socket.value = undefined;
   for (const { reject } of pending.values()) reject(noAnswer());
   pending.clear();
+  if (!opened) obstacle.value = await obstacleTo(attempt);
   return opened;
 }
 
@@ -116,6 +146,7 @@ export async function keepConnected(): Promise<never> {
     await new Promise((resolve) => setTimeout(resolve, retryMs));
     // A closed socket does not say whether the server or the session has gone; this does.
     let works = await loadSession().then(() => true, () => false);
+    if (!works || !purpose.peek()) obstacle.value = undefined;
     if (works && !purpose.peek()) {
       offline.value = false;
       const signedIn = new AbortController();

@@ -1,3 +1,7 @@
+import { noteTerminals } from "./terminal.ts";
+
+/** A shell may send SIGHUP to its jobs a moment before it lets go of its terminal. */
+const HANG_UP_MS = 1000;
 const PR_SET_PDEATHSIG = 1;
 const SIGTERM = 15n;
 
@@ -21,12 +25,23 @@ function followTaskRunner(): void {
   libc.close();
 }
 
-/** Aborts on Ctrl-C, on a request to terminate, and when the terminal closes. */
-export function stopSignal(): AbortSignal {
+/**
+ * Aborts on Ctrl-C, on a request to terminate, and when the terminal closes. Any other SIGHUP asks
+ * for a reload.
+ */
+export function stopSignal(onReload: () => void): AbortSignal {
   const controller = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+  for (const name of ["SIGINT", "SIGTERM"] as const) {
     Deno.addSignalListener(name, () => controller.abort());
   }
+  const hasClosed = noteTerminals();
+  Deno.addSignalListener("SIGHUP", () => {
+    if (hasClosed?.()) return controller.abort();
+    if (hasClosed) {
+      setTimeout(() => hasClosed() && controller.abort(), HANG_UP_MS);
+    }
+    onReload();
+  });
   if (isRunByTask()) followTaskRunner();
   return controller.signal;
 }

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import type { IncomingMessage } from "node:http";
 import { isIP } from "node:net";
 import { connect as connectTls, type TLSSocket } from "node:tls";
 // @ts-types="@types/ws"
@@ -10,6 +12,9 @@ import {
 import { hostOf } from "../settings/address.ts";
 import { decodeJson, encodeJson } from "../../shared/pipes/json.ts";
 import { TOKEN_IDLE_SECONDS } from "../../shared/basics/limits.ts";
+
+/** How long to wait for the text of a refusal. */
+const REFUSAL_MS = 2000;
 
 interface Message {
   readonly id: string;
@@ -52,6 +57,23 @@ function pinnedSocket(
       reject(new Error(`its certificate's fingerprint is ${actual}`));
     }).on("error", reject);
   });
+}
+
+/** Why the server, or a proxy before it, did not open the WebSocket. */
+async function refusalIn(response: IncomingMessage): Promise<string> {
+  const status = `it answers ${response.statusCode} ${response.statusMessage}`;
+  const { location, "content-type": type = "" } = response.headers;
+  if (location) return `${status}; use ${location}`;
+  try {
+    const signal = AbortSignal.timeout(REFUSAL_MS);
+    const text = `${(await once(response, "data", { signal }))[0]}`;
+    if (type.includes("json")) {
+      return `${status}: ${JSON.parse(text).args.reason}`;
+    }
+    return type.includes("plain") ? `${status}: ${text.trim()}` : status;
+  } catch {
+    return status;
+  }
 }
 
 /** A WebSocket client of Tickbird's protocol. */
@@ -102,6 +124,10 @@ export class Client implements Disposable {
       const socket = new WebSocket(url.replace(/^http/, "ws"), options);
       await new Promise((resolve, reject) =>
         socket.on("open", resolve).on("error", reject)
+          .on("unexpected-response", async (_, response) => {
+            reject(new Error(await refusalIn(response)));
+            socket.terminate();
+          })
       );
       return new Client(socket);
     } catch (error) {

@@ -32,7 +32,7 @@ async function examine(
 ): Promise<Record<string, Diagnosis[]>> {
   const plainChecks = {
     Tools: checkTools(),
-    Certificate: checkCertificate(settings),
+    Certificate: await checkCertificate(settings),
   };
   // The other checks run those tools.
   if (missingTools().length > 0) return plainChecks;

@@ -1,5 +1,6 @@
 // Everything about starting the server that can be done before the broker runs, so that none of it
 // stays in the process that remains root.
+import { resolve } from "node:path";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { openState } from "../../broker/database/state.ts";
 import type { BrokerSettings } from "../../broker/settings.ts";
@@ -16,8 +17,8 @@ import { build } from "./build.ts";
 import {
   makeSelfSigned,
   needsSelfSigned,
-  readCertificate,
   selfSignedFiles,
+  usablePair,
 } from "./certificate.ts";
 import { defaultBundlesFolder } from "./default_bundles.ts";
 import { frontAccount } from "./preflight.ts";
@@ -38,7 +39,9 @@ async function certificateFor(
     ]);
   }
   const { cert, key } = certificate ?? selfSignedFiles(state);
-  return { cert, key, fingerprint: readCertificate(cert, key).fingerprint };
+  const files = { cert: resolve(cert), key: resolve(key) };
+  const { leaf } = await usablePair(files);
+  return { ...files, fingerprint: leaf.fingerprint256 };
 }
 
 /** Plugin folders are watched and copied whole, which the database must never be. */

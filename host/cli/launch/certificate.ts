@@ -1,48 +1,23 @@
-import { createPrivateKey, X509Certificate } from "node:crypto";
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import { DAY_MS } from "../../shared/basics/day.ts";
+import { lifeStageOf } from "../../shared/basics/certificate_life.ts";
+import {
+  type PairFiles,
+  readPair,
+  type TlsPair,
+} from "../../shared/basics/tls_pair.ts";
+import { tryHandshake } from "../../shared/basics/tls_trial.ts";
 import { inProduct } from "../places/paths.ts";
 
-export const RENEW_BEFORE_MS = 30 * DAY_MS;
-
-export interface Certificate {
-  readonly cert: string;
-  readonly key: string;
-  readonly fingerprint: string;
+/** Throws unless the server can serve these files. A running server checks new ones in the same two steps. */
+export async function usablePair(files: PairFiles): Promise<TlsPair> {
+  const pair = readPair(files);
+  await tryHandshake(pair, files.key);
+  return pair;
 }
 
-/** Reads the PEM files that `--cert` and `--key` name. */
-export function readCertificate(
-  certFile: string,
-  keyFile: string,
-): Certificate {
-  try {
-    const cert = Deno.readTextFileSync(certFile);
-    const key = Deno.readTextFileSync(keyFile);
-    const parsed = new X509Certificate(cert);
-    if (!parsed.checkPrivateKey(createPrivateKey(key))) {
-      throw new Error("they are not a pair");
-    }
-    return { cert, key, fingerprint: parsed.fingerprint256 };
-  } catch (error) {
-    const reason = Problem.from(error).message;
-    throw new Problem(
-      "invalid",
-      `Cannot use the certificate ${certFile} with ${keyFile}: ${reason}`,
-    );
-  }
-}
-
-function lastsLong(certFile: string): boolean {
-  const { validTo } = new X509Certificate(Deno.readTextFileSync(certFile));
-  return Date.parse(validTo) > Date.now() + RENEW_BEFORE_MS;
-}
-
-export function selfSignedFiles(
-  stateFolder: string,
-): { cert: string; key: string } {
+export function selfSignedFiles(stateFolder: string): PairFiles {
   return {
     cert: join(stateFolder, "certificate.pem"),
     key: join(stateFolder, "key.pem"),
@@ -51,8 +26,9 @@ export function selfSignedFiles(
 
 /** The self-signed certificate is kept until it nears its end, so that clients can pin it. */
 export function needsSelfSigned(stateFolder: string): boolean {
-  const { cert } = selfSignedFiles(stateFolder);
-  return !existsSync(cert) || !lastsLong(cert);
+  const files = selfSignedFiles(stateFolder);
+  return !existsSync(files.cert) ||
+    ["nearEnd", "expired"].includes(lifeStageOf(readPair(files).leaf));
 }
 
 /** Writes a new key and a self-signed certificate for these names into the state folder. */
@@ -79,6 +55,8 @@ export async function makeSelfSigned(
     );
   }
   const files = selfSignedFiles(stateFolder);
+  // If this is cut short, the next start finds no certificate and makes both again.
+  rmSync(files.cert, { force: true });
   Deno.writeTextFileSync(files.key, key, { mode: 0o600 });
   Deno.writeTextFileSync(files.cert, cert, { mode: 0o600 });
 }

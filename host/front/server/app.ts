@@ -33,7 +33,7 @@ const HEADERS = {
 
 /** Everything that is served over HTTP. */
 export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
-  const { front: { catalog: { resources } }, site } = entrance;
+  const { front: { catalog: { resources } }, site, refusals } = entrance;
   const app = new Hono<RouteEnv>({
     getPath: (request) => site.localPath(new URL(request.url).pathname),
   });
@@ -44,12 +44,18 @@ export function createApp(entrance: Entrance, assets: Assets): Hono<RouteEnv> {
     for (const [name, value] of Object.entries(HEADERS)) {
       context.header(name, value);
     }
+    refusals.refuseLostUpgrade(context.env.incoming, visit.address);
     await admit(visit, entrance);
     await next();
   });
 
   app.route("/", browserRoutes(entrance));
   app.route("/", restRoutes(entrance));
+
+  app.get(
+    "/refusal",
+    (context) => json(context, refusals.of(context.req.query("attempt") ?? "")),
+  );
 
   // Made once for each set of plugins, so that asking for it cannot keep them running.
   let openApi: Promise<Uint8Array<ArrayBuffer>> | undefined;

@@ -6,6 +6,7 @@ import { chooseLocale, localesOf } from "../views/language.ts";
 import type { Seat, Seats } from "./seats.ts";
 import type { SessionCookie } from "./session_cookie.ts";
 import type { Arrival, Site } from "./site.ts";
+import type { SocketRefusals } from "./socket_refusals.ts";
 import type { Front } from "../tasks/context.ts";
 import type { LocalSocket } from "../../shared/messages/sign_in_calls.ts";
 
@@ -19,6 +20,7 @@ export interface Entrance {
   readonly site: Site;
   readonly cookie: SessionCookie;
   readonly seats: Seats;
+  readonly refusals: SocketRefusals;
   readonly rate: RequestRate;
   readonly largeRequests: LargeRequests;
 }

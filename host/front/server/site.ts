@@ -17,7 +17,7 @@ export class Site {
   readonly base: string;
   readonly #publicUrl?: URL;
   readonly #names: ReadonlySet<string>;
-  readonly #certificate?: X509Certificate;
+  #certificate?: X509Certificate;
 
   constructor(
     { publicUrl, listeners, tls }: Pick<
@@ -50,18 +50,20 @@ export class Site {
       : path;
   }
 
-  /** Refuses names that are not ours, which is how DNS rebinding arrives, and other sites' pages. */
-  check({ tls, isQtClient, header }: Arrival): void {
-    // Both attacks need a browser, and this client could not show why it was refused.
-    if (isQtClient) return;
-    const host = header("host") ?? "";
+  /** The names in a renewed certificate take the place of those in the previous one. */
+  useCertificate(cert: string): void {
+    this.#certificate = new X509Certificate(cert);
+  }
+
+  /** The origin that a `Host` header stands for. Throws if that name is not ours. */
+  ownUrl(host: string, { tls }: { tls: boolean }): URL {
     const url = URL.parse(`${tls ? "https" : "http"}://${host}`);
     const name = url?.hostname.replace(/^\[|\]$|\.$/g, "") ?? "";
     const isHostName =
       name.replace(/\.local$/, "") === Deno.hostname().toLowerCase();
     // An address cannot be rebound, so any that reaches us is ours.
     if (
-      !name ||
+      !url || !name ||
       !(isIP(name) || isHostName || this.#names.has(name) ||
         this.#certificate?.checkHost(name))
     ) {
@@ -70,9 +72,17 @@ export class Site {
         `This server is not known as ${host}; to use that name, start it with --public-url`,
       );
     }
+    return url;
+  }
+
+  /** Refuses names that are not ours, which is how DNS rebinding arrives, and other sites' pages. */
+  check({ tls, isQtClient, header }: Arrival): void {
+    // Both attacks need a browser, and this client could not show why it was refused.
+    if (isQtClient) return;
+    const url = this.ownUrl(header("host") ?? "", { tls });
     const origin = header("origin");
     if (
-      origin !== undefined && origin !== url?.origin &&
+      origin !== undefined && origin !== url.origin &&
       origin !== this.#publicUrl?.origin
     ) {
       throw new Problem(

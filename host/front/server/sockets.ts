@@ -44,7 +44,12 @@ export class Sockets {
       try {
         await admit(visit, entrance);
       } catch (error) {
-        return refuse(stream, Problem.from(error));
+        const problem = Problem.from(error);
+        // Too many requests are no lasting obstacle, and the page goes on trying.
+        if (problem.code !== "throttled") {
+          entrance.refusals.note(request, { reason: problem.message });
+        }
+        return refuse(stream, problem);
       }
       this.#server.handleUpgrade(request, stream, head, (webSocket) => {
         const socket = new Socket(webSocket, { visit, entrance, stream });

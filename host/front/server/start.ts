@@ -13,17 +13,20 @@ import { DEFAULT_LOCALE } from "../views/language.ts";
 import type { Boot, Listener } from "../../shared/messages/broker_calls.ts";
 import { createApp } from "./app.ts";
 import { Assets } from "./assets.ts";
-import { bind } from "./listen.ts";
+import { HttpServers } from "./http_servers.ts";
+import { listen } from "./listen.ts";
 import { limitBodyPieces } from "./pieces.ts";
 import { limitPipelining } from "./pipelining.ts";
 import { Seats } from "./seats.ts";
 import { SessionCookie } from "./session_cookie.ts";
 import { Site } from "./site.ts";
+import { SocketRefusals } from "./socket_refusals.ts";
 import { Sockets } from "./sockets.ts";
 import type { Front } from "../tasks/context.ts";
 
 export interface Started extends Front {
   readonly sockets: Sockets;
+  readonly servers: HttpServers;
   readonly listeners: Listener[];
 }
 
@@ -45,27 +48,31 @@ export async function start(
   new Product(catalog, DEFAULT_LOCALE);
   prepareNavigation(catalog, DEFAULT_LOCALE);
 
-  const servers = await Array.fromAsync(
-    boot.listeners,
-    (listener) => bind(listener, boot.tls),
-  );
-  const listeners = servers.map(({ bound }) => bound);
   const site = new Site(boot);
+  const seats = new Seats();
+  const servers = new HttpServers(site, boot.tls);
+  let isReady = false;
+  const listeners = await listen(boot.listeners, (socket, listener) => {
+    if (!isReady) return void socket.destroy();
+    seats.admit(socket);
+    servers.take(socket, listener);
+  });
   const entrance = {
     front,
     site,
-    seats: new Seats(),
+    seats,
+    refusals: new SocketRefusals(),
     rate: new RequestRate(),
     largeRequests: new LargeRequests(),
     cookie: new SessionCookie(site, listeners[0]?.port ?? 0),
   };
   const app = createApp(entrance, new Assets(boot.assets));
   const sockets = new Sockets(entrance);
-  for (const { server } of servers) {
-    server.on("connection", (socket) => entrance.seats.admit(socket));
+  for (const server of servers.serving) {
     server.on("request", limitBodyPieces);
     server.on("request", limitPipelining(getRequestListener(app.fetch)));
     sockets.acceptOn(server);
   }
-  return { ...front, sockets, listeners };
+  isReady = true;
+  return { ...front, sockets, servers, listeners };
 }

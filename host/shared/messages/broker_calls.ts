@@ -26,8 +26,13 @@ export const Listener = z.object({
   host: z.string(),
   port: z.int(),
   tls: z.boolean(),
+  /** Set once it listens, if the name `localhost` leads to it and to nobody else. */
+  isLocalhost: z.boolean().optional(),
 });
 export type Listener = z.infer<typeof Listener>;
+
+export const PemPair = z.object({ cert: z.string(), key: z.string() });
+export type PemPair = z.infer<typeof PemPair>;
 
 /** Task Groups and shelves: by folder, the qualified Task names in key order. */
 export const TaskFolders = z.record(z.string(), z.array(z.string()));
@@ -48,7 +53,7 @@ export type PluginFiles = z.infer<typeof PluginFiles>;
 /** All that the front knows of the machine: it can read no file. */
 export const Boot = z.object({
   listeners: z.array(Listener),
-  tls: z.object({ cert: z.string(), key: z.string() }).optional(),
+  tls: PemPair.optional(),
   publicUrl: z.string().optional(),
   product: z.string().optional(),
   /** The user whom the server runs as, unless that is root. */
@@ -191,6 +196,8 @@ export const brokerCalls = {
 /** What the front serves to the broker. */
 export const frontCalls = {
   boot: { params: Boot, result: z.array(Listener) },
+  /** Refuses a pair with which TLS does not work, and then keeps the one that it has. */
+  useCertificate: { params: PemPair.extend({ keyFile: z.string() }) },
   /** Each plugin in `changed` is gone, or is replaced by the one of its name in `plugins`. */
   pluginsChanged: {
     params: z.object({

@@ -6,6 +6,7 @@ import {
   type TaskManagerExtension,
   ui,
 } from "@tickbird/sdk";
+import { CERTIFICATES } from "../category/certificate.ts";
 import { HOST } from "../category/host.ts";
 import { listing, MOUNTS, UNITS, UPGRADES } from "./neighbours.ts";
 import { timeText } from "./words.ts";
@@ -14,6 +15,7 @@ const NEARLY_FULL = 90;
 const FULL = 97;
 /** More of one kind than this are summed up. */
 const MAX_CARDS = 4;
+const DAY_MS = 24 * 60 * 60 * 1000;
 
 type Cards = (items: readonly Item[], resources: ResourceStack) => Node[];
 
@@ -179,6 +181,38 @@ export const HostAttention = attention(HOST.category, {
           ? resources.format("Attention.rebootFor", rebootPackages)
           : undefined,
         target: `item.${HOST.category}/${HOST.selector}`,
+      }));
+    }
+    return cards;
+  },
+});
+
+export const CertificateAttention = attention(CERTIFICATES, {
+  unchecked: "Attention.certificateUnchecked",
+  cards([certificate], resources) {
+    if (!certificate) return [];
+    const { stage, validTo, file, isOwn, fault } = certificate.attrs;
+    const look = {
+      icon: "tickbird.icon.shield-alert",
+      target: `item.${CERTIFICATES}/${certificate.selector}`,
+    } as const;
+    const cards: Node[] = [];
+    if (stage !== "valid") {
+      const days = Math.round((Date.parse(`${validTo}`) - Date.now()) / DAY_MS);
+      const mend = stage === "early" ? "clock" : isOwn ? "restart" : "renew";
+      cards.push(ui.card({
+        ...look,
+        tone: stage === "nearEnd" ? "warning" : "danger",
+        title: resources.format(`Attention.certificate.${stage}`, days),
+        detail: resources.format(`Attention.certificate.${mend}`, `${file}`),
+      }));
+    }
+    if (fault) {
+      cards.push(ui.card({
+        ...look,
+        tone: "warning",
+        title: resources.getString("Attention.certificate.fault"),
+        detail: `${fault}`,
       }));
     }
     return cards;
