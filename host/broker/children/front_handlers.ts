@@ -12,6 +12,7 @@ import { own } from "../../shared/basics/own.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Probations } from "../runs/probations.ts";
 import type { Enrolment } from "../sessions/enrolment.ts";
+import { toWire, type WireProblem } from "../../shared/messages/values.ts";
 
 /** A FrontProcess adds the calls about its own sandboxes. */
 export type FrontHandlers = Omit<
@@ -46,10 +47,13 @@ export function frontHandlers(parts: Parts): FrontHandlers {
   /** Marks a call that changes something, which a read-only token may not make. */
   const changing = <Request extends { token: string }, Result>(
     handle: (request: Request) => Promise<Result>,
+    onRefusal?: (request: Request, problem: WireProblem) => Promise<void>,
   ) =>
   async (request: Request): Promise<Result> => {
     if ((await sessions.actor(request.token)).readOnly) {
-      throw new Problem("forbidden", "This token is read-only");
+      const problem = new Problem("forbidden", "This token is read-only");
+      await onRefusal?.(request, toWire(problem));
+      throw problem;
     }
     return handle(request);
   };
@@ -100,7 +104,10 @@ export function frontHandlers(parts: Parts): FrontHandlers {
       missingPrograms(plugins.get(plugin).manifest),
     denied: ({ plugin, attempt }) => plugins.get(plugin).health.denied(attempt),
     preview: (request) => runs.preview(request),
-    run: changing((request) => runs.start(request)),
+    run: changing(
+      (request) => runs.start(request),
+      (request, problem) => runs.refuse({ ...request, problem }),
+    ),
     refuse: (request) => runs.refuse(request),
     startJob: changing((job) => startJob(job, parts)),
     previewUndo: (name) => runs.previewUndo(name),

@@ -10,6 +10,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { converse, whoRanSudo } from "./sign_in.ts";
 import { openLocal } from "./local_client.ts";
 import type { LocalServer } from "../../shared/messages/local_server.ts";
+import { isApiToken } from "../../shared/basics/api_token.ts";
 
 const RESTART_MS = 30_000;
 const RETRY_MS = 500;
@@ -75,7 +76,8 @@ export async function connect(
   using failing = new DisposableStack();
   failing.use(client);
   const token = Deno.env.get("TICKBIRD_TOKEN");
-  if (local && !flags.user) {
+  // An API token comes first, or a read-only one would have all of root's rights here.
+  if (local && !flags.user && !isApiToken(token ?? "")) {
     await client.call("rpc/auth_local", {
       localKey: local.localKey,
       user: whoRanSudo(),
