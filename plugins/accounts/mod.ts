@@ -1,6 +1,6 @@
 import { definePlugin } from "@tickbird/sdk";
 import { GroupCategory } from "./category/group.ts";
-import { SshKeysCategory } from "./category/ssh_keys.ts";
+import { firstKeyAttrs, SshKeysCategory } from "./category/ssh_keys.ts";
 import { UserAccountCategory } from "./category/user_account.ts";
 import { listDisks } from "./protocol/disks.ts";
 import {
@@ -51,6 +51,12 @@ export default definePlugin({
     DeleteGroupTask,
   },
   verifyUndo,
+  formerAttrs: {
+    // `verifyUndo` looks for the one key, so others may have come and gone.
+    AddSshKeyTask: () => undefined,
+    // Release 0.1.0 stored no identity, so only the other keys can show that this is no namesake.
+    RemoveSshKeyTask: firstKeyAttrs,
+  },
   classes: {
     "sysadm/users": {
       usershow,

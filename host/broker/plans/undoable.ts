@@ -6,6 +6,7 @@ import type { Audit, StoredCall } from "../database/audit.ts";
 import { carriesContent, namesIn, requireSameAccounts } from "./touched.ts";
 import type { ApprovedPlan } from "./approved.ts";
 import { inPresentForm } from "./former_calls.ts";
+import { MASK } from "../invocations/template.ts";
 import { accountOf } from "../identities/name_service.ts";
 
 /** Whether anything that a run did, or is about to do, is still in force. */
@@ -29,7 +30,9 @@ function mayHaveWritten(
   return steps.some(({ argv, stdin, runAs = "" }) => {
     const words = [...argv, runAs];
     const lines = words.filter((word) => !word.includes("\n"));
-    const bringsContent = stdin !== undefined || lines.length < words.length;
+    // What holds a password is for a program to act on, and is no file's content.
+    const bringsContent = (stdin !== undefined && !stdin.includes(MASK)) ||
+      lines.length < words.length;
     const mentions = (name: string): boolean =>
       lines.some((line) => line.includes(name));
     return names.some(mentions) ||

@@ -58,6 +58,24 @@ function whatChanged(
     : "";
 }
 
+/** Whether the Items are as the run left them, in the Attributes that an earlier version gave them. */
+async function isAsFormerlyLeft(
+  { subject, fingerprint }: Run,
+  { task, now }: Pick<Undoable, "task" | "now">,
+): Promise<boolean> {
+  const items = now.filter((item) => item !== undefined);
+  if (!subject || subject.attrs || subject.event === "removed") return false;
+  if (!fingerprint || items.length < now.length) return false;
+  const former = await task.plugin.sandbox.call("formerAttrs", {
+    task: task.shortName,
+    items,
+  });
+  if (!former) return false;
+  const then = items.map((item, at) => ({ ...item, attrs: former[at] ?? {} }));
+  return former.every((attrs) => attrs === null) ||
+    fingerprintOf(subject, then) === fingerprint;
+}
+
 /** Throws unless the broker, the plugin and the Items themselves all allow the undo. */
 async function examine(run: Run, context: Context): Promise<Undoable> {
   const { catalog, scope } = context;
@@ -80,7 +98,10 @@ async function examine(run: Run, context: Context): Promise<Undoable> {
     await catalog.categories.get(subject.category).sync({ reload: true });
   }
   const now = await everyItemOf(context, subject);
-  if (!subject || fingerprintOf(subject, now) === run.fingerprint) {
+  const isAsLeft = !subject ||
+    fingerprintOf(subject, now) === run.fingerprint ||
+    await isAsFormerlyLeft(run, { task, now });
+  if (isAsLeft) {
     return { task, preview, revertible, caution, steps, now };
   }
   // Nobody saw how the run left its Items, as when the front died during it.

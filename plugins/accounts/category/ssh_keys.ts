@@ -14,6 +14,7 @@ import {
 } from "@tickbird/sdk";
 import type { PasswdEntry } from "../system/account_files.ts";
 import { type Accounts, readAccounts } from "../system/accounts.ts";
+import { tidyPath } from "../system/home.ts";
 import { faultOfKey } from "../system/key_faults.ts";
 import { readKeyFiles, unsafePathTo } from "../system/key_files.ts";
 import { keyReaders } from "../system/key_readers.ts";
@@ -78,10 +79,31 @@ export const SshKeysCategory = category({
     ]);
     return {
       selector: userName,
-      attrs: { userName, ...keys, ...writeSequence(READERS, readers) },
+      attrs: {
+        userName,
+        home: tidyPath(user.home),
+        ...keys,
+        ...writeSequence(READERS, readers),
+      },
     };
   },
 });
+
+/** The Item as release 0.1.0 described it, which knew of one key file. */
+export function firstKeyAttrs(item: Item): Attributes {
+  const file = `${item.attrs.home}/.ssh/authorized_keys`;
+  const rows = readSequence(item, sequenceOf("path"))
+    .flatMap((path, row) => tidyPath(path) === tidyPath(file) ? [row] : []);
+  return Object.assign(
+    { userName: item.selector, file },
+    ...[...COLUMNS, "line"].map((name) =>
+      writeSequence(
+        sequenceOf(name),
+        rows.map((row) => `${item.attrs[name + row]}`),
+      )
+    ),
+  );
+}
 
 /** The table, and under it a sentence for each key that is in another file or does not work. */
 function keyTable(item: Item, { resources }: RenderContext): Node[] {
