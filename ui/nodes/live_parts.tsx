@@ -22,8 +22,10 @@ export function EmbeddedShelf({ category }: { category: string }): JSX.Element {
   );
 }
 
-function SlotPart({ name, part }: { name: string; part: string }): JSX.Element {
-  const { model, problem } = useView("page", { slot: { name, part } });
+function SlotPart(
+  { name, part, about }: { name: string; part: string; about?: string },
+): JSX.Element {
+  const { model, problem } = useView("page", { slot: { name, part, about } });
   // What a person may not see is no fault of the page.
   if (problem?.code === "forbidden") return <span hidden />;
   if (problem) return <Fault reason={problem.reason} />;
@@ -39,14 +41,23 @@ function SlotPart({ name, part }: { name: string; part: string }): JSX.Element {
 
 /** The style sheet hides `empty` while there is a card, panel or fault, or a part that has not answered. */
 export function Slot(
-  { node: { name, parts, empty } }: { node: Extract<Drawn, { type: "slot" }> },
+  { node: { name, parts, empty, about } }: {
+    node: Extract<Drawn, { type: "slot" }>;
+  },
 ): JSX.Element {
   return (
     <div class="slot">
       <div class="vacant">
         <Draw node={empty} />
       </div>
-      {parts.map((part) => <SlotPart key={part} name={name} part={part} />)}
+      {parts.map((part) => (
+        <SlotPart
+          key={`${part} ${about}`}
+          name={name}
+          part={part}
+          about={about}
+        />
+      ))}
     </div>
   );
 }

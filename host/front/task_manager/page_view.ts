@@ -18,13 +18,18 @@ const SEARCH_PANELS = [
 
 async function classPage(
   product: Product,
-  { title, className }: { title: string; className: string },
+  { title, className, about }: {
+    title: string;
+    className: string;
+    about?: string;
+  },
   { scope }: ViewContext,
 ): Promise<PageModel> {
   if (SEARCH_PANELS.includes(className)) return { type: "search", title };
   const node = await product.extension(scope, {
     className,
     method: "renderPage",
+    about,
   });
   const painter = product.painterFor(className);
   return { type: "content", title, content: painter.draw(node) };
@@ -60,7 +65,11 @@ export const pageView = defineView({
     frame: z.int().optional(),
     taskset: z.string().optional(),
     /** One plugin's part of a slot. */
-    slot: z.object({ name: z.string(), part: z.string() }).optional(),
+    slot: z.object({
+      name: z.string(),
+      part: z.string(),
+      about: z.string().optional(),
+    }).optional(),
     selected: Selected.optional(),
   }),
   async compute(
@@ -86,11 +95,11 @@ export const pageView = defineView({
     }
     const product = new Product(catalog, viewer.locale);
     if (slot) {
-      const { name, part } = slot;
+      const { name, part, about } = slot;
       if (!fillersOf(catalog, name).includes(part)) {
         throw new Problem("notFound", `${part} does not fill the slot ${name}`);
       }
-      return classPage(product, { title: "", className: part }, context);
+      return classPage(product, { title: "", className: part, about }, context);
     }
     if (frame !== undefined) {
       const { label, className } = product.button(frame);

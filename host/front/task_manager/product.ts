@@ -101,7 +101,11 @@ export class Product extends Painter {
   /** Calls a class of the product, in the sandbox of the plugin that holds it. */
   extension<Method extends ExtensionMethod>(
     scope: Scope,
-    { className, method }: { className: string; method: Method },
+    { className, method, about }: {
+      className: string;
+      method: Method;
+      about?: string;
+    },
   ): Promise<ResultOf<typeof sandboxCalls, Method>> {
     const plugin = this.ownerOf(className);
     const bundle = plugin.owns(this.#name) ? this.#name : className;
@@ -112,6 +116,7 @@ export class Product extends Painter {
           caller,
           className,
           bundle,
+          about,
         }),
     ) as Promise<
       ResultOf<typeof sandboxCalls, Method>

@@ -128,13 +128,17 @@ export const UserAccountRenderers: Renderers = {
       )
       : "",
   renderAdditionalInfo: (item, { resources }) =>
-    isLocal(item)
-      ? ui.section(
-        resources.getString("User.groups"),
-        ui.itemTable("GroupCategory", {
-          category: USERS,
-          selector: item.selector,
-        }),
-      )
-      : resources.getString("User.fromDirectory"),
+    ui.stack(
+      isLocal(item)
+        ? ui.section(
+          resources.getString("User.groups"),
+          ui.itemTable("GroupCategory", {
+            category: USERS,
+            selector: item.selector,
+          }),
+        )
+        : resources.getString("User.fromDirectory"),
+      // Sign-ins are no Attributes: they would slow the table, and each one would forbid an undo.
+      ui.slot("account", "", { about: item.selector }),
+    ),
 };

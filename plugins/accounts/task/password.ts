@@ -1,14 +1,22 @@
 import {
   field,
+  type FormPart,
   MUST_BE_SET,
   type OperandContext,
   Problem,
   task,
   type TaskContext,
+  ui,
   z,
 } from "@tickbird/sdk";
 import { isLocal } from "../category/user_account.ts";
 import { isoDateOf, today } from "../system/days.ts";
+import {
+  apiKeysOf,
+  maySeeApiKeys,
+  namesOfKeys,
+  signsInHere,
+} from "./api_keys.ts";
 import { checkPassword } from "./checks.ts";
 import { UNSET } from "./expiry.ts";
 import { Password } from "./fields.ts";
@@ -19,11 +27,13 @@ const Data = z.object({
   oldPassword: field.password().optional(),
   password: Password,
   mustChange: z.boolean().default(false),
+  revokeKeys: z.boolean().default(false),
 });
+type Data = z.output<typeof Data>;
 
 /** An unattended browser must not be enough to take over an account. */
 function asksPresent(
-  { user, operands }: TaskContext<z.output<typeof Data>>,
+  { user, operands }: TaskContext<Data>,
 ): boolean {
   return !user.isAdministrator && operands[0]?.selector === user.name;
 }
@@ -46,6 +56,25 @@ export async function requireOldEnough(
   );
 }
 
+/** Says what a new password does to the other ways into the account, and offers to close those that stay. */
+async function otherWaysIn(
+  context: TaskContext<Data>,
+): Promise<FormPart<Data>[]> {
+  if (!await signsInHere(context)) return [];
+  const { resources, user, operands } = context;
+  const name = operands[0]?.selector;
+  const keys = await apiKeysOf(context);
+  const say = (key: string, ...args: unknown[]): FormPart<Data> => ({
+    show: ui.text(resources.format(`Password.${key}`, ...args)),
+  });
+  return [
+    say(name === user.name ? "endsOwnSessions" : "endsSessions", name),
+    ...keys.length > 0
+      ? [say("keys", namesOfKeys(keys)), "revokeKeys" as const]
+      : [],
+  ];
+}
+
 export const SetPasswordTask = task({
   data: Data,
   // A new hash would replace the mark that locks the old one.
@@ -57,17 +86,31 @@ export const SetPasswordTask = task({
         ? context.resources.getString("Error.presentPassword")
         : undefined,
     password: (context) => checkPassword(context, context.data.password),
+    revokeKeys(context) {
+      if (!context.data.revokeKeys || maySeeApiKeys(context)) return;
+      throw new Problem(
+        "forbidden",
+        context.resources.getString("Password.othersKeys"),
+      );
+    },
   },
-  form: (context) =>
-    asksPresent(context)
-      ? ["oldPassword", "password"]
-      : ["password", "mustChange"],
+  form: async (context) => [
+    ...asksPresent(context)
+      ? ["oldPassword", "password"] as const
+      : ["password", "mustChange"] as const,
+    ...await otherWaysIn(context),
+  ],
   async ok(context) {
-    const { data: { mustChange, ...passwords }, runPriv } = context;
+    const { data: { mustChange, revokeKeys, ...passwords }, runPriv } = context;
     const { name } = await userOf(context);
+    const keys = revokeKeys ? await apiKeysOf(context) : [];
     return [
       ...await stepsToSetPassword(context, { name, ...passwords }),
       ...mustChange ? [runPriv("setLastChange", { name, lastDay: 0 })] : [],
+      // These come last, so that a password that PAM refuses costs no key.
+      ...keys.map(({ fingerprint }) =>
+        runPriv("revokeApiKey", { name, fingerprint })
+      ),
     ];
   },
 });
