@@ -4,7 +4,7 @@ import { assert, shared, test, until } from "@tickbird/testing";
 import { keyPair } from "../support/api_keys.ts";
 import { passwordOf, startMachine } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
-import { run } from "../support/scratch.ts";
+import { run as runProgram } from "../support/scratch.ts";
 import { TICKBIRD } from "../support/server.ts";
 
 const ROOT = needs("root");
@@ -109,7 +109,7 @@ test(
     assert.equal((await attrs()).lastAddress, "127.0.0.1");
     const socket = await withToken(machine, secret);
     assert.deepEqual(Object.keys(await socket.users("usershow")), ["lim"]);
-    const listed = await run([
+    const listed = await runProgram([
       ...["env", `TICKBIRD_TOKEN=${secret}`, ...TICKBIRD],
       ...["items", "list", "TokenCategory", "--url", machine.url],
     ]);
@@ -176,6 +176,20 @@ test(
       (await machine.rest("sysadm/users", { auth: secret, body })).status,
       403,
     );
+    // Root's own command line must not fall back on the local server's key.
+    const { stderr } = await runProgram([
+      ...machine.through,
+      ...["env", `TICKBIRD_TOKEN=${secret}`, ...TICKBIRD],
+      ...[
+        "task",
+        "run",
+        "DefineGroupTask",
+        "name=more",
+        "--state",
+        machine.state,
+      ],
+    ]);
+    assert.match(stderr, /read-only/);
     assert.ok(await machine.entry("group", "made"));
     assert.equal(await machine.entry("group", "more"), undefined);
   },
