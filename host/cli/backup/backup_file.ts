@@ -34,7 +34,13 @@ export async function tar(
   },
 ): Promise<void> {
   const child = new Deno.Command("tar", {
-    args: ["--gzip", "--file=-", ...args],
+    // Tar would stop at the first empty block, before gzip has come to its checksum.
+    args: [
+      "--gzip",
+      "--file=-",
+      ..."from" in archive ? ["--ignore-zeros"] : [],
+      ...args,
+    ],
     // TAR_OPTIONS and GZIP would change what it does.
     clearEnv: true,
     env: { PATH: Deno.env.get("PATH") ?? "/usr/bin:/bin", LC_ALL: "C" },
