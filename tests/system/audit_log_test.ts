@@ -84,19 +84,23 @@ test(
     const box = await container();
     const signal = (name) =>
       box.sh(`kill -s ${name} "$(systemctl show -P MainPID systemd-journald)"`);
-    const count = async () =>
-      (await journaled(box, "TICKBIRD_KIND=signIn")).length;
     const queue = Number(await box.sh("cat /proc/sys/net/unix/max_dgram_qlen"));
-    const [before, more] = [await count(), Math.min(queue, 512) + 10];
     await signal("STOP");
+    let run;
     try {
-      for (let at = 0; at < more; at++) {
-        await (await box.starter())[Symbol.asyncDispose]();
-      }
+      // These fill the socket's queue.
+      await box.sh(
+        `seq ${
+          queue + 10
+        } | timeout 2 logger --socket /run/systemd/journal/socket --socket-errors=on || [ $? = 124 ]`,
+      );
+      ({ run } = await box.grant("lim", "addGroup"));
     } finally {
       await signal("CONT");
     }
-    await until(async () => await count() === before + more);
+    await until(async () =>
+      (await journaled(box, `TICKBIRD_ID=${run}`)).length === 2
+    );
   },
   NEEDS,
 );

@@ -22,11 +22,13 @@ export const MAX_PER_ACCOUNT = 30;
 export const MAX_REFUSALS = 200;
 /** Strangers cause these entries, so only the newest are kept. */
 export const MAX_KEPT_REFUSALS = 50_000;
+/** Of the events that an account has no more entries for, the journal gets this many in full. */
+const MAX_UNLISTED_IN_JOURNAL = 300;
 /** A repeat only raises a count, which is written this much later. */
 const SAVE_MS = 2000;
 const MAX_UNSAVED = 10_000;
 const MAX_CHARS = 300;
-const TOO_MANY = "too many to list one by one; the journal has them";
+const TOO_MANY = "too many to list one by one; see the journal";
 /** Each of these tells of another key or grant, so there are no more of them than there were of those. */
 const NEVER_MERGED: readonly AuditEvent["kind"][] = ["keyEnded", "grantEnded"];
 
@@ -74,13 +76,13 @@ export class EventLog implements Disposable {
     const [address, detail] = [tidy(told.address), tidy(told.detail)];
     const event = { kind, user, userIsGone, address, detail };
     const entry = this.#count(event, now);
-    // A stranger sets the pace of refusals, so the journal hears of their repeats only at a save.
+    // The journal hears of repeats only at a save. It drops a service's entries when they come
+    // too fast, so a flood could otherwise hide those that matter.
     const isNew = entry.count === 1;
-    if (kind !== "signInRefused" || isNew) {
-      this.#tellJournal(
-        kind === "signInRefused" ? entry : { ...entry, ...event },
-      );
-    }
+    const isUnlisted = entry.detail === TOO_MANY && kind !== "signInRefused";
+    if (isUnlisted && entry.count <= MAX_UNLISTED_IN_JOURNAL) {
+      this.#tellJournal({ ...entry, ...event });
+    } else if (isNew) this.#tellJournal(entry);
     if (this.#unsaved.size < MAX_UNSAVED) this.#unsaved.set(entry.id, entry);
     if (isNew && !this.#isFailing) this.#save();
     else this.#saveLater();
@@ -169,7 +171,7 @@ export class EventLog implements Disposable {
     this.#isFailing = false;
     this.#unsaved.clear();
     for (const entry of entries) {
-      if (entry.outcome === "refused" && entry.count > 1) {
+      if (entry.count > 1) {
         this.#tellJournal(entry);
       }
     }

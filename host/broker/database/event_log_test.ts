@@ -52,8 +52,9 @@ test("a script's sign-ins share an entry for an hour, and only the first waits f
     log.seen.time += 1000;
   }
   assert.equal(log.seen.writes, 1);
-  assert.equal(log.seen.told.length, 500);
+  assert.equal(log.seen.told.length, 1);
   await until(() => log.events.changedSince(0, 9)[0].count === 500);
+  assert.equal(log.seen.told.at(-1).TICKBIRD_COUNT, 500);
   log.seen.time += 3600_000;
   log.events.note(SIGN_IN);
   const [first, second] = log.stored();
@@ -76,6 +77,17 @@ test("a flood of refusals costs few entries and writes, and hides no sign-in", (
   const stored = log.stored();
   assert.equal(stored.reduce((sum, { count }) => sum + count, 0), 20_001);
   assert.equal(stored.find(({ kind }) => kind === "signIn").address, "::1");
+});
+
+test("the journal has the addresses of sign-ins that are too many to list", () => {
+  using log = start();
+  const addresses = Array.from({ length: 100 }, (_, at) => `a${at}`);
+  for (const address of addresses) log.events.note({ ...SIGN_IN, address });
+  assert.deepEqual(
+    log.seen.told.map((fields) => fields.TICKBIRD_ADDRESS),
+    addresses,
+  );
+  assert.equal(log.stored().length, MAX_PER_ACCOUNT + 1);
 });
 
 test("every event is counted once, under its own kind and account", async () => {

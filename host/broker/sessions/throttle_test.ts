@@ -7,9 +7,13 @@ function start() {
   const throttle = new Throttle(() => minutes * 60_000);
   /** Gives "in", "wrong" or "blocked", or else the result that is not final. */
   const attempt = (address, username, result, more) =>
-    throttle.attempt({ address, username, ...more }, async () => result, {
-      isFinal: (result) => result === "in",
-    }).then((result) => result ?? "wrong", ({ code }) => {
+    throttle.attempt(
+      { address, username, ...more },
+      () => Promise.resolve(result),
+      {
+        isFinal: (result) => result === "in",
+      },
+    ).then((result) => result ?? "wrong", ({ code }) => {
       assert.equal(code, "throttled");
       return "blocked";
     });
