@@ -14,6 +14,9 @@ import { SignIn } from "./sessions/sign_in.ts";
 import type { BrokerSettings } from "./settings.ts";
 import { AccountRecords } from "./target/account_records.ts";
 import type { Lifetimes } from "./target/lifetimes.ts";
+import { log } from "./os/log.ts";
+import { Problem } from "../../plugins/sdk/problem.ts";
+import { IDENTITY_FILES } from "./identities/identity_files.ts";
 
 interface Materials {
   readonly database: DatabaseSync;
@@ -59,6 +62,12 @@ export function assembleSignIn(
     requiredOf: settings.secondFactor,
     checkPasskey,
   });
+  const review = (): void =>
+    void factors.records.review().catch((error) =>
+      log(`cannot review the second factors: ${Problem.from(error).message}`)
+    );
+  for (const path of IDENTITY_FILES) held.use(watchers.watch(path, review));
+  review();
   const parts = { ...materials, sessions, factors, lastSignIns, checkPasskey };
   return {
     sessions,

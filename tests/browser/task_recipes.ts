@@ -129,6 +129,13 @@ export const RECIPES = {
     ask: count("TokenCategory"),
     answer: /^0$/,
   },
+  EndSessionTask: {
+    ready: (box) => box.as("dana"),
+    item: "dana",
+    ask: async ({ root }) =>
+      `${(await root.list("SessionCategory", { filter: "dana" })).length}`,
+    answer: /^0$/,
+  },
   ApprovePluginTask: {
     item: "test.words",
     fill: { "I trust its author with root on this machine": true },

@@ -154,7 +154,7 @@ test(
       const tally = async () =>
         (await machine.sh(`faillock --user ${name}`)).match(/ V$/gm)?.length ??
           0;
-      for (let tries = 0; tries < 6; tries++) {
+      for (let tries = 0; tries < 3; tries++) {
         await assert.rejects(machine.as(name), {
           code: 401,
           reason: /^PAM asks "One-time password.*cannot answer/,
@@ -174,6 +174,51 @@ test(
   },
   NEEDS,
 );
+
+test(
+  "a password that leads to another prompt counts as a guess, even if that is never answered",
+  async () => {
+    const { machine, page } = await given("guessed", [
+      "auth sufficient pam_unix.so",
+      CODE,
+    ]);
+    assert.equal((await page.signIn("guessed")).shell.user.name, "guessed");
+    for (const guess of [1, 2, 3]) {
+      assert.equal(
+        (await page.signIn("guessed", `${guess}`)).next.prompt.kind,
+        "hidden",
+      );
+    }
+    await Promise.all(
+      [4, 5].map((guess) =>
+        assert.rejects(machine.as("guessed", `${guess}`), { code: 401 })
+      ),
+    );
+    await assert.rejects(page.signIn("guessed"), { code: 429 });
+  },
+  NEEDS,
+);
+
+test("a message is shown while its module waits for the person", async () => {
+  const { machine, page } = await given("tapper", [
+    PASSWORD,
+    "auth optional pam_echo.so Tap 42 on your phone",
+    "auth required pam_exec.so quiet /srv/await-tap",
+  ]);
+  await machine.sh("cat >/srv/await-tap; chmod +x /srv/await-tap", {
+    input: "#!/bin/sh\nuntil [ -e /srv/tapped ]; do /bin/sleep 0.1; done\n",
+  });
+  const turn = await page.post("say", {
+    username: "tapper",
+    password: passwordOf("tapper"),
+  }, { stopsAtWait: true });
+  assert.deepEqual([turn.next.prompt.kind, turn.notes[0].text], [
+    "wait",
+    "Tap 42 on your phone",
+  ]);
+  await machine.sh("touch /srv/tapped");
+  assert.equal((await page.answer(turn, "")).shell.user.name, "tapper");
+}, NEEDS);
 
 test("the command line asks each prompt", async () => {
   const { machine, code } = await given("typist", [CODE, PASSWORD]);
@@ -195,18 +240,16 @@ test(
   "abandoned conversations hold up nobody, and only so many keep a process",
   async () => {
     const { machine, page, code } = await given("patient", [PASSWORD, CODE]);
+    const turn = await page.signIn("patient");
     const first = await page.post("say", { username: "nobody0" });
-    for (let count = 1; count < 28; count++) {
-      await page.post("say", {
-        username: `nobody${count}`,
-      });
+    for (let count = 1; count < 25; count++) {
+      await page.post("say", { username: `nobody${count}` });
     }
     await until(async () => await helpers(machine) === 24);
     await assert.rejects(page.answer(first, "x"), {
       code: 401,
       reason: /begin again/,
     });
-    const turn = await page.signIn("patient");
     assert.equal(
       (await page.answer(turn, await code())).shell.user.name,
       "patient",

@@ -1,5 +1,6 @@
 // Tickbird's own codes, on every route. Passkeys need a browser, and are tested with one.
 import { Buffer } from "node:buffer";
+import { DatabaseSync } from "node:sqlite";
 import { assert, shared, test, until } from "@tickbird/testing";
 import { keyPair, withKey } from "../support/api_keys.ts";
 import { passwordOf, startMachine } from "../support/machine.ts";
@@ -245,12 +246,30 @@ test("the factor comes before an expired password's change", async () => {
 }, NEEDS);
 
 test(
-  "factors stay with an account whose uid changes, and do not pass to a namesake",
+  "factors stay with an account whose password, uid and name change, and do not pass to a namesake",
   async () => {
     const { machine, page } = await signedIn("heir");
     await page.addApp();
-    await machine.sh("usermod -u 4321 heir");
-    assert.equal((await page.signIn("heir")).next.prompt.kind, "factor");
+    await machine.sh("echo heir:second | chpasswd");
+    assert.equal(
+      (await page.signIn("heir", "second")).next.prompt.kind,
+      "factor",
+    );
+    await machine.sh("usermod -l renamed heir");
+    assert.equal(
+      (await page.signIn("renamed", "second")).next.prompt.kind,
+      "factor",
+    );
+    await machine.sh("usermod -u 4321 renamed");
+    assert.equal(
+      (await page.signIn("renamed", "second")).next.prompt.kind,
+      "factor",
+    );
+    await machine.sh("usermod -l heir renamed");
+    assert.equal(
+      (await page.signIn("heir", "second")).next.prompt.kind,
+      "factor",
+    );
     await machine.sh("userdel -r heir");
     await assert.rejects(page.signIn("heir"), { code: 401 });
     await machine.addUser("heir", "-u 4321");
@@ -302,6 +321,58 @@ test(
     } finally {
       setAhead(0);
     }
+  },
+  NEEDS,
+);
+
+test(
+  "a promotion gives no key, and no sign-in under way, a way round the rule",
+  async () => {
+    const { machine, page } = await signedIn("climber");
+    const key = keyPair();
+    await (await machine.as("climber")).call("rpc/settings", {
+      action: "register_ssl_cert",
+      pub_key: key.pub_key,
+    });
+    await machine.sh("chage -d 0 climber");
+    let turn = await page.signIn("climber");
+    await machine.sh("usermod -aG sudo climber");
+    for (
+      const answer of [passwordOf("climber"), "Wholly: different 42"]
+    ) turn = await page.answer(turn, answer);
+    await assert.rejects(page.answer(turn, "Wholly: different 42"), {
+      code: 401,
+    });
+    await assert.rejects(withKey(machine, key), {
+      code: 401,
+      reason: /must have a second factor/,
+    });
+  },
+  NEEDS,
+);
+
+test(
+  "codes still work, once each, while the state cannot be written",
+  async () => {
+    const { machine, page } = await signedIn("cramped");
+    const { codes } = await page.addApp();
+    using database = new DatabaseSync(`${machine.state}/database/tickbird.db`);
+    database.exec(`PRAGMA busy_timeout = 20000;
+    CREATE TRIGGER full BEFORE INSERT ON account_records BEGIN SELECT RAISE(FAIL, 'the disk is full'); END`);
+    try {
+      assert.equal(
+        (await withCode(machine, "cramped", codes[0])).shell.user.name,
+        "cramped",
+      );
+      assert.equal(
+        (await withCode(machine, "cramped", codes[0])).notes[0].text,
+        "The code is wrong",
+      );
+    } finally {
+      database.exec("DROP TRIGGER full");
+    }
+    await withCode(machine, "cramped", codes[1]);
+    assert.equal((await page.factors("list")).codesLeft, 8);
   },
   NEEDS,
 );

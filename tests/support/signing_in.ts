@@ -45,7 +45,7 @@ export function serverClock() {
 export function pageless(machine) {
   const origin = new URL(machine.url).origin;
   let cookie = "";
-  async function post(path, body) {
+  async function post(path, body, { stopsAtWait = false } = {}) {
     const response = await fetch(`${machine.url}session/${path}`, {
       method: "POST",
       headers: { origin, cookie },
@@ -53,6 +53,10 @@ export function pageless(machine) {
     });
     cookie = response.headers.get("set-cookie")?.split(";")[0] ?? cookie;
     const reply = await response.json();
+    const { conversation, prompt } = reply.next ?? {};
+    if (prompt?.kind === "wait" && !stopsAtWait) {
+      return post(path, { conversation, answer: "" });
+    }
     if (response.ok) return reply;
     throw Object.assign(new Error(reply.args.reason), reply.args);
   }

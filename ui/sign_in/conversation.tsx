@@ -51,8 +51,15 @@ export function Conversation(
     if (typed.busy) return;
     setBusy(typed.busy = true);
     try {
-      const reply = await send();
+      let reply = await send();
       setComplaint(undefined);
+      while (reply.next?.prompt.kind === "wait") {
+        setTurn(reply);
+        reply = await post(route("say"), {
+          conversation: reply.next.conversation,
+          answer: "",
+        });
+      }
       if (!reply.next) {
         if (reply.notes.length > 0) {
           announce(reply.notes.map(({ text }) => text).join(" "));
@@ -124,7 +131,7 @@ export function Conversation(
       ))}
       {clocks && <Notice tone="warning">{clocks}</Notice>}
       {next
-        ? (
+        ? next.prompt.kind !== "wait" && (
           <Entry
             key={next.conversation}
             name="answer"
@@ -160,7 +167,7 @@ export function Conversation(
             {t("signIn.passkey")}
           </button>
         )}
-        {next && (
+        {next && !busy && (
           <button type="button" class="button quiet" onClick={startOver}>
             {t("signIn.startOver")}
           </button>

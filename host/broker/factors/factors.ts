@@ -92,7 +92,7 @@ export class Factors {
         ...entry,
         app: { ...app, lastStep: verdict.step, used: new Date().toISOString() },
       };
-    });
+    }, { mayWait: true });
     return outcome;
   }
 
@@ -139,7 +139,7 @@ export class Factors {
           isIt(one) ? { ...one, ...used } : one
         ),
       };
-    });
+    }, { mayWait: true });
     return outcome;
   }
 }

@@ -15,12 +15,12 @@ export type CheckPasskey = (
 
 /** Gives a function that has each response checked by a new process, which has a uid of its own and no permissions. */
 export function passkeyChecker(stage: Stage): CheckPasskey {
-  let place: Promise<Place> | undefined;
+  let place: Place | undefined;
   return async (question) => {
     let verdict: PasskeyVerdict | undefined;
     const checker = new Confined({
       runtime: stage.runtimeNamed("tb-passkeys"),
-      place: await (place ??= stage.placeForPasskeys()),
+      place: place ??= await stage.placeForPasskeys(),
       before: [],
       after: [],
       args: [stage.passkeyChecker],

@@ -45,7 +45,7 @@ export function isStill(
 }
 
 /** Locking and unlocking leave the mark as it is. */
-function markOf(hash: string): string | undefined {
+export function markOf(hash: string): string | undefined {
   const bare = hash.replace(/^[!*]+/, "");
   return bare.length > 1
     ? createHash("sha256").update(bare).digest("base64")

@@ -2,38 +2,40 @@ import { Problem } from "../../../plugins/sdk/problem.ts";
 import { PROMPT_SECONDS } from "../../shared/basics/limits.ts";
 import type { Say, Visitor } from "../../shared/messages/sign_in_calls.ts";
 import { newSecret } from "../os/secret.ts";
-import {
-  abandon,
-  type Dialogue,
-  dialogue,
-  problemOf,
-  type Step,
-} from "./dialogue.ts";
+import { abandon, dialogue, problemOf } from "./dialogue.ts";
 import type { Gate } from "./gate.ts";
 import { networkOf } from "./throttle_network.ts";
+import type { Dialogue, Step } from "./pam_relay.ts";
 
 /** Each may hold a process. */
 const MAX_WAITING = 24;
+const MAX_PROMPTS = 30;
 
 interface Conversation {
   readonly open: Dialogue;
   readonly visitor: Visitor;
   readonly username: string;
+  readonly prompts: number;
   /** The step whose prompt it waits on. */
   readonly last?: Step;
 }
 
 type Waiting = Conversation & { readonly timer: ReturnType<typeof setTimeout> };
 
+/**
+ * Whether PAM has had an answer and wants another. That may be how it treats a wrong password, so it counts
+ * as a guess, or someone could try passwords and walk away from each.
+ */
+const isUnproved = (step: Step | undefined): boolean =>
+  step?.stage === "password" && !!step.hasAnswered;
+
 /** The sign-ins that are waiting for someone to answer a prompt. Waiting holds up nobody else. */
 export class Conversations implements Disposable {
   readonly #gate: Gate;
-  readonly #waitMs: number;
   readonly #waiting = new Map<string, Waiting>();
 
-  constructor(gate: Gate, waitMs: number = PROMPT_SECONDS * 1000) {
+  constructor(gate: Gate) {
     this.#gate = gate;
-    this.#waitMs = waitMs;
   }
 
   /** Gives the next step, with the id under which to answer it. Throws if the sign-in is refused. */
@@ -42,27 +44,23 @@ export class Conversations implements Disposable {
     visitor: Visitor,
   ): Promise<Step & { id?: string; visitor: Visitor }> {
     const conversation = "username" in say
-      ? this.#begin(say.username, visitor)
+      ? this.#begin(say, visitor)
       : this.#take(say.conversation);
-    if (!conversation) {
-      throw new Problem(
-        "unauthorized",
-        "The sign-in waited too long; begin again",
-        { phrase: ["signInAgain"] },
-      );
-    }
-    const { open, last, username, visitor: { address } } = conversation;
+    if (!conversation) throw beginAgain();
+    const { open, last, username, prompts, visitor: { address } } =
+      conversation;
     const isCode = last?.stage === "factor";
+    const who = { address, username: isCode && last.user || username, isCode };
+    const goOn = async (): Promise<Step> =>
+      (await open.next("answer" in say ? say.answer : "")).value;
     try {
-      const step = await this.#gate.attempt(
-        { address, username: isCode && last.user || username, isCode },
-        async () =>
-          "answer" in say
-            ? (await open.next(say.answer)).value
-            : firstStep(open, say.password),
-      );
+      if (prompts > MAX_PROMPTS) throw beginAgain();
+      const step = isUnproved(last)
+        ? await this.#gate.resume(who, goOn)
+        : await this.#gate.attempt(who, goOn, { isUnproved });
       if (!step.prompt && !step.entrant) throw problemOf(step);
-      const id = step.prompt && this.#keep({ ...conversation, last: step });
+      const id = step.prompt &&
+        this.#keep({ ...conversation, last: step, prompts: prompts + 1 });
       return { ...step, id, visitor: conversation.visitor };
     } catch (error) {
       await abandon(open);
@@ -74,13 +72,17 @@ export class Conversations implements Disposable {
     for (const id of this.#waiting.keys()) this.#drop(id);
   }
 
-  #begin(username: string, visitor: Visitor): Conversation {
+  #begin(
+    { username, password }: { username: string; password?: string },
+    visitor: Visitor,
+  ): Conversation {
     const open = dialogue(this.#gate, {
       ...visitor,
       username,
+      password,
       canEnrol: visitor.browser,
     });
-    return { open, visitor, username };
+    return { open, visitor, username, prompts: 0 };
   }
 
   /** Each id is good once, so a prompt cannot be answered twice at a time. */
@@ -93,41 +95,57 @@ export class Conversations implements Disposable {
 
   #drop(id: string): void {
     const conversation = this.#take(id);
-    if (conversation) abandon(conversation.open).catch(() => {});
+    if (!conversation) return;
+    const { open, last, visitor: { address } } = conversation;
+    abandon(open).catch(() => {});
+    if (!isUnproved(last) && !last?.user) return;
+    const reason = last?.user
+      ? "the password was right, and a later prompt got no answer"
+      : "PAM's later prompt got no answer";
+    this.#gate.noteRefusal({
+      reason,
+      user: last?.user,
+      isBlameless: !!last?.user,
+    }, address);
   }
 
   #keep(conversation: Conversation): string {
     const id = newSecret();
     this.#waiting.set(id, {
       ...conversation,
-      timer: setTimeout(() => this.#drop(id), this.#waitMs),
+      timer: setTimeout(() => this.#drop(id), PROMPT_SECONDS * 1000),
     });
-    if (this.#waiting.size > MAX_WAITING) this.#drop(this.#greediest());
+    if (this.#waiting.size > MAX_WAITING) this.#makeRoom();
     return id;
   }
 
-  /** The oldest conversation of whoever has most. Those who have given a right password count by account, not by network. */
-  #greediest(): string {
+  /**
+   * Drops the oldest conversation of the network that has most, and first of those that have answered nothing.
+   * These are free to begin, so they count as failures here.
+   */
+  #makeRoom(): void {
+    const all = [...this.#waiting];
+    const silent = all.filter(([, { last }]) =>
+      last?.stage === "password" && !last.hasAnswered
+    );
     const groups = Map.groupBy(
-      this.#waiting,
-      ([, { last, visitor }]) =>
-        last?.user ? `as ${last.user}` : networkOf(visitor.address),
+      silent.length > 1 ? silent : all,
+      ([, { visitor }]) => networkOf(visitor.address),
     );
-    const weight = ([key, { length }]: [string, unknown[]]): number =>
-      key.startsWith("as ") ? length - 0.5 : length;
-    const [, [[id] = [""]]] = [...groups].reduce((most, group) =>
-      weight(group) > weight(most) ? group : most
+    const [oldest] = [...groups.values()].reduce((most, group) =>
+      group.length > most.length ? group : most
     );
-    return id;
+    if (!oldest) return;
+    const [id, { username, visitor: { address } }] = oldest;
+    if (silent.length > 1) this.#gate.charge({ address, username });
+    this.#drop(id);
   }
 }
 
-async function firstStep(
-  open: Dialogue,
-  password: string | undefined,
-): Promise<Step> {
-  const { value: first } = await open.next();
-  if (!password || first.prompt?.kind !== "password") return first;
-  const { value: second } = await open.next(password);
-  return { ...second, notes: [...first.notes, ...second.notes] };
+function beginAgain(): Problem {
+  return new Problem(
+    "unauthorized",
+    "The sign-in waited too long; begin again",
+    { field: "conversation", phrase: ["signInAgain"] },
+  );
 }

@@ -1,89 +1,27 @@
 // Signing in with a password, as a series of prompts: PAM's, then our second factor, then the change of
 // an expired password. The second factor comes first so that a password alone can change nothing.
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { Note, Prompt } from "../../shared/messages/sign_in_calls.ts";
+import type { Note } from "../../shared/messages/sign_in_calls.ts";
 import type { FactorKind } from "../factors/factors.ts";
 import type { Identity } from "../identities/identities.ts";
 import { newSecret } from "../os/secret.ts";
-import { type Gate, type Outcome, passwordExpired } from "./gate.ts";
-import {
-  MAX_ANSWER_BYTES,
-  PamTalk,
-  type PamVerdict,
-  survivesPam,
-} from "./pam.ts";
-import { isPasswordPrompt } from "./pam_prompts.ts";
+import { type Gate, noFactor, passwordExpired } from "./gate.ts";
+import { PamTalk, survivesPam } from "./pam.ts";
+import { takesNewPassword } from "./pam_prompts.ts";
+import { type Dialogue, relay, type Said, type Step } from "./pam_relay.ts";
 
-const MAX_NOTES = 50;
 const MAX_CHANGE_TRIES = 3;
-
-/** One step. With a prompt the dialogue goes on, even after a refusal such as that of a wrong code. */
-export interface Step extends Outcome {
-  /** What has been said since the step before. */
-  readonly notes: readonly Note[];
-  readonly prompt?: Prompt;
-  readonly stage?: "password" | "factor" | "change";
-  /** The account, once its password has proved right. */
-  readonly user?: string;
-}
-
-export type Dialogue<Result = Step> = AsyncGenerator<Step, Result, string>;
 
 export interface Opening {
   readonly username: string;
   readonly address: string;
   readonly origin?: string;
+  /** Answers the first prompt, if that asks for the password. */
+  readonly password?: string;
   /** Set where a password is only being checked, in a session that is already open. */
   readonly isCheck?: boolean;
   /** Whether the client can show the page on which a second factor is set up. */
   readonly canEnrol?: boolean;
-}
-
-interface Said {
-  readonly verdict: PamVerdict;
-  readonly notes: Note[];
-  /** Whether PAM asked for anything but the password. */
-  readonly askedMore: boolean;
-}
-
-/** Passes PAM's prompts on until it gives a verdict. `onAnswer` is called before PAM gets each answer. */
-async function* relay(
-  talk: PamTalk,
-  { notes: earlier = [], onAnswer, ...about }: Pick<Step, "stage" | "user"> & {
-    notes?: Note[];
-    onAnswer?: () => void;
-  },
-): Dialogue<Said> {
-  for (let notes = earlier, askedMore = false;;) {
-    const event = await talk.next();
-    if (event.type === "verdict") return { verdict: event, notes, askedMore };
-    const text = event.text.trim();
-    if (event.type === "note") {
-      if (text && notes.length < MAX_NOTES) {
-        notes.push({ text, isError: event.isError });
-      }
-      continue;
-    }
-    const kind = !event.isHidden
-      ? "visible"
-      : isPasswordPrompt(text)
-      ? "password"
-      : "hidden";
-    askedMore ||= kind !== "password";
-    let answer = yield { ...about, notes, prompt: { kind, text } };
-    while (!survivesPam(answer)) {
-      const complaint =
-        `An answer must be at most ${MAX_ANSWER_BYTES} bytes of text`;
-      answer = yield {
-        ...about,
-        notes: [{ text: complaint, isError: true }],
-        prompt: { kind, text },
-      };
-    }
-    notes = [];
-    onAnswer?.();
-    talk.answer(answer);
-  }
 }
 
 /** Asks until a factor is right. The throttle ends that. Gives nothing if the account has none. */
@@ -135,7 +73,7 @@ async function* renew(
   },
 ): Dialogue<Said> {
   let run: string | undefined;
-  const onAnswer = (): void => {
+  const beforeAnswer = (): void => {
     run ??= audit.add({
       ...{ user, address, plugin: "", task: "" },
       title: "Change Expired Password",
@@ -150,7 +88,7 @@ async function* renew(
         stage: "change",
         user,
         notes: said?.notes ?? notes,
-        onAnswer,
+        beforeAnswer,
       });
       if (said.verdict.outcome !== "expired" || tries === MAX_CHANGE_TRIES) {
         return said;
@@ -164,25 +102,11 @@ async function* renew(
   }
 }
 
-function refusedForNoFactor(user: string): Step {
-  const sentence =
-    "This account must have a second factor; sign in with a browser to set one up";
-  return {
-    notes: [],
-    refusal: {
-      user,
-      reason: "the account must have a second factor, and has none",
-      problem: new Problem("unauthorized", sentence),
-      isBlameless: true,
-    },
-  };
-}
-
 export async function* dialogue(
   gate: Gate,
-  { username, address, origin, isCheck, canEnrol }: Opening,
+  { username, address, origin, password, isCheck, canEnrol }: Opening,
 ): Dialogue {
-  const { identities, factors, pamHelper } = gate.parts;
+  const { identities, factors, sessions, pamHelper } = gate.parts;
   if (!username || !survivesPam(username)) {
     return { notes: [], refusal: { reason: "there is no such account" } };
   }
@@ -193,7 +117,20 @@ export async function* dialogue(
   });
   // The account is looked up while PAM works. PAM nearly always keeps the name that was typed.
   const atStart = identities.get(username).catch(() => undefined);
-  let { verdict, notes, askedMore } = yield* relay(talk, { stage: "password" });
+  let { verdict, notes, askedMore } = yield* relay(talk, {
+    stage: "password",
+    password,
+    // Kerberos may change an expired password before it gives a verdict, and so before the second factor.
+    async beforeAnswer({ text }) {
+      const account = /password/i.test(text) && takesNewPassword(text) &&
+        await atStart;
+      if (!account || !await factors.records.get(account.name)) return;
+      throw new Problem(
+        "unauthorized",
+        "The password has expired, and must be changed elsewhere, as with kpasswd",
+      );
+    },
+  });
   const judged = await gate.judge(verdict);
   if ("reason" in judged) {
     const problem = askedMore && notes.length === 0
@@ -219,17 +156,18 @@ export async function* dialogue(
   const factor = yield* secondFactor(gate, { user, origin, notes });
   if (factor) notes = [];
   const mustEnrol = !factor && factors.areRequiredOf(judged);
-  if (mustEnrol && !canEnrol) return refusedForNoFactor(user);
+  if (mustEnrol && !canEnrol) return { notes: [], refusal: noFactor(user) };
 
   // A prompt may have waited for minutes, in which the account was locked or its password reset.
   let identity = await gate.judge(verdict);
   if ("reason" in identity) return { notes, refusal: identity };
   const first = await atStart;
+  const changed = {
+    notes,
+    refusal: { user, reason: "the account changed during the sign-in" },
+  };
   if (!isUnchanged(first?.name === user ? first : judged, identity)) {
-    return {
-      notes,
-      refusal: { user, reason: "the account changed during the sign-in" },
-    };
+    return changed;
   }
   if (verdict.outcome === "expired") {
     ({ verdict, notes } = yield* renew(talk, { gate, user, address, notes }));
@@ -238,6 +176,13 @@ export async function* dialogue(
     }
     identity = await gate.judge(verdict);
     if ("reason" in identity) return { notes, refusal: identity };
+    // Nothing else tells of a new password that is kept in a directory.
+    sessions.end((session) => session.user === user);
+    const hasNewFactor = !factor && !!await factors.records.get(user);
+    if (
+      hasNewFactor ||
+      !isUnchanged({ ...judged, passwordMark: identity.passwordMark }, identity)
+    ) return changed;
   }
   return {
     notes,

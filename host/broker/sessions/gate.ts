@@ -44,6 +44,9 @@ export interface Outcome {
   readonly refusal?: Refusal;
 }
 
+const isFailure = ({ refusal }: Outcome): boolean =>
+  !!refusal && !refusal.isBlameless;
+
 export const passwordExpired = (user: string): Refusal => ({
   user,
   reason: "the password has expired",
@@ -58,6 +61,16 @@ export const passwordExpired = (user: string): Refusal => ({
   ),
 });
 
+export const noFactor = (user: string): Refusal => ({
+  user,
+  reason: "the account must have a second factor, and has none",
+  isBlameless: true,
+  problem: new Problem(
+    "unauthorized",
+    "This account must have a second factor; sign in with a browser to set one up",
+  ),
+});
+
 /** What every way in has in common: the bars, the throttle and the log. */
 export class Gate {
   readonly parts: GateParts;
@@ -67,20 +80,56 @@ export class Gate {
     this.parts = parts;
   }
 
-  /** Runs one guess under the throttle, and logs its refusal. */
+  /**
+   * Runs one guess under the throttle, and logs its refusal. A result that `isUnproved` picks counts as a
+   * failure until that person has come in.
+   */
   async attempt<Result extends Outcome>(
     who: Who,
     attempt: () => Promise<Result>,
+    { isUnproved }: { isUnproved?: (result: Result) => boolean } = {},
   ): Promise<Result> {
-    const notBefore = Date.now() + FAILURE_MS;
+    const began = Date.now();
     let result!: Result;
-    const passed = await this.#throttle.attempt(who, async () => {
-      const { refusal } = result = await attempt();
-      return refusal && !refusal.isBlameless ? undefined : result;
+    await this.#throttle.attempt(who, async () => {
+      result = await attempt();
+      return isFailure(result) || isUnproved?.(result) ? undefined : result;
     }, { isFinal: ({ entrant }) => !!entrant });
-    if (result.refusal) this.noteRefusal(result.refusal, who.address);
-    if (!passed) {
-      await sleep(Math.min(FAILURE_MS, Math.max(0, notBefore - Date.now())));
+    return this.#concluded(result, { address: who.address, began });
+  }
+
+  /** Goes on with a guess that has already been counted, so that it is neither blocked nor counted again. */
+  async resume<Result extends Outcome>(
+    who: Who,
+    attempt: () => Promise<Result>,
+  ): Promise<Result> {
+    const began = Date.now();
+    const result = await attempt();
+    if (result.entrant) {
+      await this.#throttle.attempt(who, () => Promise.resolve(result)).catch(
+        () => {},
+      );
+    }
+    return this.#concluded(result, { address: who.address, began });
+  }
+
+  /** Counts a failure that is no answer to anyone. */
+  charge(who: Who): void {
+    this.#throttle.attempt(who, () => Promise.resolve(undefined)).catch(
+      () => {},
+    );
+  }
+
+  async #concluded<Result extends Outcome>(
+    result: Result,
+    { address, began }: { address: string; began: number },
+  ): Promise<Result> {
+    if (result.refusal) this.noteRefusal(result.refusal, address);
+    // The wait is bounded because the clock may have been set back.
+    if (isFailure(result)) {
+      await sleep(
+        Math.min(FAILURE_MS, Math.max(0, began + FAILURE_MS - Date.now())),
+      );
     }
     return result;
   }
@@ -167,12 +216,10 @@ export class Gate {
     if (verdict.outcome === "expired") {
       return { refusal: passwordExpired(user) };
     }
-    return {
-      entrant: {
-        ...way,
-        identity,
-        hasFactor: !!await factors.records.get(user),
-      },
-    };
+    const hasFactor = !!await factors.records.get(user);
+    if (!hasFactor && factors.areRequiredOf(identity)) {
+      return { refusal: noFactor(user) };
+    }
+    return { entrant: { ...way, identity, hasFactor } };
   }
 }

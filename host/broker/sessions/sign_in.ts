@@ -16,7 +16,7 @@ import { type Identity, isStill } from "../identities/identities.ts";
 import { accountByUid } from "../identities/name_service.ts";
 import { newSecret } from "../os/secret.ts";
 import { Conversations } from "./conversations.ts";
-import { dialogue, problemOf, type Step } from "./dialogue.ts";
+import { dialogue, problemOf } from "./dialogue.ts";
 import type { Entrant } from "./entrant.ts";
 import { Gate, type GateParts, type Outcome } from "./gate.ts";
 import type { Key, Keys } from "./keys.ts";
@@ -24,6 +24,7 @@ import { answerAtOnce, UNANSWERED } from "./one_request.ts";
 import { OneTimeSecrets } from "./one_time.ts";
 import { proofNeeded } from "./proof.ts";
 import { ownerOfPeer } from "./socket_owner.ts";
+import type { Step } from "./pam_relay.ts";
 
 const LINK_MS = 3600_000;
 const CHALLENGE_MS = 30_000;
@@ -125,7 +126,7 @@ export class SignIn implements Disposable {
     const user = isFresh ? factors.holderOf(idIn(response)) : undefined;
     const { entrant, refusal } = await this.#gate.attempt({
       address,
-      username: user ?? "",
+      username: user ?? "a passkey",
     }, async (): Promise<Outcome> => {
       if (!user || !await this.#deps.identities.get(user)) {
         return {
@@ -272,7 +273,7 @@ export class SignIn implements Disposable {
     // A good token counts under a name of its own, so that another script's stale one does not block it.
     // Finding a key costs more, and so is done under the throttle.
     const holder = via === "token" ? find()?.user : undefined;
-    const username = holder ? `token of ${holder}` : "";
+    const username = holder ? `token of ${holder}` : `a ${via}`;
     const { entrant, refusal } = await this.#gate.attempt(
       { address, username },
       async (): Promise<Outcome> => {

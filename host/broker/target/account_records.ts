@@ -1,62 +1,68 @@
 import type { DatabaseSync } from "node:sqlite";
 import { Problem } from "../../../plugins/sdk/problem.ts";
+import { transact } from "../database/state.ts";
 import { statement } from "../database/statement.ts";
+import { markOf } from "../identities/identities.ts";
+import { LocalAccounts } from "../identities/local_accounts.ts";
 import { keyOf } from "../identities/name_service.ts";
+import { log } from "../os/log.ts";
 import type { Lifetimes } from "./lifetimes.ts";
-import type { Identities } from "../identities/identities.ts";
 
-interface Parts {
-  readonly database: DatabaseSync;
-  readonly people: Lifetimes;
-  readonly identities: Identities;
+interface Row {
+  readonly user: string;
+  /** The account's lifetime, which starts with its uid, then a space and the mark of its password. */
+  readonly account: string;
+  readonly entry: string;
+}
+
+const markIn = (local: LocalAccounts, user: string): string =>
+  markOf(local.fieldsOf("shadow", user)?.[1] ?? "") ?? "";
+
+function hasMark({ account }: Row, mark: string): boolean {
+  return mark !== "" && account.endsWith(` ${mark}`);
 }
 
 /** An account is told by its lifetime or, failing that, by its salted password. */
-function isSame(stored: unknown, present: string): boolean {
-  const [lifetime, mark] = present.split(" ");
-  const [storedLifetime, storedMark] = String(stored).split(" ");
-  return lifetime === storedLifetime || (!!mark && mark === storedMark);
+function isSame(row: Row, account: string): boolean {
+  const [lifetime, mark = ""] = account.split(" ");
+  return row.account.startsWith(`${lifetime} `) || hasMark(row, mark);
 }
 
 /**
  * One stored value of some kind for each account. A later account of the same name does not get it.
- * An account that only looks new, because its uid or its home folder has changed, keeps it.
+ * An account that only looks new, because its name, uid or home folder has changed, keeps it.
  */
 export class AccountRecords<Entry> {
   readonly #kind: string;
   readonly #database: DatabaseSync;
   readonly #people: Lifetimes;
-  readonly #identities: Identities;
+  /** By user, an entry that could not be written, and the stored one that it follows. */
+  readonly #unsaved = new Map<string, { after?: string; entry: Entry }>();
 
   constructor(
     kind: string,
-    { database, people, identities }: Parts,
+    { database, people }: { database: DatabaseSync; people: Lifetimes },
   ) {
     this.#kind = kind;
     this.#database = database;
     this.#people = people;
-    this.#identities = identities;
   }
 
   /** The entries as they are stored, also those of accounts that have gone. */
-  stored(): { user: string; account: string; entry: Entry }[] {
-    return statement(
-      this.#database,
-      "SELECT user, account, entry FROM account_records WHERE kind = ?",
-    )
-      .all(this.#kind).map(({ user, account, entry }) => ({
-        user: String(user),
-        account: String(account),
-        entry: JSON.parse(String(entry)),
-      }));
+  stored(): { user: string; entry: Entry }[] {
+    return this.#rows().map(({ user, entry }) => ({
+      user,
+      entry: JSON.parse(entry),
+    }));
   }
 
   async all(): Promise<Map<string, Entry>> {
     const identify = this.#people.identifier();
     const entries = new Map<string, Entry>();
-    for (const { user, account, entry } of this.stored()) {
-      if (isSame(account, await identify("user", user) ?? "")) {
-        entries.set(user, entry);
+    for (const row of this.#rows()) {
+      const lifetime = await identify("user", row.user);
+      if (lifetime && isSame(row, lifetime)) {
+        entries.set(row.user, JSON.parse(row.entry));
       }
     }
     return entries;
@@ -64,51 +70,119 @@ export class AccountRecords<Entry> {
 
   /** Throws if there is an entry and its account cannot be found, since that may be out of reach. */
   async get(user: string): Promise<Entry | undefined> {
-    return this.#row(user) && this.#entryOf(user, await this.#accountOf(user));
+    if (!this.#row(user) && !this.#formerRow(user)) return undefined;
+    return this.#entryOf(user, this.#rowOf(user, await this.#accountOf(user)));
   }
 
   /**
    * Stores what `change` makes of the entry, unless it throws or gives the same one back. Nothing waits
-   * between reading and writing, so two changes cannot both start from one entry.
+   * between reading and writing, so two changes cannot both start from one entry. With `mayWait`, an
+   * entry that cannot be written, as on a full disk, holds in memory until a later one can.
    */
   async update(
     user: string,
     change: (entry: Entry | undefined) => Entry | undefined,
+    { mayWait = false } = {},
   ): Promise<void> {
     const account = await this.#accountOf(user);
-    await this.#people.keep([keyOf("user", user)]);
-    const before = this.#entryOf(user, account);
+    await this.#people.keep([keyOf("user", user)]).catch((error) => {
+      if (!mayWait) throw error;
+    });
+    const row = this.#rowOf(user, account);
+    const before = this.#entryOf(user, row);
     const after = change(before);
     if (after === before) return;
-    if (after === undefined) {
-      return void removeRecord(this.#database, { kind: this.#kind, user });
+    try {
+      this.#replace(
+        row,
+        after && { user, account, entry: JSON.stringify(after) },
+      );
+      this.#unsaved.delete(user);
+    } catch (error) {
+      if (!mayWait || !after) throw error;
+      log(
+        `cannot store the ${this.#kind} of ${user}: ${
+          Problem.from(error).message
+        }`,
+      );
+      this.#unsaved.set(user, { after: row?.entry, entry: after });
     }
-    statement(
-      this.#database,
-      "INSERT OR REPLACE INTO account_records VALUES (?, ?, ?, ?)",
-    )
-      .run(this.#kind, user, account, JSON.stringify(after));
   }
 
-  #row(user: string): Record<string, unknown> | undefined {
+  /** Follows renamed accounts and new passwords, so that an account is still known after a second change. */
+  async review(): Promise<void> {
+    const local = new LocalAccounts();
+    const identify = this.#people.identifier();
+    let names: Map<number, string> | undefined;
+    for (const { user: stored, account: then } of this.#rows()) {
+      const user = local.has("user", stored) ? stored : (names ??= new Map(
+        [...local.ids("user")].map(([name, id]) => [id, name]),
+      )).get(parseInt(then));
+      if (!user) continue;
+      const account = `${await identify("user", user)} ${markIn(local, user)}`;
+      const row = this.#rowOf(user, account);
+      // The shadow tools replace one file at a time, so an account may lack its password for a moment.
+      if (
+        !row || account.endsWith(" ") ||
+        (row.account === account && row.user === user)
+      ) continue;
+      await this.#people.keep([keyOf("user", user)]);
+      const latest = this.#rowOf(user, account);
+      if (latest) this.#replace(latest, { ...latest, user, account });
+    }
+  }
+
+  #rows(condition = "", ...values: string[]): Row[] {
     return statement(
       this.#database,
-      "SELECT account, entry FROM account_records WHERE kind = ? AND user = ?",
+      `SELECT user, account, entry FROM account_records WHERE kind = ? ${condition}`,
     )
-      .get(this.#kind, user);
+      .all(this.#kind, ...values) as unknown as Row[];
   }
 
-  #entryOf(user: string, account: string): Entry | undefined {
+  #row(user: string): Row | undefined {
+    return this.#rows("AND user = ?", user)[0];
+  }
+
+  /** The row from before a rename: it has the account's uid and password, under a name that has gone. */
+  #formerRow(user: string): Row | undefined {
+    if (this.#rows("LIMIT 1").length === 0) return undefined;
+    const local = new LocalAccounts();
+    return this.#rows("AND account LIKE ?", `${local.idOf("user", user)}.%`)
+      .find((row) =>
+        local.idOf("user", row.user) !== parseInt(row.account) &&
+        hasMark(row, markIn(local, user))
+      );
+  }
+
+  #rowOf(user: string, account: string): Row | undefined {
     const row = this.#row(user);
-    return row && isSame(row.account, account)
-      ? JSON.parse(String(row.entry))
-      : undefined;
+    return row && isSame(row, account) ? row : this.#formerRow(user);
+  }
+
+  #entryOf(user: string, row: Row | undefined): Entry | undefined {
+    const unsaved = this.#unsaved.get(user);
+    return row &&
+      (unsaved?.after === row.entry ? unsaved.entry : JSON.parse(row.entry));
+  }
+
+  #replace(old: Row | undefined, next: Row | undefined): void {
+    transact(this.#database, () => {
+      if (old) {
+        removeRecord(this.#database, { kind: this.#kind, user: old.user });
+      }
+      if (!next) return;
+      statement(
+        this.#database,
+        "INSERT OR REPLACE INTO account_records VALUES (?, ?, ?, ?)",
+      )
+        .run(this.#kind, next.user, next.account, next.entry);
+    });
   }
 
   async #accountOf(user: string): Promise<string> {
-    const account = await this.#people.identifier()("user", user);
-    const { passwordMark = "" } = await this.#identities.get(user) ?? {};
-    if (account) return `${account} ${passwordMark}`;
+    const lifetime = await this.#people.identifier()("user", user);
+    if (lifetime) return `${lifetime} ${markIn(new LocalAccounts(), user)}`;
     throw new Problem("unavailable", `Cannot find the account ${user}`);
   }
 }

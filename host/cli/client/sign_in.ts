@@ -1,6 +1,7 @@
 import type { Turn } from "../../shared/messages/sign_in_calls.ts";
 import { ask, plain } from "../console/terminal.ts";
 import type { Client } from "./client.ts";
+import { Problem } from "../../../plugins/sdk/problem.ts";
 
 /** The password is asked for once, although a command may have to sign in again. A code is good only once. */
 let password: string | undefined;
@@ -16,22 +17,32 @@ export async function converse(
   client: Client,
   username: string,
 ): Promise<void> {
-  let [known, say]: [string | undefined, object] = [undefined, {
-    username,
-    password,
-  }];
-  for (;;) {
-    const { notes, next } = await client.call<Turn>("rpc/auth_converse", say);
-    for (const { text } of notes) {
+  const say = (args: object): Promise<Turn> =>
+    client.call<Turn>("rpc/auth_converse", args);
+  const passwords: string[] = [];
+  let turn = await say({ username, password });
+  for (let [shown, isFirst] = [0, true];;) {
+    const { notes, next } = turn;
+    for (const { text } of notes.slice(shown)) {
       console.error("%s", text.split("\n").map(plain).join("\n"));
     }
     if (!next) break;
     const { conversation, prompt: { kind, text } } = next;
-    const answer = await ask(text.replace(/:$/, ""), {
-      secret: kind !== "visible",
+    shown = kind === "wait" ? notes.length : 0;
+    const answer = kind === "wait"
+      ? ""
+      : await ask(text.replace(/:$/, ""), { secret: kind !== "visible" });
+    if (kind === "password") passwords.push(answer);
+    const mayBeginAgain = isFirst && kind === "password";
+    isFirst = false;
+    turn = await say({ conversation, answer }).catch((error) => {
+      // The server does not keep a first prompt open for ever, but the password can come with the name.
+      if (
+        !mayBeginAgain || Problem.from(error).details.field !== "conversation"
+      ) throw error;
+      return say({ username, password: answer });
     });
-    if (kind === "password") known ??= answer;
-    say = { conversation, answer };
   }
-  password ??= known;
+  // A second prompt for the password is that of its change, after which it is of no use.
+  if (passwords.length === 1) password ??= passwords[0];
 }

@@ -52,8 +52,11 @@ export const Note = z.object({
 export type Note = z.infer<typeof Note>;
 
 export const Prompt = z.object({
-  /** PAM asks all but `factor`. A `password` is a hidden prompt for the account's present password. */
-  kind: z.enum(["password", "hidden", "visible", "factor"]),
+  /**
+   * PAM asks the first three; a `password` is a hidden prompt for the account's present password. At `wait`,
+   * PAM is busy: a client shows the notes, which will come again, and sends an empty answer at once.
+   */
+  kind: z.enum(["password", "hidden", "visible", "factor", "wait"]),
   text: z.string(),
   /** For a `factor`: what the account has. The answer is a code, or a passkey's assertion as JSON. */
   factors: z.object({
