@@ -210,7 +210,7 @@ test(
 );
 
 test(
-  "five wrong codes stop the guessing, and the password does not buy more",
+  "five wrong codes stop the guessing, until the password is reset",
   async () => {
     const { machine, page } = await signedIn("guessed");
     const { secret } = await page.addApp();
@@ -220,6 +220,12 @@ test(
     await assert.rejects(withCode(machine, "guessed", await appCode(secret)), {
       code: 429,
     });
+    await machine.sh("echo guessed:second | chpasswd");
+    const turn = await page.signIn("guessed", "second");
+    assert.equal(
+      (await page.answer(turn, await appCode(secret))).shell.user.name,
+      "guessed",
+    );
   },
   NEEDS,
 );

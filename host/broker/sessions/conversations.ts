@@ -50,7 +50,12 @@ export class Conversations implements Disposable {
     const { open, last, username, prompts, visitor: { address } } =
       conversation;
     const isCode = last?.stage === "factor";
-    const who = { address, username: isCode && last.user || username, isCode };
+    const who = {
+      address,
+      username: isCode && last.user || username,
+      isCode,
+      passwordMark: last?.passwordMark,
+    };
     const goOn = async (): Promise<Step> =>
       (await open.next("answer" in say ? say.answer : "")).value;
     try {

@@ -27,7 +27,11 @@ export interface Opening {
 /** Asks until a factor is right. The throttle ends that. Gives nothing if the account has none. */
 async function* secondFactor(
   { parts: { factors } }: Gate,
-  { user, origin, notes }: { user: string; origin?: string; notes: Note[] },
+  { identity: { name: user, passwordMark }, origin, notes }: {
+    identity: Identity;
+    origin?: string;
+    notes: Note[];
+  },
 ): Dialogue<FactorKind | undefined> {
   let said: Pick<Step, "notes" | "refusal"> = { notes };
   for (let enrolled; (enrolled = await factors.records.get(user));) {
@@ -36,6 +40,7 @@ async function* secondFactor(
     const answer = yield {
       ...said,
       user,
+      passwordMark,
       stage: "factor",
       prompt: {
         kind: "factor",
@@ -153,7 +158,7 @@ export async function* dialogue(
     };
   }
 
-  const factor = yield* secondFactor(gate, { user, origin, notes });
+  const factor = yield* secondFactor(gate, { identity: judged, origin, notes });
   if (factor) notes = [];
   const mustEnrol = !factor && factors.areRequiredOf(judged);
   if (mustEnrol && !canEnrol) return { notes: [], refusal: noFactor(user) };

@@ -94,7 +94,18 @@ export class Gate {
     await this.#throttle.attempt(who, async () => {
       result = await attempt();
       return isFailure(result) || isUnproved?.(result) ? undefined : result;
-    }, { isFinal: ({ entrant }) => !!entrant });
+    }, { isFinal: ({ entrant }) => !!entrant }).catch((error) => {
+      // These get no line on standard error, where a flood of them would crowd out the rest.
+      if (Problem.from(error).code === "throttled") {
+        noteEvent(this.parts.audit, {
+          kind: "signInRefused",
+          user: "",
+          address: who.address,
+          detail: "there have been too many tries",
+        });
+      }
+      throw error;
+    });
     return this.#concluded(result, { address: who.address, began });
   }
 

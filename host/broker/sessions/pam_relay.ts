@@ -23,6 +23,7 @@ export interface Step extends Outcome {
   readonly stage?: "password" | "factor" | "change";
   /** The account, once its password has proved right. */
   readonly user?: string;
+  readonly passwordMark?: string;
   /** Whether PAM has been given an answer at this stage, which may have been a guess. */
   readonly hasAnswered?: boolean;
 }

@@ -27,6 +27,8 @@ export interface Who {
   readonly username: string;
   /** Whether it guesses at a second factor. Set it only once the password has proved right. */
   readonly isCode?: boolean;
+  /** Tells the account's passwords apart, so that a new one lifts a block on codes that the thief of the old one caused. */
+  readonly passwordMark?: string;
 }
 
 /** The keys under which an attempt is counted. */
@@ -36,14 +38,24 @@ interface Keys {
   readonly account: string;
   readonly pair: string;
   readonly isCode: boolean;
+  readonly codes: string;
 }
 
-function keysOf({ address, username: typed, isCode = false }: Who): Keys {
+function keysOf(
+  { address, username: typed, isCode = false, passwordMark = "" }: Who,
+): Keys {
   const network = networkOf(address);
   const username = typed.slice(0, MAX_NAME_CHARS);
   // A directory may take many spellings for one account.
   const account = username.normalize("NFKC").trim().toLowerCase();
-  return { network, username, account, pair: `${network} ${account}`, isCode };
+  return {
+    network,
+    username,
+    account,
+    pair: `${network} ${account}`,
+    isCode,
+    codes: `${passwordMark} ${username}`,
+  };
 }
 
 /**
@@ -88,15 +100,15 @@ export class Throttle {
     });
   }
 
-  #fail({ network, username, account, pair, isCode }: Keys): void {
+  #fail({ network, username, account, pair, isCode, codes }: Keys): void {
     const failure = { network, username, time: this.#now() };
-    if (isCode) return this.#codes.add(username, failure);
+    if (isCode) return this.#codes.add(codes, failure);
     this.#byPair.add(pair, failure);
     this.#byNetwork.add(network, failure);
     if (account) this.#byAccount.add(account, failure);
   }
 
-  #succeed({ network, username, account, pair, isCode }: Keys): void {
+  #succeed({ network, username, account, pair, isCode, codes }: Keys): void {
     // Success clears only this name's failures. Otherwise someone could sign in to their own
     // account between guesses at another's.
     const isOwn = (failure: Failure): boolean =>
@@ -104,7 +116,7 @@ export class Throttle {
     this.#byPair.forgive(pair, isOwn);
     this.#byNetwork.forgive(network, isOwn);
     this.#byAccount.forgive(account, isOwn);
-    if (isCode) this.#codes.forgive(username, () => true);
+    if (isCode) this.#codes.forgive(codes, () => true);
     const others = (this.#familiar.get(account) ?? []).filter((other) =>
       other !== network
     );
@@ -116,11 +128,11 @@ export class Throttle {
   }
 
   #blockedUntil(keys: Keys): number {
-    const { network, username, account, pair, isCode } = keys;
+    const { network, codes, account, pair, isCode } = keys;
     if (isCode) {
       return Math.max(
-        this.#codes.blockedUntil(username, LIMITS.codes),
-        this.#codes.blockedUntil(username, LIMITS.codesInADay),
+        this.#codes.blockedUntil(codes, LIMITS.codes),
+        this.#codes.blockedUntil(codes, LIMITS.codesInADay),
       );
     }
     return Math.max(
