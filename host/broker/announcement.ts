@@ -1,4 +1,5 @@
 // Tells the command line, the person who started the server, and systemd that the server is up.
+import type { X509Certificate } from "node:crypto";
 import { join } from "node:path";
 import { Problem } from "../../plugins/sdk/problem.ts";
 import { urlOf } from "../shared/basics/listener_url.ts";
@@ -19,6 +20,18 @@ interface Started {
   /** The name of whoever started the server. */
   readonly starter: string;
   readonly certificate?: ServedCertificate;
+}
+
+/** A link under the machine's own name would draw a warning, if the certificate was issued for another. */
+function nameFor(
+  leaf: X509Certificate | undefined,
+  serverName: string,
+): string {
+  const isIssued = leaf && leaf.subject !== leaf.issuer;
+  if (!isIssued || leaf.checkHost(serverName)) return serverName;
+  const [, name = serverName] =
+    /(?:^|, )DNS:([\w.-]+)(?:,|$)/.exec(leaf.subjectAltName ?? "") ?? [];
+  return name;
 }
 
 /** Keeps the file by which the command line finds the server, and removes it when disposed of. */
@@ -84,7 +97,8 @@ export class Announcement implements Disposable {
     return {
       pid: Deno.pid,
       url: urlOf(first, first.host === "::" ? "::1" : "127.0.0.1"),
-      publicUrl: this.#settings.publicUrl ?? urlOf(shown, this.#serverName),
+      publicUrl: this.#settings.publicUrl ??
+        urlOf(shown, nameFor(leaf, this.#serverName)),
       fingerprint: leaf?.fingerprint256,
       localKey,
       registry: this.#settings.registry,

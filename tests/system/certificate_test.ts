@@ -1,4 +1,6 @@
 // Certificates of one's own: what is accepted, how they are renewed, and what a reload does.
+import { existsSync } from "node:fs";
+import { checkCertificate } from "../../host/cli/doctor/certificate.ts";
 import { assert, test, until } from "@tickbird/testing";
 import {
   AUTHORITY,
@@ -7,6 +9,7 @@ import {
   servedAt,
 } from "../support/certificates.ts";
 import { startContainer } from "../support/container.ts";
+import { startNamespace } from "../support/machine.ts";
 import { needs } from "../support/needs.ts";
 import { childrenOf, rawConnection } from "../support/pressure.ts";
 import {
@@ -109,6 +112,21 @@ test(
   needs("openssl", "curl"),
 );
 
+test(
+  "on every address, the link has the name that the certificate was issued for",
+  async () => {
+    await using space = await startNamespace({ network: true });
+    const certbot = certbotFolder(`${space.folder}/certbot`);
+    certbot.renew(await issue({ name: "host.example.org" }));
+    await using server = await startServer({
+      ...space,
+      flags: ["--listen", "0.0.0.0:12150", ...certbot.flags],
+    });
+    assert.equal(new URL(server.firstLink).host, "host.example.org:12150");
+  },
+  needs("root", "ip"),
+);
+
 test("one file is followed through a link to its folder, and when the folder is replaced", async () => {
   using scratch = scratchFolder();
   const pairs = [await issue(), await issue(), await issue()];
@@ -149,9 +167,6 @@ test(
       ["cert", "absent", /absent: there is no such file/],
       ["weak", "weak-key", /key too small.*2048 bits/],
     ];
-    const { checkCertificate } = await import(
-      "../../host/cli/doctor/certificate.ts"
-    );
     for (const [certName, keyName, sentence] of cases) {
       const [cert, key] = [`${folder}/${certName}`, `${folder}/${keyName}`];
       const [{ verdict, found }] = await checkCertificate({
@@ -225,11 +240,13 @@ test(
     await session.call("rpc/query", "");
 
     server.child.kill("SIGKILL");
+    // Whoever inherits the process may be slow to collect it, and until then it is a zombie.
     await until(async () =>
-      (await run(["test", "-e", `${server.state}/server.json`])).code === 1
+      /^(Z|$)/.test((await run(["ps", "-o", "stat=", `${server.pid}`])).stdout)
     );
+    assert.equal(existsSync(`${server.state}/server.json`), false);
   },
-  needs("script"),
+  needs("script", "ps"),
 );
 
 test("a reload signals no other program that has the pid of a crashed server", async () => {
