@@ -281,6 +281,7 @@ test(
     await page.link("the tour").click();
     await page.getByRole("heading", { name: "Tour the example plugin" })
       .waitFor();
+    await page.button("Count").waitFor();
     assert.deepEqual(
       await page.getByRole("navigation").getByRole("button").allInnerTexts(),
       ["About", "Count", "Sign out"],
