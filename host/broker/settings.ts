@@ -13,11 +13,10 @@ export interface BrokerSettings extends
     "publicUrl" | "product" | "root" | "practice" | "allowDispatcher"
   > {
   readonly listeners: Readonly<Boot["listeners"]>;
-  /** The paths of the PEM files, and the certificate's SHA-256 fingerprint. */
+  /** The paths of the PEM files. */
   readonly certificate?: {
     readonly cert: string;
     readonly key: string;
-    readonly fingerprint: string;
   };
   readonly state: string;
   /** The folder that `--registry` names, which the command line may ask the server for. */

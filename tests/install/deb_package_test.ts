@@ -92,7 +92,7 @@ test("the Debian package", async ({ step }) => {
     async () => {
       assert.match(
         await journal("-p warning"),
-        /^failed sign-in from 127.0.0.1$/m,
+        /^failed sign-in from 127.0.0.1 as ada: PAM's auth rules say: Authentication failure$/m,
       );
       assert.match(
         await journal("-p info..info"),

@@ -288,7 +288,7 @@ test(
 test(
   "after five minutes, changing one's own factors, keys or password takes proof again",
   async () => {
-    const { machine, page } = await signedIn("idle", "-G sudo");
+    const { page } = await signedIn("idle", "-G sudo");
     const { codes } = await page.addApp();
     const socket = await page.socket();
     const changes = [

@@ -27,6 +27,8 @@ interface Session extends Client {
   provedAt?: number;
   /** The mark of the password that the session is good for. */
   passwordMark?: string;
+  /** The passwords that it has set itself, each as it stood when that run was over. */
+  ownMarks?: Promise<string | undefined>[];
   /** Its rights when last asked for, as JSON. */
   lastRights?: string;
 }
@@ -107,6 +109,14 @@ export class Sessions implements Disposable {
   close(token: string): void {
     const holder = this.#byToken.get(token);
     this.#byToken.delete(token);
+    if (holder?.extension?.changesPassword) {
+      const { session } = holder;
+      const mark = Promise.try(() =>
+        this.#deps.identities.get(session.who.name)
+      )
+        .then((now) => now?.passwordMark, () => session.passwordMark);
+      (session.ownMarks ??= []).push(mark);
+    }
     if (!holder || holder.extension) return;
     this.#deps.onChange?.();
     this.#deps.onListChange?.();
@@ -226,7 +236,7 @@ export class Sessions implements Disposable {
   }
 
   async #rightsOf(
-    session: Pick<Session, "who" | "passwordMark">,
+    session: Pick<Session, "who" | "passwordMark" | "ownMarks">,
   ): Promise<Rights | undefined> {
     const { name, via, holds, identity: then } = session.who;
     if (!then) return { name, isAdministrator: true, grants: [] };
@@ -234,10 +244,11 @@ export class Sessions implements Disposable {
     // An account that could not sign in may still have run sudo, as a service's account does.
     const now = found && then.barred ? { ...found, barred: false } : found;
     if (!isStill(then, now) || holds?.() === false) return undefined;
-    if (now.passwordMark !== session.passwordMark) {
-      if (!this.#isChangingPassword(session)) return undefined;
-      session.passwordMark = now.passwordMark;
-    }
+    // Look-ups can end out of order, so one may still show the password that this session replaced.
+    const isOwnPassword = now.passwordMark === session.passwordMark ||
+      this.#isChangingPassword(session) ||
+      (await Promise.all(session.ownMarks ?? [])).includes(now.passwordMark);
+    if (!isOwnPassword) return undefined;
     this.#deps.onSeen?.(now);
     if (via === "localhost") {
       return { name, isAdministrator: false, grants: [] };

@@ -102,15 +102,11 @@ export class SignIn implements Disposable {
       if (isFresh) return;
       throw proofNeeded();
     }
-    throw new Problem(
-      "forbidden",
-      refusal?.problem?.message ?? "The present password is wrong",
-      {
-        phrase: refusal?.problem
-          ? refusal.problem.details.phrase
-          : ["wrongPresentPassword"],
-      },
-    );
+    const { message, details } = refusal?.problem ??
+      new Problem("forbidden", "The present password is wrong", {
+        phrase: ["wrongPresentPassword"],
+      });
+    throw new Problem("forbidden", message, { phrase: details.phrase });
   }
 
   makePasskeyChallenge(): string {

@@ -40,8 +40,8 @@ async function certificateFor(
   }
   const { cert, key } = certificate ?? selfSignedFiles(state);
   const files = { cert: resolve(cert), key: resolve(key) };
-  const { leaf } = await usablePair(files);
-  return { ...files, fingerprint: leaf.fingerprint256 };
+  await usablePair(files);
+  return files;
 }
 
 /** Plugin folders are watched and copied whole, which the database must never be. */
