@@ -52,8 +52,10 @@ export function fieldsOfRun(run: Run): Fields {
     TICKBIRD_ITEMS: selectors.join("\n"),
     TICKBIRD_COMMANDS: commandsOf(run),
     TICKBIRD_PROBLEM: problem?.code,
-    // The reason for a failure may quote what a command printed.
-    TICKBIRD_DETAIL: outcome === "refused" ? problem?.reason : undefined,
+    // Any other reason may quote what a command or a file's checker printed.
+    TICKBIRD_DETAIL: outcome === "refused" && problem?.code === "forbidden"
+      ? problem?.reason
+      : undefined,
     TICKBIRD_UNDOES: undoes,
     TICKBIRD_PROBATION: probation?.state,
     TICKBIRD_PROBATION_BY: probation?.by,

@@ -11,7 +11,15 @@ const MAX_NAMED = 10;
 
 export type Ending = Pick<Run, "outcome" | "problem">;
 
+type Performed = ReturnType<StepRunner["run"]>;
+/** Is given each step of a plan, and the function that performs it. */
+export type AroundStep = (
+  step: ApprovedStep,
+  perform: () => Performed,
+) => Performed;
+
 interface Parts {
+  readonly around: AroundStep;
   readonly audit: Audit;
   readonly runner: StepRunner;
   readonly eyes: Eyes;
@@ -68,16 +76,16 @@ export class Execution {
 
   /** `cancel` stops it before the next step, or within this one if its command is `cancellable`. */
   async perform(cancel: AbortSignal): Promise<Ending> {
-    const { runner, eyes, onProgress } = this.#parts;
+    const { runner, eyes, onProgress, around } = this.#parts;
     try {
       for (const [position, approved] of this.#plan.entries()) {
         const before = await lookAt(approved, eyes);
         await onProgress(position + 1);
         cancel.throwIfAborted();
-        const { step, failure } = await runner.run(approved, {
-          position,
-          cancel,
-        });
+        const { step, failure } = await around(
+          approved,
+          () => runner.run(approved, { position, cancel }),
+        );
         this.#attempts.push({ position, approved, before, logged: step });
         // If its output lacks what the inverse needs, the step has no inverse.
         approved.undo &&= await Array.fromAsync(

@@ -19,11 +19,8 @@ function isAbout({ command, call }: ApprovedCall, name: string): boolean {
   return partsOf(call.params[command.item ?? ""])[0] === name;
 }
 
-export function changesPasswordOf(
-  name: string,
-  { steps }: ApprovedPlan,
-): boolean {
-  return steps.some((step) => step.command.confirmWith && isAbout(step, name));
+export function setsPasswordOf(name: string, step: ApprovedCall): boolean {
+  return !!step.command.confirmWith && isAbout(step, name);
 }
 
 /** Checks each present password that the plan holds. Without one, the person must have just proved who they are. */

@@ -38,7 +38,8 @@ import {
   digestOfUndo,
   type PlanRequest,
 } from "./approvals.ts";
-import { changesPasswordOf } from "./own_credentials.ts";
+import { setsPasswordOf } from "./own_credentials.ts";
+import type { AroundStep } from "./execution.ts";
 
 interface Dependencies extends Machinery, ApprovalParts {
   readonly stateFolder: string;
@@ -142,9 +143,7 @@ export class Runs {
     }
     this.#approvals.requireConfirmed(plan, { digest, undoes });
     const { steps, ...extras } = logged(plan);
-    const ticket = this.#deps.sessions.extend(token, {
-      changesPassword: changesPasswordOf(log.user, plan),
-    });
+    const ticket = this.#deps.sessions.extend(token);
     let run: Run;
     try {
       run = log.add({ outcome: "running", steps }, { ...extras, requestId });
@@ -308,13 +307,24 @@ export class Runs {
   ): void {
     const { id, plugin } = run;
     const { plan } = ready;
-    const { target, lookWith } = this.#deps;
+    const { target, lookWith, sessions } = this.#deps;
+    const around: AroundStep = (step, perform) =>
+      target.sharesAccounts && setsPasswordOf(run.user, step)
+        ? sessions.settingPassword(request.token, perform)
+        : perform();
     const eyes = { target, query: lookWith(plugin) };
     const refresh = (): Promise<Ready> => this.#refresh(id, { request, ready });
     this.schedule.add(
       { id, plugin, parallel: isParallel(plan) },
       async (active) => {
-        await takeTurn(run, { ...this.#deps, eyes, active, plan, refresh });
+        await takeTurn(run, {
+          ...this.#deps,
+          eyes,
+          active,
+          plan,
+          refresh,
+          around,
+        });
         const secret = active.runner?.madeSecrets.join("\n");
         this.#tickets.attach(request.token, secret || undefined);
       },

@@ -4,7 +4,12 @@ import type { Run, RunStep } from "../../shared/messages/run.ts";
 import { toWire } from "../../shared/messages/values.ts";
 import type { Extras, StoredCall, Touched } from "../database/audit.ts";
 import type { Lifetimes } from "../target/lifetimes.ts";
-import { type Ending, Execution, skipFrom } from "./execution.ts";
+import {
+  type AroundStep,
+  type Ending,
+  Execution,
+  skipFrom,
+} from "./execution.ts";
 import type { Eyes } from "./looks.ts";
 import type { Active } from "./schedule.ts";
 import { type Machinery, StepRunner } from "./step_runner.ts";
@@ -32,6 +37,7 @@ interface Turn extends Machinery {
   readonly lifetimes: Lifetimes;
   readonly probations: Probations;
   readonly eyes: Eyes;
+  readonly around: AroundStep;
   readonly active: Active;
   /** The plan that is in the log. */
   readonly plan: ApprovedPlan;
@@ -139,6 +145,7 @@ export async function takeTurn(run: Run, turn: Turn): Promise<void> {
     audit,
     runner,
     eyes,
+    around: turn.around,
     // The guard knows how to reverse a step before that step begins, since the step may cut us off.
     onProgress: async (begun) =>
       void (armed = await arm(steps.slice(0, begun))),

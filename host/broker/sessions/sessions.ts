@@ -27,7 +27,7 @@ interface Session extends Client {
   provedAt?: number;
   /** The mark of the password that the session is good for. */
   passwordMark?: string;
-  /** The passwords that it has set itself, each as it stood when that run was over. */
+  /** The passwords that it has set itself, each known once its step is over. */
   ownMarks?: Promise<string | undefined>[];
   /** Its rights when last asked for, as JSON. */
   lastRights?: string;
@@ -37,7 +37,7 @@ interface Session extends Client {
 interface Holder {
   readonly session: Session;
   /** Set for a token that `extend` made, which does not end with time. */
-  readonly extension?: { readonly changesPassword: boolean };
+  readonly extension?: { readonly wasFresh: boolean };
 }
 
 /** A session as the Sessions page shows it. */
@@ -94,13 +94,11 @@ export class Sessions implements Disposable {
     return token;
   }
 
-  /**
-   * Gives a second token for a session, which holds until it is closed or the account is barred.
-   * While one that `changesPassword` is open, a new password does not end this session.
-   */
-  extend(token: string, extension = { changesPassword: false }): string {
+  /** Gives a second token for a session, which holds until it is closed or the account is barred. */
+  extend(token: string): string {
     const { session } = this.#byToken.get(token) ?? {};
     if (!session) throw sessionEnded();
+    const extension = { wasFresh: this.#isRecent(session.provedAt) };
     const second = newSecret();
     this.#byToken.set(second, { session, extension });
     return second;
@@ -109,17 +107,29 @@ export class Sessions implements Disposable {
   close(token: string): void {
     const holder = this.#byToken.get(token);
     this.#byToken.delete(token);
-    if (holder?.extension?.changesPassword) {
-      const { session } = holder;
-      const mark = Promise.try(() =>
-        this.#deps.identities.get(session.who.name)
-      )
-        .then((now) => now?.passwordMark, () => session.passwordMark);
-      (session.ownMarks ??= []).push(mark);
-    }
     if (!holder || holder.extension) return;
     this.#deps.onChange?.();
     this.#deps.onListChange?.();
+  }
+
+  /**
+   * Runs the step that sets the owner's password. If it succeeds, the session outlives that password. It throws
+   * if someone else has reset the password first.
+   */
+  async settingPassword<Result extends { failure?: unknown }>(
+    token: string,
+    step: () => Promise<Result>,
+  ): Promise<Result> {
+    const { session } = await this.#current(token);
+    const done = step();
+    const mark = done.then(async ({ failure }) =>
+      failure
+        ? session.passwordMark
+        : (await this.#deps.identities.get(session.who.name))?.passwordMark
+    ).catch(() => session.passwordMark);
+    (session.ownMarks ??= []).push(mark);
+    await mark;
+    return done;
   }
 
   /** Ends the sessions that `isMeant` picks. Their runs go on. */
@@ -150,7 +160,7 @@ export class Sessions implements Disposable {
   /** Throws `unauthorized` unless the session, and the account behind it, are still good. */
   async actor(token: string, { renew } = { renew: true }): Promise<Actor> {
     const { session, extension, rights } = await this.#current(token);
-    const { who, browser, provedAt = -Infinity } = session;
+    const { who, browser, provedAt } = session;
     if (who.mustEnrol) {
       throw new Problem("unauthorized", "Set up a second factor first");
     }
@@ -158,8 +168,8 @@ export class Sessions implements Disposable {
       session.lastUsed = this.#now();
       who.onUse?.();
     }
-    // An extension serves a run that has already been let through.
-    const isFresh = !!extension || this.#isRecent(provedAt);
+    // A run may wait for its turn, so it counts on the proof that it began with.
+    const isFresh = extension?.wasFresh ?? this.#isRecent(provedAt);
     // A script cannot be asked again, and only a second factor makes up for that.
     const isPlainScript = !browser && !who.hasFactor;
     return {
@@ -178,7 +188,7 @@ export class Sessions implements Disposable {
     token: string,
   ): Promise<Client & { id: string; who: Entrant; isProved: boolean }> {
     const { session, extension } = await this.#current(token);
-    const { id, who, address, browser, provedAt = -Infinity } = session;
+    const { id, who, address, browser, provedAt } = session;
     if (extension || !isPerson(who)) {
       throw new Problem(
         "forbidden",
@@ -246,7 +256,6 @@ export class Sessions implements Disposable {
     if (!isStill(then, now) || holds?.() === false) return undefined;
     // Look-ups can end out of order, so one may still show the password that this session replaced.
     const isOwnPassword = now.passwordMark === session.passwordMark ||
-      this.#isChangingPassword(session) ||
       (await Promise.all(session.ownMarks ?? [])).includes(now.passwordMark);
     if (!isOwnPassword) return undefined;
     this.#deps.onSeen?.(now);
@@ -260,13 +269,7 @@ export class Sessions implements Disposable {
     return { name, isAdministrator, grants: await this.#deps.grantsOf(now) };
   }
 
-  #isChangingPassword(session: object): boolean {
-    return this.#byToken.values().some((holder) =>
-      holder.session === session && holder.extension?.changesPassword
-    );
-  }
-
-  #isRecent(time: number): boolean {
+  #isRecent(time = -Infinity): boolean {
     // The difference is absolute because the clock may have been set back.
     return Math.abs(this.#now() - time) <= PROOF_SECONDS * 1000;
   }

@@ -107,6 +107,7 @@ test("no sequence of events revives a session, outlasts its lifetime or raises i
     "wait",
     "reset",
     "own reset",
+    "failed own reset",
     "promote",
     "demote",
     "lock",
@@ -136,20 +137,27 @@ test("no sequence of events revives a session, outlasts its lifetime or raises i
         );
         let isOver = false;
         for (const event of sequence) {
-          const ticket = event === "own reset" && !isOver &&
-            sessions.extend(token, { changesPassword: true });
           if (event === "wait") pass(1250);
-          identity = {
-            ...identity,
-            ...event.endsWith("reset") &&
-              { passwordMark: identity.passwordMark + 1 },
-            ...event.endsWith("mote") &&
-              { isAdministrator: event === "promote" },
-            ...event.endsWith("lock") && { barred: event === "lock" },
-          };
+          const happen = () =>
+            identity = {
+              ...identity,
+              ...event.endsWith("reset") &&
+                { passwordMark: identity.passwordMark + 1 },
+              ...event.endsWith("mote") &&
+                { isAdministrator: event === "promote" },
+              ...event.endsWith("lock") && { barred: event === "lock" },
+            };
+          if (event.includes("own") && !isOver) {
+            // A step that fails has set nothing, so the new password is someone else's doing.
+            await sessions.settingPassword(token, () => {
+              happen();
+              void sessions.review();
+              return Promise.resolve({ failure: event.startsWith("failed") });
+            });
+          } else happen();
           await sessions.review();
-          if (ticket) sessions.close(ticket);
-          isOver ||= now() > 3600_000 || ["reset", "lock"].includes(event) ||
+          isOver ||= now() > 3600_000 ||
+            ["reset", "failed own reset", "lock"].includes(event) ||
             (event === "demote" && isAdministrator);
           const actor = await sessions.actor(token).catch(({ code }) => code);
           assert.equal(sessions.list().length, isOver ? 0 : 1);
@@ -163,4 +171,20 @@ test("no sequence of events revives a session, outlasts its lifetime or raises i
     ),
     { seed: 16, numRuns: 300 },
   );
+});
+
+test("a run's ticket has only the proof that its session had when the run began", async () => {
+  const { now, pass } = clock();
+  using sessions = new Sessions({ now });
+  const token = sessions.open({ name: "root", via: "link" }, { browser: true });
+  const early = sessions.extend(token);
+  pass(301);
+  const actors = await Promise.all(
+    [early, token, sessions.extend(token)].map((one) => sessions.actor(one)),
+  );
+  assert.deepEqual(actors.map(({ isProved }) => isProved), [
+    true,
+    false,
+    false,
+  ]);
 });

@@ -114,11 +114,14 @@ export class AccountRecords<Entry> {
     const local = new LocalAccounts();
     const identify = this.#people.identifier();
     let names: Map<number, string> | undefined;
-    for (const { user: stored, account: then } of this.#rows()) {
-      const user = local.has("user", stored) ? stored : (names ??= new Map(
-        [...local.ids("user")].map(([name, id]) => [id, name]),
-      )).get(parseInt(then));
-      if (!user) continue;
+    const namesOf = ({ user, account }: Row): string[] => {
+      if (local.idOf("user", user) === parseInt(account)) return [user];
+      names ??= new Map([...local.ids("user")].map(([name, id]) => [id, name]));
+      return [names.get(parseInt(account)), user].flatMap((name) =>
+        name && local.has("user", name) ? name : []
+      );
+    };
+    for (const user of new Set(this.#rows().flatMap(namesOf))) {
       const account = `${await identify("user", user)} ${markIn(local, user)}`;
       const row = this.#rowOf(user, account);
       // The shadow tools replace one file at a time, so an account may lack its password for a moment.

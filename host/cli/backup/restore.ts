@@ -118,12 +118,20 @@ function swapIn(folder: string, state: string): void {
   }
 }
 
+function removeStrays(folder: string): void {
+  for (const { name } of entriesOf(folder)) {
+    if (!PARTS.includes(name)) rmSync(join(folder, name), { recursive: true });
+  }
+}
+
 /** Leaves in `folder` the parts of a state, on disk, with the restore in their log. */
 async function prepare(
   file: string,
   { folder, state }: { folder: string; state: string },
 ): Promise<Restored & { entry: Run }> {
   const about = await unpack(file, folder);
+  // A link by the name of the lock file would have root create whatever it leads to.
+  removeStrays(folder);
   let prepared: Restored & { entry: Run };
   {
     using opened = openState(folder);
@@ -140,9 +148,7 @@ async function prepare(
     });
     prepared = { about, entry, revived: revivedBy(database, state) };
   }
-  for (const { name } of entriesOf(folder)) {
-    if (!PARTS.includes(name)) rmSync(join(folder, name), { recursive: true });
-  }
+  removeStrays(folder);
   await new Deno.Command("sync", { args: ["--file-system", folder] }).output();
   return prepared;
 }

@@ -57,6 +57,7 @@ export async function makeSelfSigned(
   const files = selfSignedFiles(stateFolder);
   // If this is cut short, the next start finds no certificate and makes both again.
   rmSync(files.cert, { force: true });
+  rmSync(files.key, { force: true });
   Deno.writeTextFileSync(files.key, key, { mode: 0o600 });
   Deno.writeTextFileSync(files.cert, cert, { mode: 0o600 });
 }
