@@ -289,9 +289,16 @@ inContainer(
 
 inContainer(
   "an override that keeps Tickbird from starting is reverted, and Tickbird returns",
-  async ({ box, sh, show, override }) => {
+  async ({ box, sh, show }) => {
     const text = "[Service]\nExecStart=\nExecStart=/bin/false";
-    const run = await override("tickbird", { text }, 8);
+    // The run ends by restarting the server, which may cut off an answer that waits for that end.
+    const run = await box.root.tasks("run", {
+      task: "EditOverrideTask",
+      operands: ["tickbird"],
+      data: { text },
+      revertAfter: 8,
+      wait: false,
+    });
     await until(async () => await show("Result", "tickbird") === "exit-code");
     assert.match(
       await sh(`cat ${ETC}/tickbird.service.d/override.conf`),

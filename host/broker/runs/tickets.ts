@@ -14,7 +14,12 @@ export class Tickets {
   readonly #sessions: Sessions;
   readonly #held = new Map<
     string,
-    { id: string; released: PromiseWithResolvers<void>; secret?: string }
+    {
+      id: string;
+      released: PromiseWithResolvers<void>;
+      secret?: string;
+      endedAt?: number;
+    }
   >();
 
   constructor(sessions: Sessions) {
@@ -26,8 +31,10 @@ export class Tickets {
     { id, ended }: { id: string; ended?: Promise<void> },
   ): void {
     const released = Promise.withResolvers<void>();
-    this.#held.set(ticket, { id, released });
+    const held = { id, released };
+    this.#held.set(ticket, held);
     void ended?.then(() => {
+      Object.assign(held, { endedAt: performance.now() });
       const timer = setTimeout(() => this.release(ticket), LINGER_MS);
       Deno.unrefTimer(+timer);
       return released.promise.then(() => clearTimeout(timer));
@@ -55,11 +62,11 @@ export class Tickets {
     this.#sessions.close(ticket);
   }
 
-  /** Waits a limited time for the tickets of these runs. */
+  /** Waits a limited time for the tickets of these runs, and of any that ended a moment ago. */
   async released(ids: readonly string[]): Promise<void> {
-    const awaited = [...this.#held.values()].filter(({ id }) =>
-      ids.includes(id)
-    );
+    const awaited = [...this.#held.values()].filter((
+      { id, endedAt = -Infinity },
+    ) => ids.includes(id) || performance.now() - endedAt < CLOSING_MS);
     await Promise.race([
       Promise.all(awaited.map(({ released }) => released.promise)),
       sleep(CLOSING_MS, undefined, { ref: false }),
