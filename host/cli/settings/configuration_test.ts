@@ -14,6 +14,8 @@ test("every flag of serve is a key", () => {
     "listen": "[::1]:1",
     "public-url": "https://host/a/",
     "keep-log": "7",
+    "second-factor": "everyone",
+    "session-lifetime": "0.5",
   };
   for (const [key, { value, repeatable }] of Object.entries(SERVE_FLAGS)) {
     const text = samples[key] ?? (value ? "/tmp" : "yes");
@@ -68,6 +70,8 @@ test("a mistake names the file, the line and the key", () => {
     "registry = \u200B/a": /registry: the value has an invisible character/,
     "registry = /caf\uFFFD": /registry: the value has a byte that is no/,
     "public-url = host": /public-url takes a URL/,
+    "second-factor = yes": /second-factor takes administrators or everyone/,
+    "session-lifetime = 8h": /session-lifetime takes a number of hours/,
     "keep-log = ever": /keep-log/,
     "dev = /no/such": /dev: there is no folder \/no\/such/,
   };
