@@ -1,5 +1,5 @@
 // What a person does while the server's answer, or its goodbye, is still on the way.
-import { assert, shared, test } from "@tickbird/testing";
+import { assert, shared, test, until } from "@tickbird/testing";
 import { sharedBrowser } from "../support/browser.ts";
 import { needs } from "../support/needs.ts";
 import { startPractice } from "../support/server.ts";
@@ -28,6 +28,7 @@ function holdEvents() {
           if (type !== heldType) return;
           event.stopImmediatePropagation();
           held.push(event);
+          globalThis.onHeld?.(event);
         });
       }
     }
@@ -91,3 +92,27 @@ test("a placeholder that is fading in is no fault of contrast", async () => {
   });
   await page.audit("main");
 }, NEEDS);
+
+test(
+  "an answer does not move a button away from a click that has begun",
+  async () => {
+    await using page = await visit("task/DefineGroupTask");
+    const preview = page.button("Preview");
+    await preview.waitFor();
+    await page.evaluate(
+      "hold('message'); globalThis.answered = new Promise((resolve) => globalThis.onHeld = ({ data }) => data.includes('secrets') && resolve()); 0",
+    );
+    await page.field("Group name").fill("not a name");
+    await page.evaluate("answered");
+    const { x, y } = await preview.boundingBox();
+    await page.mouse.move(x + 20, y + 3);
+    await page.mouse.down();
+    await page.evaluate(
+      "release(); new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)))",
+    );
+    await page.mouse.up();
+    await until(async () => (await preview.boundingBox()).y > y + 3);
+    assert.equal(await preview.getAttribute("aria-expanded"), "true");
+  },
+  NEEDS,
+);

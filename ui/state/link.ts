@@ -4,6 +4,7 @@ import type { SocketRefusal } from "../../host/front/server/socket_refusals.ts";
 import type { ViewEvent } from "../../host/shared/messages/views.ts";
 import { RequestError } from "./request_error.ts";
 import { loadSession, shell, t, urlOf } from "./session.ts";
+import { afterPress } from "./press.ts";
 
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 5000;
@@ -118,7 +119,8 @@ async function serve(): Promise<boolean> {
   // A proxy may hold the request and never answer it.
   const opening = setTimeout(() => ended.abort(), OPENING_MS);
   let opened = false;
-  current.onmessage = receive;
+  current.onmessage = (event) =>
+    afterPress(() => ended.signal.aborted || receive(event));
   current.onclose = () => ended.abort();
   current.onopen = () => {
     clearTimeout(opening);
