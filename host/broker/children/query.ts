@@ -18,6 +18,8 @@ import type { Params } from "../../shared/messages/values.ts";
 import type { Eyes } from "../runs/looks.ts";
 import { typeOf } from "../invocations/param_types.ts";
 import { powerlessUid } from "../invocations/bus_clients.ts";
+import { atLowPriority } from "../programs/low_priority.ts";
+import { type Reuse, reusing } from "./reused_answers.ts";
 import type { Helper } from "../helpers/jobs.ts";
 
 interface QueryRequest {
@@ -85,10 +87,11 @@ export function queryRunner(
     const pluginIds = id === undefined
       ? undefined
       : { uid: await powerlessUid(query.program, id), gid: id };
+    const aimedAt = ignoresTree(query) ? MACHINE : target;
     const program = await programFor(query, {
       name,
       params,
-      target: ignoresTree(query) ? MACHINE : target,
+      target: aimedAt,
       ids: query.asViewer ? await viewerIds(name, rights) : pluginIds,
       killable: true,
       utc: true,
@@ -99,10 +102,18 @@ export function queryRunner(
     }
     const lines = query.maxLines && params[query.maxLines];
     const seconds = query.timeoutSeconds;
-    const result =
-      await (lines
-        ? captureHead(program, { lines: +lines, seconds, query: name })
-        : capture(program, seconds, name));
+    const { reuse, lowPriority } = query as {
+      reuse?: Reuse;
+      lowPriority?: boolean;
+    };
+    const started = lowPriority ? atLowPriority(program) : program;
+    const result = await reusing(
+      { reuse, asked: { program, params }, prefix: aimedAt.prefix },
+      () =>
+        lines
+          ? captureHead(started, { lines: +lines, seconds, query: name })
+          : capture(started, seconds, name),
+    );
     const stderr = withoutSetpriv(result.stderr, `permissions.queries.${name}`);
     return { ...result, stderr };
   };

@@ -1,4 +1,4 @@
-// Tickbird's own state, which a manifest reaches as programs named `tickbird:...`.
+// Tickbird's own state and the kernel's, which a manifest reaches as programs named `tickbird:...`.
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import type { Audit } from "../database/audit.ts";
 import type { Captured } from "../programs/execute.ts";
@@ -17,6 +17,7 @@ import {
   requireAdministrator,
 } from "./built_in.ts";
 import { grantBuiltIns } from "./grant_built_ins.ts";
+import { kernelBuiltIns } from "./kernel_built_ins.ts";
 import { keyBuiltIns } from "./key_built_ins.ts";
 
 const ACTIVITY_PAGE = 1000;
@@ -45,6 +46,7 @@ export function builtIns(dependencies: Dependencies): BuiltIns {
   const groups = [
     grantBuiltIns(dependencies),
     keyBuiltIns(dependencies),
+    kernelBuiltIns(dependencies),
     ...dependencies.groups ?? [],
   ];
   const targetsAdmins = target.sharesAccounts

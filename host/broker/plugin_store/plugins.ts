@@ -60,6 +60,7 @@ export class Plugins implements Disposable {
   readonly #deps: Dependencies;
   readonly #bundled: Sources["trusted"];
   readonly #watches = new DisposableStack();
+  readonly #namesById = new Map<number, string>();
   #standings: readonly Standing[] = [];
   #loaded = new Map<string, LoadedPlugin>();
   #timer?: ReturnType<typeof setTimeout>;
@@ -87,6 +88,16 @@ export class Plugins implements Disposable {
 
   get meanings(): Meanings {
     return this.#deps.shortNames.meanings;
+  }
+
+  /** The web server's uid, if it has one of its own. */
+  get frontId(): number | undefined {
+    return this.#deps.stage.frontPlace.id;
+  }
+
+  /** The name of the plugin whose sandbox and queries have this uid. */
+  runningAs(uid: number): string | undefined {
+    return this.#namesById.get(uid);
   }
 
   get(name: string): LoadedPlugin {
@@ -198,7 +209,12 @@ export class Plugins implements Disposable {
         copy.manifest.name,
         () => watchers.announce("tickbird:plugins"),
       ),
-      staged: () => staged ??= stage.add(copy),
+      staged: () =>
+        staged ??= stage.add(copy).then((added) => {
+          const { id } = added.place;
+          if (id !== undefined) this.#namesById.set(id, copy.manifest.name);
+          return added;
+        }),
       unstage: () =>
         void staged?.then((plugin) => stage.remove(plugin)).catch(() => {}),
     };

@@ -116,6 +116,10 @@ export function gradeQuery(query: Template): Grade {
   if (request) {
     return ENGINE_SOCKET.test(request.socket) ? high("containers") : MEDIUM;
   }
+  // /proc may be mounted so as to hide other users' processes, which root sees all the same.
+  if (program === "tickbird:processes") {
+    return { risk: "medium", concern: "reads" };
+  }
   return !isBuiltIn(program) && (asRoot || runAs)
     ? gradeUnconfirmed(query)
     : LOW;

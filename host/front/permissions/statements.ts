@@ -18,6 +18,7 @@ import {
   root,
 } from "./risk.ts";
 import { escalationOf } from "./escalation.ts";
+import { own } from "../../shared/basics/own.ts";
 import { privilegeOf } from "../../shared/messages/rights.ts";
 import type { Statement, Versions } from "../../shared/messages/statement.ts";
 
@@ -98,6 +99,24 @@ function describeRun(
   };
 }
 
+/** The sentence for each built-in that reads the machine, and not Tickbird's own state. */
+const READINGS: Readonly<Record<string, string>> = {
+  "tickbird:kernel": "query.kernel",
+  "tickbird:processes": "query.processes",
+};
+
+function describeQuery(
+  query: Template & { reuse?: { whileUnchanged: readonly string[] } },
+): Pick<Statement, "key" | "subject" | "description" | "also" | "detail"> {
+  const { program, request, asRoot, runAs, reuse } = query;
+  const key = own(READINGS, program) ??
+    (request ? "query.request" : asRoot || runAs ? "query.root" : "query");
+  // Whether an answer is a new one tells the plugin that one of these has changed.
+  const also = reuse &&
+    [{ key: "reuse", subject: reuse.whileUnchanged.join(", ") }];
+  return { key, ...describeRun(query), also };
+}
+
 export function statementsOf(manifest: Manifest): Statement[] {
   const { read, queries, commands, network, categories } = manifest.permissions;
   const leak = seesSecrets(manifest) ? root("secrets") : undefined;
@@ -126,12 +145,7 @@ export function statementsOf(manifest: Manifest): Statement[] {
       ),
     })),
     ...Object.values(queries).map((query): Statement => ({
-      key: query.request
-        ? "query.request"
-        : query.asRoot || query.runAs
-        ? "query.root"
-        : "query",
-      ...describeRun(query),
+      ...describeQuery(query),
       ...gradeOfQuery(query),
       ...ofGrant(query.privilege, escalationOf(query, "query")),
     })),
