@@ -32,7 +32,7 @@ const TASK_MANAGER = keys(`
 const BESIDE_CATEGORY = keys("ItemViewPanel.(width|height) Attribute.*");
 const CATEGORY = keys(`
   categoryName pluralCategoryName nameAttr [nN]ameRenderer [iI]conRenderer icon categoryIcon ownLabel ownIcon
-  iconBasedOn iconModifiers# listed searchable searchAttr#
+  iconBasedOn iconModifiers# listed searchable searchAttr# pageRenderer badge.(attr|label|tone.*)
   ItemTable.(column#|columnRenderer|defaultSort|introText|emptyText|subset#|filter.*.(label|any|choice.*))
   ItemView.(field#|fieldRenderer|additionalInfoRenderer)`);
 const TREE = keys(`
