@@ -10,6 +10,15 @@ export function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** For each console, the median of one key over its trials. */
+export const medians = (taken, key) =>
+  Object.fromEntries(
+    Object.entries(taken).map(([name, rows]) => [
+      name,
+      median(rows.map((row) => row[key])),
+    ]),
+  );
+
 export const sum = (rows, key) =>
   rows.reduce((total, row) => total + row[key], 0);
 

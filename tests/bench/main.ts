@@ -7,8 +7,19 @@ import { idle, plugins, soak } from "./footprint.ts";
 import { adding, growth, viewers } from "./scale.ts";
 import { tricks } from "./tricks.ts";
 import { versus } from "./versus.ts";
+import { tour } from "./tour.ts";
 
-const PARTS = { versus, growth, adding, viewers, plugins, idle, soak, tricks };
+const PARTS = {
+  tour,
+  versus,
+  growth,
+  adding,
+  viewers,
+  plugins,
+  idle,
+  soak,
+  tricks,
+};
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

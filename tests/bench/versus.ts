@@ -1,6 +1,6 @@
 // Tickbird and Cockpit, in turn.
 import { TICKBIRD } from "./arena.ts";
-import { compare, figure, median, pause, REST_MS, sum } from "./figures.ts";
+import { compare, figure, medians, pause, REST_MS, sum } from "./figures.ts";
 import { visit } from "./visit.ts";
 
 const PROGRAMS = { tickbird: TICKBIRD, cockpit: /cockpit/ };
@@ -29,30 +29,28 @@ export async function versus(bench) {
         });
       }
     }
-    const medians = (key) =>
-      Object.fromEntries(
-        Object.entries(taken).map((
-          [name, rows],
-        ) => [name, median(rows.map((row) => row[key]))]),
-      );
     const accounts = figure(size, " accounts");
-    compare(`Sign-in to rows, ${accounts}`, " ms", medians("signInMs"));
+    compare(`Sign-in to rows, ${accounts}`, " ms", medians(taken, "signInMs"));
     compare(
       `Outside change to screen, ${accounts}`,
       " ms",
-      medians("changeMs"),
+      medians(taken, "changeMs"),
     );
     compare(
       `Bytes to the first table, ${accounts}`,
       " kB",
-      medians("kilobytes"),
+      medians(taken, "kilobytes"),
     );
     compare(
       `Server memory at first, ${accounts}`,
       " MB",
-      medians("firstMegabytes"),
+      medians(taken, "firstMegabytes"),
     );
-    compare(`Server memory at rest, ${accounts}`, " MB", medians("megabytes"));
+    compare(
+      `Server memory at rest, ${accounts}`,
+      " MB",
+      medians(taken, "megabytes"),
+    );
   }
   await arena.endCockpitSessions();
 }

@@ -2,7 +2,7 @@
 import { passwordOf } from "../support/machine.ts";
 import { pause } from "./figures.ts";
 
-const CONSOLES = {
+export const CONSOLES = {
   tickbird: {
     path: "table/UserAccountCategory",
     user: "#username",
