@@ -187,7 +187,10 @@ export function handlers(
     },
 
     renderPage: (call) =>
-      extension(call, "renderPage")(contextOf(call), { about: call.about }),
+      extension(call, "renderPage")(contextOf(call), {
+        about: call.about,
+        query: call.query,
+      }),
     renderTitle: (call) => extension(call, "renderTitle")(contextOf(call)),
     runAction: (call) => extension(call, "runAction")(contextOf(call)),
     async runInit(call) {

@@ -25,10 +25,16 @@ export interface ActionOutcome {
  * read changes.
  */
 export interface TaskManagerExtension {
-  /** A `class` page of the table of contents, the frame that a button opens, or a part of a slot. */
+  /**
+   * A `class` page of the table of contents, the frame that a button opens, a part of a slot, or a
+   * Category's own page, which gets the parameters of its address as `query`.
+   */
   renderPage?(
     context: UserContext,
-    slot?: { readonly about?: string },
+    place?: {
+      readonly about?: string;
+      readonly query?: Readonly<Record<string, string>>;
+    },
   ): Awaitable<Node>;
   /** A button's action. It cannot change the system, but may open a Task. */
   runAction?(context: UserContext): Awaitable<ActionOutcome>;

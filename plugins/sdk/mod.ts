@@ -46,4 +46,6 @@ export {
   MUST_BE_SET,
 } from "./task_context.ts";
 export type { OperandContext, TaskContext, Verifier } from "./task_context.ts";
+export { chosenSpan } from "./timeline.ts";
+export type { Span, TimelineChart, TimelineMark } from "./timeline.ts";
 export { ui } from "./ui.ts";

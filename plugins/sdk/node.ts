@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { type Timeline, TimelineNode } from "./timeline.ts";
 
 /** The states that colour can stand for. */
 export const Tone = z.enum([
@@ -133,6 +134,7 @@ export type Node =
   | ({ readonly type: "treeView"; readonly name: string } & TreePlacement)
   | { readonly type: "run"; readonly id: string }
   | ({ readonly type: "chart" } & Chart)
+  | ({ readonly type: "timeline" } & Timeline)
   | { readonly type: "grid"; readonly children: readonly Node[] }
   | {
     readonly type: "panel";
@@ -240,6 +242,7 @@ export const Node: z.ZodType<Node, Node> = z.lazy(() =>
         spanText: text,
         tone,
       }),
+      TimelineNode,
       z.object({ type: z.literal("grid"), children: z.array(Node).readonly() }),
       z.object({
         type: z.literal("panel"),

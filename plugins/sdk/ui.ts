@@ -7,6 +7,7 @@ import type {
   Tone,
   TreePlacement,
 } from "./node.ts";
+import type { Timeline } from "./timeline.ts";
 
 /** Which rows of a table a link leads to. */
 interface TableNarrowing {
@@ -103,6 +104,8 @@ export const ui = {
   run: (id: string): Node => ({ type: "run", id }),
   /** A line chart in a panel, under its present reading. */
   chart: (chart: Chart): Node => ({ type: "chart", ...chart }),
+  /** Charts of the past, which a person can zoom. It is for the page of a `pageRenderer`. */
+  timeline: (timeline: Timeline): Node => ({ type: "timeline", ...timeline }),
   /** Nodes in columns of equal width, which wrap on a narrow screen. */
   grid: (...children: Node[]): Node => ({ type: "grid", children }),
   /** A Node in a box under a heading. `aside`, such as a link, is beside the heading. */

@@ -1,6 +1,7 @@
 import { createContext, h, type JSX } from "preact";
 import { useContext, useId } from "preact/hooks";
 import type { Drawn } from "../../host/shared/messages/drawn.ts";
+import { Timeline } from "../timeline/timeline.tsx";
 import { Chart } from "./chart.tsx";
 import { Icon } from "./icon.tsx";
 import { Card } from "./links.tsx";
@@ -145,6 +146,8 @@ export function Draw(
       );
     case "chart":
       return <Chart chart={node} />;
+    case "timeline":
+      return <Timeline node={node} />;
     case "grid":
       return (
         <div class="columns">

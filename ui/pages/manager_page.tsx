@@ -63,13 +63,16 @@ function hasHeader(model: PageModel): boolean {
   return typeof first === "object" && first.type === "header";
 }
 
-/** The Task Manager's display area. */
-export function ManagerPage(params: ViewParams["page"]): JSX.Element {
+/** The Task Manager's display area. `children` come above it. */
+export function ManagerPage(
+  { children, ...params }: ViewParams["page"] & { children?: JSX.Element },
+): JSX.Element {
   const seen = useView("page", params);
   // The first page goes by the Task Manager's own title.
   useTitle(route.value.path ? onThisServer(seen.model?.title) : undefined);
   return (
     <div class="page">
+      {children}
       <ShownPage seen={seen}>
         {(model) => (
           <>

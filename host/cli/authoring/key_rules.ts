@@ -7,7 +7,7 @@ const words = (text: string): readonly string[] => text.trim().split(/\s+/);
 
 export const CATEGORY_WORDS = words(`
   categoryName pluralCategoryName nameAttr nameRenderer NameRenderer icon categoryIcon iconBasedOn iconTone
-  iconModifiers iconRenderer IconRenderer listed searchable searchAttr ownLabel ownIcon ItemTable ItemView`);
+  iconModifiers iconRenderer IconRenderer listed searchable searchAttr ownLabel ownIcon pageRenderer ItemTable ItemView`);
 
 /** Those that are followed by a column's or field's name. */
 export const FACET_WORDS = words(
@@ -69,6 +69,7 @@ export const CLASS_METHODS: Readonly<Record<string, string>> = {
   IconRenderer: "renderIcon",
   itemComparator: "compare",
   itemCompare: "compare",
+  pageRenderer: "renderPage",
   titleRenderer: "renderTitle",
   initPlugins: "init",
 };

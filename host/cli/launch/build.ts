@@ -31,6 +31,7 @@ const BUNDLES: Readonly<Record<string, [entry: string, ...flags: string[]]>> = {
   "sandbox.js": ["host/sandbox/main.ts", "--minify", "--format=cjs"],
   "passkeys.js": ["host/sandbox/passkeys/main.ts", "--minify"],
   "assets/app.js": ["ui/main.tsx", "--minify", "--platform=browser"],
+  "assets/uplot.js": ["ui/timeline/uplot.ts", "--minify", "--platform=browser"],
   "assets/app.css": ["ui/style/main.css", "--minify", "--platform=browser"],
 };
 

@@ -6,6 +6,7 @@ import { Painter } from "../views/painter.ts";
 import { fillersOf } from "../views/slots.ts";
 import { defineView, type ViewContext } from "../views/view.ts";
 import type { PageModel } from "../../shared/messages/views.ts";
+import { categoryPage, OwnPage } from "./category_page.ts";
 import { tasksetLink } from "./destinations.ts";
 import { Product, type TocEntry } from "./product.ts";
 import { taskListPage } from "./task_list.ts";
@@ -71,13 +72,15 @@ export const pageView = defineView({
       about: z.string().optional(),
     }).optional(),
     selected: Selected.optional(),
+    own: OwnPage.optional(),
   }),
   async compute(
-    { page, frame, taskset, slot, selected },
+    { page, frame, taskset, slot, selected, own },
     context: PersonalContext,
   ): Promise<PageModel> {
     const { catalog, personal, scope: { viewer } } = context;
     await personal.of(viewer);
+    if (own) return categoryPage(own, context);
     if (selected) {
       const content = await drawSelected(selected, context);
       return { type: "content", title: "", content };

@@ -101,10 +101,11 @@ export class Product extends Painter {
   /** Calls a class of the product, in the sandbox of the plugin that holds it. */
   extension<Method extends ExtensionMethod>(
     scope: Scope,
-    { className, method, about }: {
+    { className, method, about, query }: {
       className: string;
       method: Method;
       about?: string;
+      query?: Record<string, string>;
     },
   ): Promise<ResultOf<typeof sandboxCalls, Method>> {
     const plugin = this.ownerOf(className);
@@ -117,6 +118,7 @@ export class Product extends Painter {
           className,
           bundle,
           about,
+          query,
         }),
     ) as Promise<
       ResultOf<typeof sandboxCalls, Method>

@@ -3,7 +3,6 @@ import type { LiveCategory } from "../catalog/live_category.ts";
 import { humanize, pluralize } from "../../shared/basics/names.ts";
 import type { Link } from "../../shared/messages/views.ts";
 import { Painter } from "./painter.ts";
-import { tablePath } from "./paths.ts";
 import { wordsOf } from "./words.ts";
 
 /** One Category's resources, in one language. */
@@ -49,6 +48,6 @@ export class CategoryResources extends Painter {
   get link(): Link & { name: string } {
     const { name } = this.category;
     const icon = this.icon([...this.keys("categoryIcon", "icon"), "Item.icon"]);
-    return { name, label: this.plural, path: tablePath(name), icon };
+    return { name, label: this.plural, path: this.categoryPath(name), icon };
   }
 }

@@ -8,6 +8,7 @@ import type { Part } from "../../shared/messages/form.ts";
 import { pictureOf } from "./icons.ts";
 import {
   itemPath,
+  ownPagePath,
   tablePath,
   taskPath,
   tasksetPath,
@@ -113,6 +114,13 @@ export class Painter {
     throw new Problem("invalid", `A link cannot lead to ${target}`);
   }
 
+  /** A Category's table, or the page that its `pageRenderer` draws in place of that. */
+  categoryPath(category: string, query?: URLSearchParams): string {
+    const hasOwnPage = this.catalog.resources
+      .of(category, this.resources.locale).has(`${category}.pageRenderer`);
+    return (hasOwnPage ? ownPagePath : tablePath)(category, query);
+  }
+
   #tablePathOf(target: string): string {
     const [, name = "", subset, rest] = TABLE_LINK.exec(target) ?? [];
     const query = new URLSearchParams(rest);
@@ -128,11 +136,22 @@ export class Painter {
       }
       query.set("parent", `${this.#category(category)}/${selector}`);
     }
-    return tablePath(this.#category(name), query);
+    return this.categoryPath(this.#category(name), query);
   }
 
   #category(name: string): string {
     return this.catalog.categories.get(name, this.#plugin).name;
+  }
+
+  /** A target that leads nowhere, as into a plugin that is absent, gives no path and spoils nothing. */
+  #withPath<Part extends { readonly target?: string }>(
+    part: Part,
+  ): Part & { path?: string; fault?: string } {
+    try {
+      return { ...part, path: part.target && this.pathOf(part.target) };
+    } catch (error) {
+      return { ...part, fault: Problem.from(error).message };
+    }
   }
 
   #picture(name: string): Picture {
@@ -227,6 +246,12 @@ export class Painter {
           path: target && this.pathOf(target),
         };
       }
+      case "timeline":
+        return {
+          ...node,
+          marks: node.marks?.map((mark) => this.#withPath(mark)),
+          links: node.links?.map((link) => this.#withPath(link)),
+        };
       case "shelf":
         return { ...node, category: this.#category(node.category) };
       case "slot":

@@ -7,6 +7,11 @@ export function tablePath(category: string, query?: URLSearchParams): string {
   return `table/${category}${query?.size ? `?${query}` : ""}`;
 }
 
+/** The page that a Category has in place of its table. */
+export function ownPagePath(category: string, query?: URLSearchParams): string {
+  return `view/${category}${query?.size ? `?${query}` : ""}`;
+}
+
 export function itemPath(category: string, selector: string): string {
   return `item/${category}/${encodeURIComponent(selector.toWellFormed())}`;
 }

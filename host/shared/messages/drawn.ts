@@ -1,5 +1,6 @@
 // The nodes that the browser draws. Paths are relative to the console's root.
 import type { Chart, Tone } from "../../../plugins/sdk/node.ts";
+import type { Timeline } from "../../../plugins/sdk/timeline.ts";
 import type { ItemName } from "./values.ts";
 
 export interface Picture {
@@ -48,6 +49,15 @@ export interface PlacedTree extends Reactions {
   readonly categories?: Readonly<Record<string, Reactions>>;
 }
 
+/** Where a timeline's marks and links lead, or why they lead nowhere. */
+type Leading<Parts extends readonly unknown[] | undefined> =
+  readonly (NonNullable<Parts>[number] & { path?: string; fault?: string })[];
+
+export interface DrawnTimeline extends Timeline {
+  readonly marks?: Leading<Timeline["marks"]>;
+  readonly links?: Leading<Timeline["links"]>;
+}
+
 /** A Node with its markup parsed, and its links and icons resolved. */
 export type Drawn =
   | string
@@ -67,6 +77,7 @@ export type Drawn =
   | ({ type: "treeView" } & PlacedTree)
   | { type: "run"; id: string }
   | ({ type: "chart" } & Chart)
+  | ({ type: "timeline" } & DrawnTimeline)
   | { type: "grid"; children: Drawn[] }
   | { type: "panel"; title: string; child: Drawn; aside?: Drawn }
   | {

@@ -115,6 +115,8 @@ export type Checked = z.infer<typeof Checked>;
 const ExtensionCall = z.object({
   /** For a part of a slot: what the slot is about. */
   about: z.string().optional(),
+  /** For a Category's own page: the parameters of its address. */
+  query: z.record(z.string(), z.string()).optional(),
   caller: Caller,
   className: z.string(),
   bundle: z.string(),
