@@ -15,6 +15,7 @@ const BUNDLED = [
   "host/sandbox/main.ts",
   "host/sandbox/passkeys/main.ts",
   "ui/main.tsx",
+  "ui/timeline/uplot.ts",
   ...bundledPluginFolders().map((folder) => join(folder, "mod.ts")),
 ];
 /** The command sets the same, since the cache has a folder for each registry. */

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import type { Route } from "../state/router.ts";
 import { t } from "../state/session.ts";
+import { CategoryPage } from "./category_page.tsx";
 import { ItemView } from "./item_page.tsx";
 import { ManagerPage } from "./manager_page.tsx";
 import { Needs } from "./needs.tsx";
@@ -38,6 +39,8 @@ export function pageAt({ path, query }: Route): JSX.Element {
           category={name}
         />
       );
+    case "view":
+      return <CategoryPage key={path} category={name} />;
     case "item":
       return (
         <div key={path} class="page">
