@@ -132,7 +132,7 @@ export function handlers(
     },
     heard: ({ id, news }) => reach.heard(id, news),
 
-    ...pagingHandlers(() => plugin),
+    ...pagingHandlers(() => plugin, reach),
 
     render: (call) => render(plugin, call),
     sort: (call) => sort(plugin, call),

@@ -20,6 +20,7 @@ import { BrokerFiles } from "./reach/files.ts";
 import { handlers } from "./handlers.ts";
 import type { BrokerLink, FrontLink } from "./reach/links.ts";
 import { Reach } from "./reach/reach.ts";
+import { BrokerStreams } from "./reach/streams.ts";
 
 /** Answers the broker and the front until the broker is gone. `entry` is the plugin's module. */
 export async function serve(entry: string): Promise<void> {
@@ -28,12 +29,21 @@ export async function serve(entry: string): Promise<void> {
     theirs: systemCalls,
     ours: watcherCalls,
     window: SYSTEM_WINDOW,
-    handlers: { fileChanged: ({ id }) => files.changed(id) },
+    handlers: {
+      fileChanged: ({ id }) => files.changed(id),
+      streamed: (news) => streams.heard(news),
+    },
     send: writeLineToStdout,
     onFault,
   });
   const files = new BrokerFiles(broker);
-  const reach: Reach = new Reach({ files, broker, front: () => front });
+  const streams = new BrokerStreams(broker);
+  const reach: Reach = new Reach({
+    files,
+    streams,
+    broker,
+    front: () => front,
+  });
   const front: FrontLink = new Peer({
     theirs: catalogCalls,
     ours: sandboxCalls,

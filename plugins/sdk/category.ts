@@ -1,4 +1,5 @@
 import type { Awaitable } from "./answer.ts";
+import type { Following } from "./follow.ts";
 import type { Attributes, Item, Sequence } from "./item.ts";
 import type { System } from "./system.ts";
 
@@ -44,8 +45,9 @@ interface CategoryBase {
 }
 
 /** A Category that is read whole. Tickbird works out the differences. */
-export interface LoadedCategory extends CategoryBase {
-  load(system: System): Awaitable<Snapshot>;
+export interface LoadedCategory extends CategoryBase, Following {
+  /** With `isChange`, only `follow` has asked for this load, so reading what it heard of is enough. */
+  load(system: System, reason: { isChange: boolean }): Awaitable<Snapshot>;
   /** Files and folders whose change calls `load` again. */
   readonly watch?: readonly string[];
   /** Also calls `load` at this interval, while someone is looking. */

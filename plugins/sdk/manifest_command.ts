@@ -229,6 +229,17 @@ function checkTemplate(template: Template, context: z.RefinementCtx): void {
   }
 }
 
+/** A stream serves nobody in particular, has no end to wait for, and is given no input. */
+const NOT_FOR_STREAMS = [
+  "asViewer",
+  "privilege",
+  "maxLines",
+  "timeoutSeconds",
+  "request",
+  "stdin",
+  "reuse",
+] as const;
+
 /** A program that only reads. With a `privilege`, it runs only for those who hold it. */
 export const Query = Template.extend({
   asRoot: z.boolean().default(false).describe(
@@ -239,6 +250,23 @@ export const Query = Template.extend({
   ),
   maxLines: z.string().optional().describe(
     "The integer parameter that says after how many lines of output to stop the program.",
+  ),
+  reuse: z.strictObject({
+    whileUnchanged: z.array(
+      z.string().regex(
+        /^(\/(?!\.\.?(\/|$))[^/\0]+)+\/?$/,
+        "must be an absolute path, ending in / for a folder",
+      ),
+    ).min(1).max(32).describe("Files, and folders ending in /."),
+    exitCodes: z.array(z.int()).default([0]).describe(
+      "The exit codes of answers that may be given again.",
+    ),
+  }).optional().describe(
+    "Its last answer is given again until one of these files changes.",
+  ),
+  lowPriority: z.boolean().optional().describe("Gives way to other programs."),
+  stream: z.boolean().optional().describe(
+    "It keeps running, and the plugin reads its lines as they come.",
   ),
 }).superRefine((query, context) => {
   checkTemplate(query, context);
@@ -252,6 +280,18 @@ export const Query = Template.extend({
       "a query's request must be GET or HEAD; declare any other as a command";
     context.addIssue({ code: "custom", message });
   }
+  for (const key of query.stream ? NOT_FOR_STREAMS : []) {
+    if (!query[key]) continue;
+    context.addIssue({ code: "custom", message: `a stream takes no ${key}` });
+  }
+  if (query.stream && query.program.startsWith("tickbird:")) {
+    const message = "a stream's program must be an absolute path";
+    context.addIssue({ code: "custom", message });
+  }
+  const { underRoot = [] } = query;
+  if (query.stream && "program" in underRoot && underRoot.stdin) {
+    context.addIssue({ code: "custom", message: "a stream takes no stdin" });
+  }
   if (asViewer && runAs) {
     const message = "asViewer and runAs exclude each other";
     context.addIssue({ code: "custom", message });
@@ -259,6 +299,7 @@ export const Query = Template.extend({
 })
   // Whoever approves the plugin is an administrator, and must be told what it can do in their name.
   .overwrite((query) => ({ ...query, asRoot: query.asRoot || query.asViewer }));
+export type Query = z.infer<typeof Query>;
 
 /** A program, a file or a request that changes the system. Its privilege is its own name unless set. */
 export const Command = Template.extend({

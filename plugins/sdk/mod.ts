@@ -7,6 +7,8 @@ export { category } from "./category.ts";
 export type { Category, CategoryWriter } from "./category.ts";
 export type { InitContext, TaskManagerExtension } from "./extension.ts";
 export { field } from "./field.ts";
+export { followStream } from "./follow.ts";
+export type { Follower } from "./follow.ts";
 export { readSequence, writeSequence } from "./item.ts";
 export type { Attribute, Attributes, Item, Sequence } from "./item.ts";
 export type { LinkTarget, Node, Tone, TreeReactions } from "./node.ts";

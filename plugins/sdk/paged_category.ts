@@ -1,4 +1,5 @@
 import type { Awaitable } from "./answer.ts";
+import type { Following } from "./follow.ts";
 import type { Item } from "./item.ts";
 import type { UserContext } from "./system.ts";
 
@@ -33,7 +34,7 @@ export interface PageRequest {
 }
 
 /** A history too long to hold, read a page at a time for each person. Its Items never change. */
-export interface PagedCategory {
+export interface PagedCategory extends Following {
   /** By name, in the order shown. */
   readonly filters?: Readonly<Record<string, PageFilter>>;
   /** Gives the Items, newest first. */

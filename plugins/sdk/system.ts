@@ -90,6 +90,14 @@ export interface System {
    * cannot run on this machine, the Problem's `lacks` says why.
    */
   query(name: string, params?: Params): Promise<QueryResult>;
+  /**
+   * The lines of a query that the manifest marks as a `stream`, as they come. The program waits while
+   * they are not taken, and is killed when the signal aborts or the loop is left. A non-zero exit throws.
+   */
+  stream(
+    name: string,
+    options: { params?: Params; signal: AbortSignal },
+  ): AsyncIterable<string>;
 }
 
 /** The person whom a call serves. */

@@ -1,10 +1,10 @@
-import type { Template } from "../../../plugins/sdk/manifest_command.ts";
+import type { Query, Template } from "../../../plugins/sdk/manifest_command.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
 import { isBuiltIn } from "../../shared/basics/built_in.ts";
 import { own } from "../../shared/basics/own.ts";
 import { holds, type Rights, SOME_ITEM } from "../../shared/messages/rights.ts";
 import { type BuiltIns, runBuiltIn } from "../plans/built_ins.ts";
-import { capture, type Captured } from "../programs/execute.ts";
+import { capture, type Captured, type Program } from "../programs/execute.ts";
 import { captureHead } from "../programs/head.ts";
 import { accountByName, gidsOfUser } from "../identities/name_service.ts";
 import type { LoadedPlugin } from "../plugin_store/plugins.ts";
@@ -19,7 +19,7 @@ import type { Eyes } from "../runs/looks.ts";
 import { typeOf } from "../invocations/param_types.ts";
 import { powerlessUid } from "../invocations/bus_clients.ts";
 import { atLowPriority } from "../programs/low_priority.ts";
-import { type Reuse, reusing } from "./reused_answers.ts";
+import { reusing } from "./reused_answers.ts";
 import type { Helper } from "../helpers/jobs.ts";
 
 interface QueryRequest {
@@ -27,6 +27,11 @@ interface QueryRequest {
   readonly params: Params;
   /** The person whom the plugin is serving, if it is serving one. */
   readonly rights?: Rights;
+}
+
+interface Means {
+  readonly target: Target;
+  readonly helper: Helper;
 }
 
 export type RunQuery = (
@@ -60,55 +65,83 @@ function ignoresTree({ underRoot, args, stdin, runAs }: Template): boolean {
     ![...args.flat(), stdin].some((text) => text?.includes("{root}"));
 }
 
+/** A query of the manifest, its process, and the tree that it reads. Throws if it may not run. */
+async function prepare(
+  { manifest, staged }: LoadedPlugin,
+  { name, params, rights, isStream, target, helper }: QueryRequest & Means & {
+    isStream: boolean;
+  },
+): Promise<{ query: Query; program: Program; prefix: string }> {
+  const query = own(manifest.permissions.queries, name);
+  if (!query) {
+    throw new Problem(
+      "forbidden",
+      `The manifest of ${manifest.name} has no query ${name}`,
+    );
+  }
+  if (!!query.stream !== isStream) {
+    const how = isStream
+      ? "is not a stream, so use query()"
+      : "is a stream, so use stream()";
+    throw new Problem("forbidden", `The query ${name} ${how}`);
+  }
+  const { privilege } = query;
+  const isAllowed = !privilege ||
+    (!!rights && holds(rights, privilege, { manifest, item: SOME_ITEM }));
+  if (!isAllowed) {
+    throw new Problem(
+      "forbidden",
+      `The query ${name} needs the privilege ${privilege}`,
+    );
+  }
+  // Nobody confirms a query, so it has no more power than the plugin unless the manifest asks.
+  const id = query.asRoot ? undefined : (await staged()).place.id;
+  const pluginIds = id === undefined
+    ? undefined
+    : { uid: await powerlessUid(query.program, id), gid: id };
+  const aimedAt = ignoresTree(query) ? MACHINE : target;
+  const program = await programFor(query, {
+    name,
+    params,
+    target: aimedAt,
+    ids: query.asViewer ? await viewerIds(name, rights) : pluginIds,
+    killable: true,
+    utc: true,
+    helper,
+  });
+  return { query, program, prefix: aimedAt.prefix };
+}
+
+/** The process for a stream, under the rules of any other query. */
+export async function streamProgram(
+  plugin: LoadedPlugin,
+  request: Omit<QueryRequest, "rights"> & Means,
+): Promise<Program> {
+  const { query, program } = await prepare(plugin, {
+    ...request,
+    isStream: true,
+  });
+  return query.lowPriority ? atLowPriority(program) : program;
+}
+
 /** Runs the read-only programs that manifests declare. */
-export function queryRunner(
-  builtIns: BuiltIns,
-  { target, helper }: { target: Target; helper: Helper },
-): RunQuery {
-  return async ({ manifest, staged }, { name, params, rights }) => {
-    const query = own(manifest.permissions.queries, name);
-    if (!query) {
-      throw new Problem(
-        "forbidden",
-        `The manifest of ${manifest.name} has no query ${name}`,
-      );
-    }
-    const { privilege } = query;
-    const isAllowed = !privilege ||
-      (!!rights && holds(rights, privilege, { manifest, item: SOME_ITEM }));
-    if (!isAllowed) {
-      throw new Problem(
-        "forbidden",
-        `The query ${name} needs the privilege ${privilege}`,
-      );
-    }
-    // Nobody confirms a query, so it has no more power than the plugin unless the manifest asks.
-    const id = query.asRoot ? undefined : (await staged()).place.id;
-    const pluginIds = id === undefined
-      ? undefined
-      : { uid: await powerlessUid(query.program, id), gid: id };
-    const aimedAt = ignoresTree(query) ? MACHINE : target;
-    const program = await programFor(query, {
-      name,
-      params,
-      target: aimedAt,
-      ids: query.asViewer ? await viewerIds(name, rights) : pluginIds,
-      killable: true,
-      utc: true,
-      helper,
+export function queryRunner(builtIns: BuiltIns, means: Means): RunQuery {
+  return async (plugin, request) => {
+    const { name, params } = request;
+    const { query, program, prefix } = await prepare(plugin, {
+      ...request,
+      ...means,
+      isStream: false,
     });
     if (isBuiltIn(program.argv[0])) {
       return runBuiltIn(builtIns.queries, program.argv);
     }
     const lines = query.maxLines && params[query.maxLines];
     const seconds = query.timeoutSeconds;
-    const { reuse, lowPriority } = query as {
-      reuse?: Reuse;
-      lowPriority?: boolean;
-    };
+    const { reuse, lowPriority } = query;
     const started = lowPriority ? atLowPriority(program) : program;
     const result = await reusing(
-      { reuse, asked: { program, params }, prefix: aimedAt.prefix },
+      { reuse, asked: { program, params }, prefix },
       () =>
         lines
           ? captureHead(started, { lines: +lines, seconds, query: name })

@@ -83,6 +83,7 @@ export async function startSandbox(
       ...options,
       held,
       onChange: (id) => peer.notify("fileChanged", { id }),
+      onStreamed: (news) => peer.notify("streamed", news),
     }),
   });
 

@@ -1,9 +1,13 @@
 import { Problem } from "../../../plugins/sdk/problem.ts";
-import type { systemCalls } from "../../shared/messages/system_calls.ts";
+import type {
+  StreamNews,
+  systemCalls,
+} from "../../shared/messages/system_calls.ts";
 import type { Handlers } from "../../shared/pipes/peer.ts";
 import { FileAccess } from "./file_access.ts";
 import type { LoadedPlugin } from "../plugin_store/plugins.ts";
-import type { RunQuery } from "./query.ts";
+import { type RunQuery, streamProgram } from "./query.ts";
+import { Streams } from "./streams.ts";
 import { versionOf, type Watchers } from "../files/watchers.ts";
 import type { Target } from "../target/target.ts";
 import type { Helper } from "../helpers/jobs.ts";
@@ -25,6 +29,7 @@ interface Sandbox {
   /** Ends with the process. */
   readonly held: DisposableStack;
   readonly onChange: (watch: number) => void;
+  readonly onStreamed: (news: StreamNews) => void;
 }
 
 /** What the broker does for each call from one plugin's sandbox. */
@@ -32,7 +37,8 @@ export function systemHandlers(
   plugin: LoadedPlugin,
   options: SystemOptions & Sandbox,
 ): Handlers<typeof systemCalls> {
-  const { watchers, runQuery, held, onChange } = options;
+  const { watchers, runQuery, held, onChange, target, helper } = options;
+  const streams = held.use(new Streams(options.onStreamed));
   const files = new FileAccess(plugin.manifest, options);
   const watches = new Map<number, Disposable & { check(): void }>();
 
@@ -90,6 +96,15 @@ export function systemHandlers(
     listFolder: ({ path }) => noting(() => files.list(path)),
     query: ({ name, params }) =>
       noting(() => runQuery(plugin, { name, params })),
+    openStream: ({ id, name, params }) =>
+      noting(() =>
+        streams.open(
+          { id, name },
+          () => streamProgram(plugin, { name, params, target, helper }),
+        )
+      ),
+    readStream: ({ id }) => streams.more(id),
+    closeStream: ({ id }) => streams.close(id),
     watch: (request) => noting(() => watch(request)),
     unwatch,
     checkWatches: () => watches.forEach(({ check }) => check()),

@@ -15,6 +15,8 @@ export interface Asked {
 export interface Answer {
   /** For a request, the body of the reply. */
   readonly stdout?: string;
+  /** For a stream: lines that are printed as they come, before `stdout`. */
+  readonly lines?: AsyncIterable<string>;
   readonly stderr?: string;
   readonly exitCode?: number;
   /** The HTTP status of the reply to a request. */
@@ -36,7 +38,8 @@ ${
   }
 exec 3<>/dev/tcp/127.0.0.1/${port}
 { printf '%s\\0' ${key} "$@" | base64 -w0; printf ' '; base64 -w0; echo; } >&3
-{ read -r code; read -r out; read -r err; } <&3
+while read -r code && [ "$code" = line ]; do read -r out; base64 -d <<<"$out"; done <&3
+{ read -r out; read -r err; } <&3
 base64 -d <<<"$out"
 base64 -d <<<"$err" >&2
 exit "$code"
@@ -137,13 +140,30 @@ export class StandInServer implements AsyncDisposable {
     const [key = "", ...args] = words?.split("\0").slice(0, -1) ?? [];
     const found = this.#programs.get(key);
     if (!found) return;
-    const { exitCode = 0, stdout, stderr } = await this.#ask(found.respond, {
-      argv: [found.program, ...args],
-      input: input ?? "",
-    });
-    await connection.writable.getWriter().write(
+    const { exitCode = 0, lines, stdout, stderr } = await this.#ask(
+      found.respond,
+      {
+        argv: [found.program, ...args],
+        input: input ?? "",
+      },
+    );
+    const writer = connection.writable.getWriter();
+    for await (const line of this.#noting(lines)) {
+      await writer.write(Buffer.from(`line\n${encode(`${line}\n`)}\n`));
+    }
+    await writer.write(
       Buffer.from(`${exitCode}\n${encode(stdout)}\n${encode(stderr)}\n`),
     );
+  }
+
+  /** The same lines. What their source throws is kept for the end of the test. */
+  async *#noting(lines: Answer["lines"]): AsyncGenerator<string> {
+    try {
+      yield* lines ?? [];
+    } catch (error) {
+      this.#errors.push(error);
+      throw error;
+    }
   }
 
   #close(connection: Deno.Conn): void {

@@ -7,6 +7,7 @@ import type { PageRequest, Paging } from "../../shared/messages/paged.ts";
 import type { ItemName } from "../../shared/messages/values.ts";
 import type { Catalog } from "./catalog.ts";
 import { type LiveCategory, pagingOf } from "./live_category.ts";
+import { newsOf, type PageNews } from "./page_news.ts";
 import type { Scope } from "./scope.ts";
 import { requireSight, seenItem } from "./sight.ts";
 
@@ -83,6 +84,10 @@ export class Pages {
     requireSight(context.scope.viewer.rights, category);
     const paging = await pagingOf(category);
     return paging && new Pages(context, { category, paging });
+  }
+
+  get news(): PageNews {
+    return newsOf(this.#category);
   }
 
   /** The filters that are set, with the one that a parent stands for. */

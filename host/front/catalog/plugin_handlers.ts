@@ -11,6 +11,7 @@ import {
   type LiveCategory,
   mayRead,
 } from "./live_category.ts";
+import { hearPageNews } from "./page_news.ts";
 import { type AnyScope, Scope } from "./scope.ts";
 import type { BrokerPeer } from "./sandbox_link.ts";
 import type { Directory } from "./directory.ts";
@@ -82,6 +83,7 @@ export function pluginHandlers(
       );
       for (const category of categoriesOf(plugin)) category.dropItems();
     },
+    pageNews: (news) => hearPageNews(plugin, news),
     monitorFailed: ({ id, problem }) =>
       categoriesOf(plugin).forEach((c) => c.fail(id, fromWire(problem))),
     findItem: ({ scope: id, category, selector }) =>

@@ -109,8 +109,9 @@ function describeQuery(
   query: Template & { reuse?: { whileUnchanged: readonly string[] } },
 ): Pick<Statement, "key" | "subject" | "description" | "also" | "detail"> {
   const { program, request, asRoot, runAs, reuse } = query;
+  const kind = "stream" in query && query.stream ? "stream" : "query";
   const key = own(READINGS, program) ??
-    (request ? "query.request" : asRoot || runAs ? "query.root" : "query");
+    (request ? "query.request" : asRoot || runAs ? `${kind}.root` : kind);
   // Whether an answer is a new one tells the plugin that one of these has changed.
   const also = reuse &&
     [{ key: "reuse", subject: reuse.whileUnchanged.join(", ") }];

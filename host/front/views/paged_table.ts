@@ -56,17 +56,27 @@ async function pageOf(
     return page.newer ? page : pages.read({ ...wanted, after: undefined });
   }
   const started = performance.now();
+  const { news, paging: { everySeconds, recheckSeconds } } = pages;
+  const { count } = news;
+  let hasFailed = true;
   try {
     const page = await newest(pages, { wanted, last: shown.get(query) });
     shown.set(query, page);
+    hasFailed = false;
     return page;
   } finally {
     if (query.page?.follow && scope.isLive) {
-      scope.dependOn(elapsed(Math.max(
+      const pauseMs = Math.max(
         MIN_PAUSE_MS,
-        pages.paging.everySeconds * 1000,
+        everySeconds * 1000,
         (performance.now() - started) * PAUSE_PER_MS_TAKEN,
-      )));
+      );
+      // After a failure, there may be no news to say that it has passed.
+      scope.dependOn(
+        recheckSeconds === undefined || hasFailed
+          ? elapsed(pauseMs)
+          : news.due(count, { pauseMs, recheckMs: recheckSeconds * 1000 }),
+      );
     }
   }
 }

@@ -3,8 +3,10 @@ import type {
   LoadedCategory,
   MonitoredCategory,
 } from "../../../plugins/sdk/category.ts";
+import { RECHECK_SECONDS } from "../../../plugins/sdk/follow.ts";
 import type { System } from "../../../plugins/sdk/system.ts";
 import type { Changes } from "../../shared/messages/values.ts";
+import { keepFollowing } from "./following.ts";
 import { ItemStore } from "./item_store.ts";
 
 /** Tools write several files in a row; one load should see them all. */
@@ -58,12 +60,18 @@ function loading(category: LoadedCategory, options: MonitorOptions): Monitor {
   let queued: Promise<void> | undefined;
   let hurry = (): void => {};
   let timer: ReturnType<typeof setTimeout> | undefined;
+  let isFollowed = false;
+  /** Whether anything but a change that `follow` reported has asked for the next load. */
+  let wantsAll = false;
 
   async function load(): Promise<void> {
-    clearTimeout(timer);
+    const isChange = !wantsAll && !failed;
+    wantsAll = false;
+    // Changes do not put off the next whole load, which finds what they do not tell of.
+    if (!isChange) clearTimeout(timer);
     if (signal.aborted) return;
     try {
-      store.replace(await category.load(system));
+      store.replace(await category.load(system, { isChange }));
       // The Items may be as they were before the failure, which must still be seen to end.
       if (failed) onChanges({ put: [], remove: [] });
       failed = false;
@@ -71,14 +79,22 @@ function loading(category: LoadedCategory, options: MonitorOptions): Monitor {
       failed = true;
       onFailure(error);
     }
-    const { everySeconds } = category;
-    if (everySeconds && !signal.aborted) {
-      timer = setTimeout(() => reload({ settle: false }), everySeconds * 1000);
+    if (isChange && !failed) return;
+    const { everySeconds, recheckSeconds = RECHECK_SECONDS } = category;
+    const seconds = isFollowed
+      ? failed && everySeconds || recheckSeconds
+      : everySeconds;
+    clearTimeout(timer);
+    if (seconds && !signal.aborted) {
+      timer = setTimeout(() => reload({ settle: false }), seconds * 1000);
     }
   }
 
   /** Loads never overlap, and any number of requests during one lead to one more. */
-  function reload({ settle }: { settle: boolean }): Promise<void> {
+  function reload(
+    { settle, isChange }: { settle: boolean; isChange?: boolean },
+  ): Promise<void> {
+    wantsAll ||= !isChange;
     if (!queued) {
       const due = Promise.withResolvers<void>();
       hurry = due.resolve;
@@ -99,11 +115,23 @@ function loading(category: LoadedCategory, options: MonitorOptions): Monitor {
     .map((path) =>
       system.files.watch(path, () => void reload({ settle: true }), { signal })
     );
+  function start(): Promise<void> {
+    const loaded = reload({ settle: false });
+    if (!category.follow || signal.aborted) return loaded;
+    keepFollowing(category.follow, {
+      system,
+      signal,
+      onNews(news) {
+        isFollowed = news.isFollowed;
+        void reload({ settle: false, isChange: news.isChange });
+      },
+    });
+    return loaded;
+  }
+
   return {
-    started: Promise.all(watches).then(
-      () => reload({ settle: false }),
-      onFailure,
-    ),
-    sync: (again) => again || queued ? reload({ settle: false }) : running,
+    started: Promise.all(watches).then(start, onFailure),
+    sync: (again) =>
+      again || queued ? reload({ settle: false, isChange: !again }) : running,
   };
 }

@@ -1,18 +1,44 @@
+import type { Following } from "../../../plugins/sdk/follow.ts";
 import { own } from "../../shared/basics/own.ts";
 import type { Handlers } from "../../shared/pipes/peer.ts";
 import type { sandboxCalls } from "../../shared/messages/sandbox_calls.ts";
+import type { Reach } from "../reach/reach.ts";
+import { keepFollowing } from "./following.ts";
 import { checkedItem } from "./item_store.ts";
 import type { LoadedPlugin } from "../loading/loaded_plugin.ts";
 
 const MAX_CHOICES = 2000;
 
-type Calls = "readPage" | "findInPages" | "filterChoices";
+type Calls =
+  | "readPage"
+  | "findInPages"
+  | "filterChoices"
+  | "followPages"
+  | "unfollowPages";
 
-/** The calls about paged Categories. Each serves one person, and nothing is kept between them. */
+/** The calls about paged Categories. A page is read for one person, and is not kept. */
 export function pagingHandlers(
   loaded: () => LoadedPlugin,
+  reach: Reach,
 ): Pick<Handlers<typeof sandboxCalls>, Calls> {
+  const followed = new Map<number, AbortController>();
   return {
+    followPages({ id, category }) {
+      const { follow } =
+        own(loaded().definition.categories, category) as Following ?? {};
+      const stop = new AbortController();
+      followed.set(id, stop);
+      keepFollowing(follow ?? loaded().missing(`${category}.follow`), {
+        system: reach.system(),
+        signal: stop.signal,
+        onNews: ({ isFollowed }) =>
+          reach.front.notify("pageNews", { id, isFollowed }),
+      });
+    },
+    unfollowPages({ id }) {
+      followed.get(id)?.abort();
+      followed.delete(id);
+    },
     async readPage({ request, ...call }) {
       const { category, context } = loaded().pagedFor(call);
       const items = await category.page(context, request);

@@ -2,6 +2,7 @@ import type { ResourceStack } from "../../../resources/mod.ts";
 import { Bundle } from "../../../resources/bundle.ts";
 import { classPath } from "../../../resources/class_path.ts";
 import type { Category } from "../../../plugins/sdk/category.ts";
+import { RECHECK_SECONDS } from "../../../plugins/sdk/follow.ts";
 import type { PagedCategory } from "../../../plugins/sdk/paged_category.ts";
 import type { Plugin } from "../../../plugins/sdk/plugin.ts";
 import { Problem } from "../../../plugins/sdk/problem.ts";
@@ -40,12 +41,16 @@ function describeCategory(
     );
     return { finds, associations };
   }
-  const { everySeconds = 2 } = category;
+  const { everySeconds = 2, follow } = category;
+  const recheckSeconds = follow
+    ? category.recheckSeconds ?? RECHECK_SECONDS
+    : undefined;
   const filters = mapValues(
     category.filters,
     ({ type, parent }) => ({ type, parent }),
   );
-  return { finds, associations: {}, paging: { filters, everySeconds } };
+  const paging = { filters, everySeconds, recheckSeconds };
+  return { finds, associations: {}, paging };
 }
 
 /** A plugin's resources. They are mounted before its code loads, which may make a ResourceStack at once. */

@@ -13,9 +13,11 @@ import {
 } from "../../shared/messages/values.ts";
 import type { BrokerLink, FrontLink } from "./links.ts";
 import { listening } from "./listening.ts";
+import type { BrokerStreams } from "./streams.ts";
 
 interface Links {
   readonly files: Files;
+  readonly streams: BrokerStreams;
   readonly broker: BrokerLink;
   readonly front: () => FrontLink;
 }
@@ -44,7 +46,7 @@ export class Reach {
 
   /** `scope` stands for the person being served, if there is one. */
   system(scope?: number): System {
-    const { files, broker } = this.#links;
+    const { files, streams, broker } = this.#links;
     return {
       files,
       categories: this.#categories(scope),
@@ -52,6 +54,7 @@ export class Reach {
         this.privilegedQueries.includes(name)
           ? this.front.call("privilegedQuery", { scope, name, params })
           : broker.call("query", { name, params }),
+      stream: (name, options) => streams.lines(name, options),
     };
   }
 

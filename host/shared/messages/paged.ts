@@ -13,6 +13,8 @@ export const Paging = z.object({
     }),
   ),
   everySeconds: z.number(),
+  /** Present if it has a `follow`. */
+  recheckSeconds: z.number().optional(),
 });
 export type Paging = z.infer<typeof Paging>;
 

@@ -177,6 +177,9 @@ export const sandboxCalls = {
     params: PagedCall.extend({ filter: z.string() }),
     result: FilterChoices,
   },
+  /** Runs a paged Category's `follow`, which leads to `pageNews`. */
+  followPages: { params: z.object({ id: z.int(), category: z.string() }) },
+  unfollowPages: { params: z.object({ id: z.int() }) },
 
   render: {
     params: RendererCall.extend({ method: RenderMethod }),
@@ -272,6 +275,8 @@ export const CATALOG_WINDOW = 32;
 /** What the front serves to a sandbox. */
 export const catalogCalls = {
   changed: { params: Changes.extend({ id: z.int() }) },
+  /** There may be newer Items. Unless `isFollowed`, more may come untold. */
+  pageNews: { params: z.object({ id: z.int(), isFollowed: z.boolean() }) },
   monitorFailed: { params: z.object({ id: z.int(), problem: WireProblem }) },
   findItem: { params: ItemName.extend({ scope }), result: Item.nullable() },
   listItems: {

@@ -24,9 +24,23 @@ export const systemCalls = {
     params: z.object({ name: z.string(), params: Params }),
     result: QueryResult,
   },
+  openStream: {
+    params: z.object({ id: z.int(), name: z.string(), params: Params }),
+  },
+  /** Asks for the next piece of output. The first comes unasked. */
+  readStream: { params: z.object({ id: z.int() }) },
+  closeStream: { params: z.object({ id: z.int() }) },
 } as const;
+
+/** A piece of a stream's output, or its end. */
+const StreamNews = z.union([
+  z.object({ id: z.int(), text: z.string() }),
+  z.object({ id: z.int(), exitCode: z.int(), stderr: z.string() }),
+]);
+export type StreamNews = z.infer<typeof StreamNews>;
 
 /** What a sandbox serves to the broker. */
 export const watcherCalls = {
   fileChanged: { params: z.object({ id: z.int() }) },
+  streamed: { params: StreamNews },
 } as const;

@@ -22,6 +22,7 @@ export const LogCategory = pagedCategory({
     since: { type: "time" },
     until: { type: "time" },
   },
+  follow: "arrivals",
   everySeconds: 1,
   page: readPage,
   find: readEntry,

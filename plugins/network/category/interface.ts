@@ -1,21 +1,18 @@
 import {
   category,
+  followStream,
   type Item,
   type System,
   writeSequence,
   z,
 } from "@tickbird/sdk";
+import { type Counters, parseCounters } from "../system/counters.ts";
 import { iproute } from "../system/iproute.ts";
 import { advance, SAMPLE_SECONDS, type Traffic } from "../system/traffic.ts";
 
 /** Each is `address/prefix`. IPv4 comes first, and link-local addresses last. */
 export const ADDRESSES = { count: "addressCount", prefix: "address" };
 
-const Counters = z.object({
-  bytes: z.number(),
-  errors: z.number(),
-  dropped: z.number(),
-});
 const Link = z.object({
   ifindex: z.number(),
   ifname: z.string(),
@@ -26,7 +23,6 @@ const Link = z.object({
   link_type: z.string().optional(),
   address: z.string().optional(),
   linkinfo: z.object({ info_kind: z.string().optional() }).optional(),
-  stats64: z.object({ rx: Counters, tx: Counters }).optional(),
   addr_info: z.array(z.object({
     family: z.string().optional(),
     local: z.string().optional(),
@@ -47,9 +43,12 @@ function stateOf({ flags }: Link): string {
 
 function toItem(
   link: Link,
-  { traffic, wireless }: { traffic?: Traffic; wireless: boolean },
+  { counters, traffic, wireless }: {
+    counters?: Counters;
+    traffic?: Traffic;
+    wireless: boolean;
+  },
 ): Item {
-  const { rx, tx } = link.stats64 ?? {};
   const addresses = link.addr_info.filter(({ family }) =>
     family?.startsWith("inet")
   )
@@ -71,10 +70,7 @@ function toItem(
       ),
       addresses: addresses.join(", ") || undefined,
       ...writeSequence(ADDRESSES, addresses),
-      received: rx?.bytes,
-      sent: tx?.bytes,
-      errors: rx && tx && rx.errors + tx.errors,
-      dropped: rx && tx && rx.dropped + tx.dropped,
+      ...counters,
       receiving: traffic?.receiving.at(-1),
       sending: traffic?.sending.at(-1),
       receivingHistory: traffic?.receiving.join(" "),
@@ -83,6 +79,9 @@ function toItem(
   };
 }
 
+let links: readonly Link[] = [];
+/** Whether the kernel has told of a change since `links` was read. */
+let linksHaveChanged = true;
 let traffic = new Map<number, Traffic>();
 let radios = { among: "", names: new Set<string>() };
 
@@ -100,19 +99,29 @@ async function radiosAmong(
   return radios.names;
 }
 
-async function load(system: System): Promise<Item[]> {
-  const links = z.array(Link).parse(
-    JSON.parse(await iproute(system, "interfaces")),
-  );
+async function load(
+  system: System,
+  { isChange }: { isChange: boolean },
+): Promise<Item[]> {
+  if (!isChange || linksHaveChanged) {
+    linksHaveChanged = false;
+    links = z.array(Link).parse(
+      JSON.parse(await iproute(system, "interfaces")),
+    );
+  }
+  const { stdout } = await system.query("counters");
+  const counters = parseCounters(JSON.parse(stdout)["/proc/net/dev"] ?? "");
   const ms = performance.now();
-  traffic = new Map(links.flatMap(({ ifindex, stats64 }) => {
-    if (!stats64) return [];
-    const reading = { ms, received: stats64.rx.bytes, sent: stats64.tx.bytes };
+  traffic = new Map(links.flatMap(({ ifindex, ifname }) => {
+    const { received, sent } = counters.get(ifname) ?? {};
+    if (received === undefined || sent === undefined) return [];
+    const reading = { ms, received, sent };
     return [[ifindex, advance(traffic.get(ifindex), reading)]];
   }));
   const wireless = await radiosAmong(system, links);
   return links.map((link) =>
     toItem(link, {
+      counters: counters.get(link.ifname),
       traffic: traffic.get(link.ifindex),
       wireless: wireless.has(link.ifname),
     })
@@ -121,6 +130,20 @@ async function load(system: System): Promise<Item[]> {
 
 export const InterfaceCategory = category({
   load,
+  follow: (system, { signal, ready, changed }) =>
+    followStream(system, "linkChanges", {
+      signal,
+      ready() {
+        // No event tells of traffic, so the counters are still read at intervals.
+        const timer = setInterval(changed, SAMPLE_SECONDS * 1000);
+        signal.addEventListener("abort", () => clearInterval(timer));
+        ready();
+      },
+      changed() {
+        linksHaveChanged = true;
+        changed();
+      },
+    }),
   everySeconds: SAMPLE_SECONDS,
   associations: { RouteCategory: { childNames: "interface" } },
 });

@@ -4,17 +4,29 @@ import { type Listener, parseListeners } from "../system/sockets.ts";
 
 const LOOPBACK = /^(::ffff:)?127\.|^::1(%|$)|%lo$/;
 
+const NAMES_KEPT_MS = 60_000;
+
+let known = {
+  of: "",
+  at: -Infinity,
+  names: new Map<number, string | undefined>(),
+};
+
 async function namesOf(
   { query }: System,
   listeners: readonly Listener[],
 ): Promise<Map<number, string | undefined>> {
   // Root is always asked for: without any id, getent would list a whole directory.
   const uid = [...new Set([0, ...listeners.map(({ uid }) => uid)])].map(String);
+  const [of, at] = [uid.toSorted().join(), performance.now()];
+  if (of === known.of && at - known.at < NAMES_KEPT_MS) return known.names;
   const { stdout } = await query("users", { uid }).catch(() => ({
     stdout: "",
   }));
   const entries = stdout.split("\n").map((line) => line.split(":"));
-  return new Map(entries.map(([name, , id]) => [Number(id), name]));
+  const names = new Map(entries.map(([name, , id]) => [Number(id), name]));
+  if (stdout) known = { of, at, names };
+  return names;
 }
 
 function selectorOf({ protocol, address, port }: Listener): string {

@@ -63,5 +63,6 @@ export const RouteCategory = category({
       ...new Map(routes.map((route) => [route.selector, route])).values(),
     ];
   },
+  follow: "routeChanges",
   everySeconds: 5,
 });

@@ -5,6 +5,7 @@ import {
   type System,
   writeSequence,
 } from "@tickbird/sdk";
+import { followUnits } from "../system/follow.ts";
 import { namesIn, type Properties, timeIn } from "../system/output.ts";
 import { Survey } from "../system/survey.ts";
 import { show } from "../system/systemctl.ts";
@@ -73,6 +74,8 @@ export function unitItem(unit: Properties): Item {
       description: unit.Description === name ? "" : unit.Description ?? "",
       state: stateOf(unit),
       activeState: unit.ActiveState ?? "inactive",
+      // Tables are sorted by this, so that failed units come first.
+      order: `${unit.ActiveState === "failed" ? 0 : 1} ${name}`,
       subState: unit.SubState ?? "dead",
       loadState: unit.LoadState,
       fileState: unit.UnitFileState,
@@ -107,17 +110,22 @@ export function unitItem(unit: Properties): Item {
 }
 
 /** Under `--root`, a tree's unit takes the place of the machine's that has its name. */
-async function allUnits(system: System): Promise<Properties[]> {
+async function allUnits(
+  system: System,
+  reason: { isChange: boolean },
+): Promise<Properties[]> {
   const ofTree = await unitsOfTree(system);
-  if (ofTree.length === 0) return survey.read(system);
+  if (ofTree.length === 0) return survey.read(system, reason);
   const names = new Set(ofTree.map(({ Id }) => Id));
-  const ofMachine = await survey.read(system).catch(unlessTree(system));
+  const ofMachine = await survey.read(system, reason).catch(unlessTree(system));
   return [...ofMachine.filter(({ Id }) => !names.has(Id)), ...ofTree];
 }
 
 export const UnitCategory = category({
   everySeconds: 2,
-  load: async (system) => (await allUnits(system)).map(unitItem),
+  follow: (system, follower) => followUnits(system, { ...follower, survey }),
+  load: async (system, reason) =>
+    (await allUnits(system, reason)).map(unitItem),
   associations: { [UNITS]: { parentLists: NEEDS } },
   /** An alias, a name without `.service`, or an instance that is not loaded. */
   async find(system, selector) {

@@ -6,15 +6,15 @@ import {
   Timers,
   UnitFiles,
 } from "./output.ts";
+import type { Signal } from "./signal.ts";
+import { type Stamps, stampsOf } from "./stamps.ts";
 import { list, show } from "./systemctl.ts";
 import { isTemplate, isUnitName, typeOf } from "./unit_name.ts";
 
 /** Whatever no cheap look reveals is found by reading everything this often. */
 const ALL_AGAIN_MS = 60_000;
-/** systemd keeps a link here for each running unit, and makes it anew at each start. */
-const INVOCATIONS = "/run/systemd/units";
-/** Made anew each time that systemd reads its unit files. */
-const GENERATED = "/run/systemd/generator";
+/** The same while signals are followed, and systemd has not read its files again. */
+const ALL_AGAIN_FOLLOWED_MS = 900_000;
 
 interface Known {
   /** What the cheap looks said when the properties were read. */
@@ -22,45 +22,33 @@ interface Known {
   readonly properties: Properties;
 }
 
-interface Stamps {
-  /** Differs once any unit file was added, removed, edited or enabled. */
-  readonly files: string;
-  /** Differs once any unit has started or stopped. */
-  readonly starts?: string;
-  /** Differs once systemd has read its unit files again. */
-  readonly reloads?: string;
-  /** By unit: differs once it has started, or its file or one of its folders has changed. */
-  readonly units: ReadonlyMap<string, string>;
+/** A name that some unit merely mentions is not a unit. */
+function isMention({ LoadState, ActiveState }: Properties): boolean {
+  return LoadState === "not-found" && ActiveState === "inactive";
 }
 
-async function stampsOf(system: System): Promise<Stamps> {
-  const { stdout } = await system.query("stamps");
-  const times = new Map(
-    stdout.split("\n").sort().map((line) => {
-      const [time = "", path = ""] = line.split(" ");
-      return [path, time];
-    }),
-  );
-  const units = new Map<string, string>();
-  for (const [path, time] of times) {
-    const name = path.replace(/^.*\/(invocation:)?|\.(d|wants|requires)$/g, "");
-    units.set(name, `${units.get(name) ?? ""} ${time}`);
-  }
-  const files = [...times].filter(([path]) => !path.startsWith(INVOCATIONS));
-  return {
-    units,
-    files: files.join(),
-    starts: times.get(INVOCATIONS),
-    reloads: times.get(GENERATED),
-  };
+/** A machine has many devices, so no more is kept of one than a listing tells. */
+function asListed(
+  { Id, Description, LoadState, ActiveState, SubState }: Properties,
+): Properties {
+  return { Id, Description, LoadState, ActiveState, SubState };
 }
 
 /**
  * Every unit's properties. Asking for them all keeps systemd busy for about a second, so they are
- * asked for only where a cheap look shows a change.
+ * asked for only where a signal or a cheap look shows a change.
  */
 export class Survey {
+  /** Whether `hear` is being given every signal. */
+  isFollowed = false;
   #known = new Map<string, Known>();
+  /** The devices and templates, which systemd is not asked more about. */
+  #listed = new Map<string, Properties>();
+  /** The latest signal about each unit, since the last read. */
+  #named = new Map<string, "changed" | "unloaded">();
+  #isReloading = false;
+  #hasReloaded = false;
+  #mustList = true;
   #files: ReadonlyMap<string, string> = new Map();
   #timers: ReadonlyMap<string, Properties> = new Map();
   readonly #doubted = new Set<string>();
@@ -73,11 +61,80 @@ export class Survey {
     for (const name of names) this.#doubted.add(name);
   }
 
-  async read(system: System): Promise<Properties[]> {
+  hear(signal: Signal): void {
+    if ("unit" in signal) {
+      if (!this.#isReloading) this.#named.set(signal.unit, signal.kind);
+      return;
+    }
+    if (signal.kind !== "reloading") this.#mustList = true;
+    if (signal.kind === "files") return;
+    this.#isReloading = signal.kind === "reloading";
+    this.#hasReloaded = true;
+  }
+
+  /** With `isChange`, it reads only what signals have named, unless one was about unit files. */
+  async read(
+    system: System,
+    { isChange }: { isChange: boolean },
+  ): Promise<Properties[]> {
+    const named = this.#named;
+    this.#named = new Map();
+    for (const [name, kind] of named) {
+      if (kind === "changed") this.#doubted.add(name);
+    }
+    if (isChange && !this.#mustList) {
+      for (const [name, kind] of named) {
+        if (kind === "unloaded") this.#unloaded(name);
+      }
+      await this.#readDoubted(system);
+    } else await this.#readListed(system);
+    // Before systemd 246 an alias is listed like any file, and gives its unit a second time.
+    const shown = [...this.#known].flatMap(([name, { properties }]) =>
+      properties.Id === name
+        ? [{ ...properties, ...this.#timers.get(name) }]
+        : []
+    );
+    return [...shown, ...this.#listed.values()];
+  }
+
+  /** Asking about an unloaded unit makes systemd load and unload it, so asking each time would never end. */
+  #unloaded(name: string): void {
+    if (!this.#files.has(name)) {
+      this.#known.delete(name);
+      this.#listed.delete(name);
+    } else if (this.#known.get(name)?.properties.ActiveState !== "inactive") {
+      this.#doubted.add(name);
+    }
+  }
+
+  async #readDoubted(system: System): Promise<void> {
+    const names = [...this.#doubted].filter((name) =>
+      isUnitName(name) && !isTemplate(name)
+    );
+    this.#doubted.clear();
+    const shown = await show(system, names);
+    names.forEach((name, index) => {
+      const properties = shown[index] ?? {};
+      if (isMention(properties)) this.#known.delete(name);
+      else if (typeOf(name) === "device") {
+        this.#listed.set(name, asListed(properties));
+      } else this.#known.set(name, { sign: "", properties });
+    });
+    if (names.some((name) => typeOf(name) === "timer")) {
+      await this.#readTimers(system);
+    }
+  }
+
+  async #readListed(system: System): Promise<void> {
+    this.#mustList = this.#isReloading = false;
     // Stamps come first, so that a change while the rest is read shows in the next ones.
     const stamps = await stampsOf(system);
     const loaded = await list(system, "listUnits", LoadedUnits);
-    if (performance.now() - this.#allReadAt > ALL_AGAIN_MS) {
+    const allAgainMs = this.isFollowed && !this.#hasReloaded
+      ? ALL_AGAIN_FOLLOWED_MS
+      : ALL_AGAIN_MS;
+    if (performance.now() - this.#allReadAt > allAgainMs) {
+      this.#hasReloaded = false;
       this.#allReadAt = performance.now();
       this.#stamps = undefined;
       this.#known.clear();
@@ -94,24 +151,23 @@ export class Survey {
     const signs = new Map(
       this.#files.keys().map((name) => [name, signOf(name)]),
     );
-    const listed: Properties[] = [];
+    const listed = new Map<string, Properties>();
     for (const { unit, load, active, sub, description } of loaded) {
-      // A name that some unit merely mentions is not a unit.
-      if (load === "not-found" && active === "inactive") continue;
-      if (typeOf(unit) === "device") {
-        listed.push({
-          Id: unit,
-          Description: description,
-          LoadState: load,
-          ActiveState: active,
-          SubState: sub,
-        });
-      } else signs.set(unit, signOf(unit, load, active, sub, description));
+      const properties = {
+        Id: unit,
+        Description: description,
+        LoadState: load,
+        ActiveState: active,
+        SubState: sub,
+      };
+      if (isMention(properties)) continue;
+      if (typeOf(unit) === "device") listed.set(unit, properties);
+      else signs.set(unit, signOf(unit, load, active, sub, description));
     }
     for (const [name, state] of this.#files) {
       if (!isTemplate(name)) continue;
       signs.delete(name);
-      listed.push({ Id: name, UnitFileState: state });
+      listed.set(name, { Id: name, UnitFileState: state });
     }
 
     const changed = await this.#catchUp(system, signs);
@@ -119,13 +175,7 @@ export class Survey {
       await this.#readTimers(system);
     }
     this.#stamps = stamps;
-    // Before systemd 246 an alias is listed like any file, and gives its unit a second time.
-    const shown = [...this.#known].flatMap(([name, { properties }]) =>
-      properties.Id === name
-        ? [{ ...properties, ...this.#timers.get(name) }]
-        : []
-    );
-    return [...shown, ...listed];
+    this.#listed = listed;
   }
 
   /** Tells whether any unit had changed. */
@@ -152,7 +202,8 @@ export class Survey {
   async #readFiles(system: System): Promise<void> {
     this.#files = new Map(
       (await list(system, "listUnitFiles", UnitFiles))
-        .filter(({ state }) => state !== "alias")
+        // A transient unit's file goes when the unit does, and no stamp shows that.
+        .filter(({ state }) => state !== "alias" && state !== "transient")
         .map(({ unit_file, state }) => [unit_file, state]),
     );
   }

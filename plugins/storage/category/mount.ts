@@ -1,4 +1,10 @@
-import { category, type Item, type System, z } from "@tickbird/sdk";
+import {
+  category,
+  followStream,
+  type Item,
+  type System,
+  z,
+} from "@tickbird/sdk";
 import { reportOf } from "../system/report.ts";
 import { measure, measureRemote, type Usage } from "../system/usage.ts";
 
@@ -52,13 +58,25 @@ function toItem(
   };
 }
 
-async function load(system: System): Promise<Item[]> {
-  const { filesystems } = await reportOf(system, {
-    name: "mounts",
-    tool: "findmnt",
-    schema,
-  });
-  const mounts = filesystems.filter(isStorage);
+const MEASURE_SECONDS = 10;
+
+let mounts: readonly Mount[] = [];
+/** Whether the kernel has told of a change since `mounts` was read. */
+let mountsHaveChanged = true;
+
+async function load(
+  system: System,
+  { isChange }: { isChange: boolean },
+): Promise<Item[]> {
+  if (!isChange || mountsHaveChanged) {
+    mountsHaveChanged = false;
+    const { filesystems } = await reportOf(system, {
+      name: "mounts",
+      tool: "findmnt",
+      schema,
+    });
+    mounts = filesystems.filter(isStorage);
+  }
   const byDevice = Map.groupBy(
     mounts.toSorted((a, b) => a.target.length - b.target.length),
     (mount) => mount["maj:min"],
@@ -86,4 +104,21 @@ async function load(system: System): Promise<Item[]> {
   return items.flat();
 }
 
-export const MountCategory = category({ load, everySeconds: 5 });
+export const MountCategory = category({
+  load,
+  follow: (system, { signal, ready, changed }) =>
+    followStream(system, "mountChanges", {
+      signal,
+      ready() {
+        // No event tells that a file system has filled, so they are still measured at intervals.
+        const timer = setInterval(changed, MEASURE_SECONDS * 1000);
+        signal.addEventListener("abort", () => clearInterval(timer));
+        ready();
+      },
+      changed() {
+        mountsHaveChanged = true;
+        changed();
+      },
+    }),
+  everySeconds: 5,
+});
