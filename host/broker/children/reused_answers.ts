@@ -1,6 +1,8 @@
 // A query's answer can stand until one of the files that it comes from changes.
 import { createHash } from "node:crypto";
-import { readdir, stat } from "node:fs/promises";
+import type { Stats } from "node:fs";
+import { lstat, readdir, stat } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { answerInTime } from "../os/answer_in_time.ts";
 import type { Captured, Program } from "../programs/execute.ts";
 
@@ -17,26 +19,50 @@ export interface Reuse {
   readonly exitCodes: readonly number[];
 }
 
-/** Links are followed. A file that has only just been written gets a version that never comes again. */
-async function fileVersion(path: string): Promise<string> {
-  const info = await stat(path).catch(() => undefined);
-  if (!info) return `${path} absent`;
-  const isFresh = Math.abs(Date.now() - info.ctimeMs) < SETTLED_MS;
-  return isFresh
-    ? crypto.randomUUID()
-    : `${path} ${info.dev} ${info.ino} ${info.size} ${info.ctimeMs}`;
+/** For a link, both the link itself and what it leads to count. */
+async function statsOf(path: string): Promise<(Stats | undefined)[]> {
+  const own = await lstat(path).catch(() => undefined);
+  return own?.isSymbolicLink()
+    ? [own, await stat(path).catch(() => undefined)]
+    : [own];
 }
 
-async function versionOfAll(paths: readonly string[]): Promise<string> {
+/** Undefined if a file has only just been written, or a folder is too large to go through. */
+async function settledVersion(
+  paths: readonly string[],
+): Promise<string | undefined> {
   const hash = createHash("sha256");
   for (const path of paths) {
     const names = path.endsWith("/") ? await readdir(path).catch(() => []) : [];
-    if (names.length > MAX_ENTRIES) return crypto.randomUUID();
+    if (names.length > MAX_ENTRIES) return undefined;
     for (const name of ["", ...names.sort()]) {
-      hash.update(await fileVersion(path + name));
+      for (const info of await statsOf(path + name)) {
+        // Deno gives ctime in whole seconds, so it serves only where a tool has set mtime back.
+        const { dev, ino, size, mtimeMs = 0, ctimeMs } = info ?? {};
+        if (Math.abs(Date.now() - mtimeMs) < SETTLED_MS) return undefined;
+        hash.update(`${[path + name, dev, ino, size, mtimeMs, ctimeMs]}\0`);
+      }
     }
   }
   return hash.digest("hex");
+}
+
+const looking = new Map<string, Promise<unknown>>();
+
+async function versionOfAll(
+  paths: readonly string[],
+): Promise<string | undefined> {
+  const key = `versions of ${paths}`;
+  // A look that is under way cannot be shared, since it may have passed a file that has changed since.
+  await looking.get(key);
+  const look = answerInTime(
+    key,
+    async () =>
+      await settledVersion(paths) ??
+        await sleep(SETTLED_MS + 5).then(() => settledVersion(paths)),
+  );
+  looking.set(key, look);
+  return look;
 }
 
 interface Kept {
@@ -62,10 +88,7 @@ export async function reusing(
   if (!reuse) return run();
   const paths = reuse.whileUnchanged.map((path) => prefix + path);
   // The files are looked at first, so that a change while the program runs outdates its answer.
-  const version = await answerInTime(
-    `versions of ${paths}`,
-    () => versionOfAll(paths),
-  );
+  const version = await versionOfAll(paths);
   if (!version) return run();
   const answers = keptFor.getOrInsertComputed(reuse, () => new Map());
   const key = createHash("sha256").update(JSON.stringify(asked))
