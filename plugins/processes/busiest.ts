@@ -1,17 +1,13 @@
 import { type TaskManagerExtension, ui } from "@tickbird/sdk";
+import { BUSIEST, busiestOf } from "./category/busiest.ts";
 import { PROCESSES } from "./category/process.ts";
-
-const ROWS = 6;
 
 /** For the slot `panels` of the first page. */
 export const BusiestPanel: TaskManagerExtension = {
   async renderPage({ categories, resources }) {
-    const processes = (await categories.list(PROCESSES)).sort((
-      { attrs: a },
-      { attrs: b },
-    ) => Number(b.cpu) - Number(a.cpu) || Number(b.memory) - Number(a.memory));
+    const processes = busiestOf(await categories.list(BUSIEST));
     if (processes.length === 0) return ui.stack();
-    const rows = processes.slice(0, ROWS).map(({ selector, attrs }) => [
+    const rows = processes.map(({ selector, attrs }) => [
       ui.link(`item.${PROCESSES}/${selector}`, `${attrs.name}`),
       `${attrs.user}`,
       resources.format("Process.percent", attrs.cpu),

@@ -1,4 +1,5 @@
 import { definePlugin } from "@tickbird/sdk";
+import { BusyProcessCategory } from "./category/busiest.ts";
 import { ProcessCategory } from "./category/process.ts";
 import { systemManager } from "./system_manager.ts";
 import { ReniceProcessTask } from "./task/renice.ts";
@@ -8,7 +9,7 @@ export { BusiestPanel } from "./busiest.ts";
 export { ProcessRenderers } from "./category/renderers.ts";
 
 export default definePlugin({
-  categories: { ProcessCategory },
+  categories: { ProcessCategory, BusyProcessCategory },
   tasks: { SignalProcessTask, ReniceProcessTask },
   classes: { "sysadm/systemmanager": systemManager },
 });

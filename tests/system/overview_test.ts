@@ -157,7 +157,7 @@ test("systemmanager's readings agree with the system's own tools", async () => {
 }, NEEDS);
 
 test(
-  "without systemd or ps, the reason is named and the rest works",
+  "without systemd the reason is named, and the rest works, even without ps",
   async () => {
     const box = await container();
     await box.sh(
@@ -168,10 +168,8 @@ test(
         code: 503,
         reason: /systemd/,
       });
-      await assert.rejects(manager(box.root, "procinfo"), {
-        code: 503,
-        reason: /ps is not installed/,
-      });
+      const { procinfo } = await manager(box.root, "procinfo");
+      assert.equal(procinfo[1].command, "systemd");
       assert.equal(
         (await box.root.view("page")).content.children[2].children[0].type,
         "chart",

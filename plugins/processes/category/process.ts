@@ -1,11 +1,5 @@
 import { category, type Item, Problem, type System } from "@tickbird/sdk";
-import {
-  type Counters,
-  type Names,
-  parseCounters,
-  parseNames,
-  parseStat,
-} from "../system/proc.ts";
+import { type Listing, type Machine, parseMachine } from "../system/proc.ts";
 import { processItems, selectorOf } from "../system/process_items.ts";
 
 export const PROCESSES = "ProcessCategory";
@@ -16,29 +10,24 @@ const MIN_SECONDS = 0.3;
 /** An older reading is from the last time that someone looked. */
 const MAX_SECONDS = 30;
 
-async function readCounters({ query }: System): Promise<Counters> {
-  // grep ends with 2 whenever a process goes while it reads, so only its output can be judged.
-  const { stdout, stderr } = await query("counters");
-  const counters = parseCounters(stdout);
-  if (counters) return counters;
-  throw new Problem(
-    "unavailable",
-    `Processes cannot be listed, since /proc cannot be read. ${stderr}`.trim(),
-  );
+const unlisted = (reason: string): Problem =>
+  new Problem("unavailable", `Processes cannot be listed: ${reason}`);
+
+async function readListing({ query }: System): Promise<Listing> {
+  const { exitCode, stdout, stderr } = await query("processes");
+  if (exitCode !== 0) throw unlisted(stderr);
+  return JSON.parse(stdout);
 }
 
-async function readNames({ query }: System): Promise<Map<number, Names>> {
-  const { exitCode, stdout, stderr } = await query("names");
-  if (exitCode === 0) return parseNames(stdout);
-  throw new Problem(
-    "unavailable",
-    `Processes cannot be listed, since ps failed: ${stderr.trim()}`,
-  );
+async function readMachine({ query }: System): Promise<Machine> {
+  const machine = parseMachine(JSON.parse((await query("machine")).stdout));
+  if (!machine) throw unlisted("/proc cannot be read");
+  return machine;
 }
 
 interface Sample {
   readonly items: readonly Item[];
-  readonly now: Counters;
+  readonly now: Listing;
 }
 
 /** The last load, from which CPU shares are measured. */
@@ -46,33 +35,38 @@ let latest: Sample | undefined;
 
 async function sample(system: System): Promise<Sample> {
   const baseline = latest?.now;
-  let now = await readCounters(system);
+  let [machine, now] = await Promise.all([
+    readMachine(system),
+    readListing(system),
+  ]);
   const before = baseline && now.uptime - baseline.uptime < MAX_SECONDS
     ? baseline
     : now;
   const lacking = MIN_SECONDS - (now.uptime - before.uptime);
   if (lacking > 0) {
     await new Promise((resolve) => setTimeout(resolve, lacking * 1000));
-    now = await readCounters(system);
+    now = await readListing(system);
   }
-  // One after the other, so that neither lists the other's own short-lived process.
-  const names = await readNames(system);
-  return { now, items: processItems(now, { before, names }) };
+  return { now, items: processItems(now, { before, machine }) };
+}
+
+export async function loadProcesses(system: System): Promise<readonly Item[]> {
+  latest = await sample(system);
+  return latest.items;
 }
 
 export const ProcessCategory = category({
   everySeconds: EVERY_SECONDS,
-  async load(system) {
-    latest = await sample(system);
-    return latest.items;
-  },
+  load: loadProcesses,
   /** Finds a process by its bare pid, and one that has only just started. */
   async find(system, wanted) {
-    const [, pid] = /^([1-9]\d{0,6})(-\d+)?$/.exec(wanted) ?? [];
-    const stat = pid &&
-      parseStat((await system.query("counter", { pid })).stdout);
-    if (!stat || ![pid, selectorOf(stat)].includes(wanted)) return undefined;
-    const isIt = ({ selector }: Item): boolean => selector === selectorOf(stat);
+    if (!/^[1-9]\d{0,6}(-\d+)?$/.test(wanted)) return undefined;
+    const found = (await readListing(system)).processes.find((process) =>
+      [`${process.pid}`, selectorOf(process)].includes(wanted)
+    );
+    if (!found) return undefined;
+    const isIt = ({ selector }: Item): boolean =>
+      selector === selectorOf(found);
     return latest?.items.find(isIt) ?? (await sample(system)).items.find(isIt);
   },
   associations: { ProcessCategory: { childNames: "parent" } },

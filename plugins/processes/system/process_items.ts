@@ -1,8 +1,9 @@
 import type { Item } from "@tickbird/sdk";
 import {
-  type Counters,
-  type Names,
-  type Stat,
+  type Listing,
+  type Machine,
+  type Owner,
+  type Process,
   TICKS_PER_SECOND,
 } from "./proc.ts";
 
@@ -18,27 +19,39 @@ const STATES: Readonly<Record<string, string>> = {
   P: "idle",
 };
 
-export const selectorOf = ({ pid, start }: Stat): string => `${pid}-${start}`;
+export const selectorOf = ({ pid, start }: Process): string =>
+  `${pid}-${start}`;
 
 const tenths = (value: number): number => Math.round(value * 10) / 10;
 
-/** CPU is the share of one core since `before`. A process that is not in both listings is left out. */
+/** No account's name holds a colon, so nobody can be taken for the owner of a plugin's processes. */
+function userOf(uid: number, { account, plugin, isFront }: Owner): string {
+  if (plugin) return `plugin:${plugin.replace(/^tickbird\.(?=[^.]+$)/, "")}`;
+  return account ?? (isFront ? "tickbird:front" : `${uid}`);
+}
+
+/** As ps writes it. */
+function commandOf({ command, name, state }: Process): string {
+  return command || `[${name}]${state === "Z" ? " <defunct>" : ""}`;
+}
+
+/** CPU is the share of one core since `before`. */
 export function processItems(
-  now: Counters,
-  { before, names }: { before: Counters; names: ReadonlyMap<number, Names> },
+  now: Listing,
+  { before, machine }: { before: Listing; machine: Machine },
 ): Item[] {
-  const byPid = new Map(now.stats.map((stat) => [stat.pid, stat]));
+  const byPid = new Map(now.processes.map((stat) => [stat.pid, stat]));
   const earlier = new Map(
-    before.stats.map((stat) => [selectorOf(stat), stat.ticks]),
+    before.processes.map((stat) => [selectorOf(stat), stat.ticks]),
   );
   const elapsed = (now.uptime - before.uptime) * TICKS_PER_SECOND;
-  return now.stats.flatMap((stat) => {
-    const named = names.get(stat.pid);
-    if (!named) return [];
+  return now.processes.map((stat) => {
+    const owner = now.owners[stat.uid] ?? {};
     const selector = selectorOf(stat);
     const parent = byPid.get(stat.parentPid);
     const used = Math.max(stat.ticks - (earlier.get(selector) ?? 0), 0);
-    const started = now.bootTime + Math.floor(stat.start / TICKS_PER_SECOND);
+    const started = machine.bootTime +
+      Math.floor(stat.start / TICKS_PER_SECOND);
     return {
       selector,
       attrs: {
@@ -46,20 +59,21 @@ export function processItems(
         start: stat.start,
         name: stat.name,
         kind: stat.isKernel ? "kernel" : "program",
-        command: named.command,
-        user: named.user,
-        // For a uid without a name, ps prints the number.
-        account: /^\d+$/.test(named.user) ? undefined : named.user,
-        unit: named.unit,
+        command: commandOf(stat),
+        user: userOf(stat.uid, owner),
+        uid: stat.uid,
+        account: owner.account,
+        plugin: owner.plugin,
+        unit: stat.unit,
         parent: parent && selectorOf(parent),
         parentName: parent && `${parent.name} (${parent.pid})`,
         state: STATES[stat.state] ?? stat.state,
         isStopped: stat.state === "T",
         cpu: elapsed > 0 ? tenths(100 * used / elapsed) : 0,
         cpuSeconds: stat.ticks / TICKS_PER_SECOND,
-        memory: named.residentBytes,
-        memoryMiB: Math.round(named.residentBytes / 2 ** 20),
-        memoryPercent: tenths(100 * named.residentBytes / now.memoryBytes),
+        memory: stat.residentBytes,
+        memoryMiB: Math.round(stat.residentBytes / 2 ** 20),
+        memoryPercent: tenths(100 * stat.residentBytes / machine.memoryBytes),
         virtualMemory: stat.virtualBytes,
         nice: stat.nice,
         priority: stat.priority,
