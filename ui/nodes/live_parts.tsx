@@ -1,5 +1,6 @@
 // Nodes that watch views of their own, so that a slow one holds up nothing else on the page.
 import type { JSX } from "preact";
+import { useLayoutEffect, useState } from "preact/hooks";
 import type { Drawn } from "../../host/shared/messages/drawn.ts";
 import { t } from "../state/session.ts";
 import { useView } from "../state/use_view.ts";
@@ -22,20 +23,36 @@ export function EmbeddedShelf({ category }: { category: string }): JSX.Element {
   );
 }
 
+/** What has come of one part of a slot. */
+type Outcome = "nothing" | "something";
+
 function SlotPart(
-  { name, part, about }: { name: string; part: string; about?: string },
+  { name, part, about, meanwhile, onAnswer }: {
+    name: string;
+    part: string;
+    about?: string;
+    /** What it says until it has answered. */
+    meanwhile: string;
+    onAnswer: (outcome: Outcome) => void;
+  },
 ): JSX.Element {
   const { model, problem } = useView("page", { slot: { name, part, about } });
-  // What a person may not see is no fault of the page.
-  if (problem?.code === "forbidden") return <span hidden />;
-  if (problem) return <Fault reason={problem.reason} />;
-  if (model?.type !== "content") {
-    return <span class="awaited">{t("state.loading")}</span>;
-  }
-  const { content } = model;
+  const content = model?.type === "content" ? model.content : undefined;
   const nodes = typeof content === "object" && content.type === "stack"
     ? content.children
+    : content === undefined
+    ? undefined
     : [content];
+  // What a person may not see is no fault of the page.
+  const isWithheld = problem?.code === "forbidden";
+  const outcome = (problem && !isWithheld) || nodes?.length
+    ? "something"
+    : (isWithheld || nodes) && "nothing";
+  useLayoutEffect(() => outcome && onAnswer(outcome), [outcome]);
+
+  if (isWithheld) return <span hidden />;
+  if (problem) return <Fault reason={problem.reason} />;
+  if (!nodes) return <span class="awaited">{meanwhile}</span>;
   return <>{nodes.map((node, index) => <Draw key={index} node={node} />)}</>;
 }
 
@@ -45,6 +62,15 @@ export function Slot(
     node: Extract<Drawn, { type: "slot" }>;
   },
 ): JSX.Element {
+  const [answers, setAnswers] = useState<Record<string, Outcome>>({});
+  const outcomes = parts.flatMap((part) => answers[part] ?? []);
+  // A slot with a card that says that all is well is a list of checks, and tells how far they are.
+  const isChecklist = typeof empty === "object" && empty.type === "card";
+  const meanwhile = !isChecklist || outcomes.length === 0
+    ? t("state.loading")
+    : outcomes.includes("something")
+    ? t("state.stillChecking")
+    : t("state.nothingYet");
   return (
     <div class="slot">
       <div class="vacant">
@@ -56,6 +82,9 @@ export function Slot(
           name={name}
           part={part}
           about={about}
+          meanwhile={meanwhile}
+          onAnswer={(outcome) =>
+            setAnswers((known) => ({ ...known, [part]: outcome }))}
         />
       ))}
     </div>

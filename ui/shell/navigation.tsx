@@ -15,6 +15,7 @@ import { signOut, t } from "../state/session.ts";
 import { announce, announceError } from "../state/toast.ts";
 import type { Seen } from "../state/use_view.ts";
 import { dropAllDrafts } from "../task/drafts.ts";
+import { badgeAttributes } from "./badges.ts";
 import { LanguageSwitch } from "./language.tsx";
 
 /** The navigation's link to a page, by its short or its qualified name. */
@@ -62,25 +63,37 @@ export function Navigation(
     entries.current?.querySelector("[aria-current]")?.parentElement
       ?.scrollIntoView({ block: "nearest" });
   }, [current?.path]);
-  const anchor = (link: Link, icon?: Link["icon"]): JSX.Element => (
+  const anchor = (
+    link: Link,
+    { icon, counted = [link] }: { icon?: Link["icon"]; counted?: Link[] } = {},
+  ): JSX.Element => (
     <a
       key={link.path}
       href={link.path || "."}
       aria-current={link === current ? "page" : undefined}
+      {...badgeAttributes(counted, model?.badges)}
     >
       <Icon picture={icon} />
       {link.label}
     </a>
   );
-  /** An entry's further pages unfold while it, or one of them, is in view. */
-  const entry = (link: Link & { pages?: Link[] }): JSX.Element => (
-    <div key={link.path}>
-      {anchor(link, link.icon)}
-      {link.pages && [link, ...link.pages].some((page) =>
-        page === current
-      ) && <div class="pages">{link.pages.map((page) => anchor(page))}</div>}
-    </div>
-  );
+  /** An entry's further pages unfold while it, or one of them, is in view. Until then it bears their badges. */
+  const entry = (link: Link & { pages?: Link[] }): JSX.Element => {
+    const { icon, pages = [] } = link;
+    const isUnfolded = pages.length > 0 &&
+      [link, ...pages].some((page) => page === current);
+    const counted = isUnfolded
+      ? pages.some(({ path }) => path === link.path) ? [] : [link]
+      : [link, ...pages];
+    return (
+      <div key={link.path}>
+        {anchor(link, { icon, counted })}
+        {isUnfolded && (
+          <div class="pages">{pages.map((page) => anchor(page))}</div>
+        )}
+      </div>
+    );
+  };
   return (
     <nav
       id="navigation"

@@ -153,7 +153,10 @@ function checkCategoryKey(
       `it is never read, since it does not start with ${category}`;
   }
   const parts = key.slice(category.length + 1).split(".");
-  const [word = ""] = parts;
+  const [word = "", next] = parts;
+  if (word === "badge" && next === "tone") {
+    return notAmong(value, CHOICES.tone ?? [], "tone");
+  }
   return Object.hasOwn(VIEWS, word)
     ? checkView(parts, { prefix: `${category}.${word}`, value }, around)
     : misspelt(word, CATEGORY_WORDS);

@@ -7,7 +7,7 @@ const words = (text: string): readonly string[] => text.trim().split(/\s+/);
 
 export const CATEGORY_WORDS = words(`
   categoryName pluralCategoryName nameAttr nameRenderer NameRenderer icon categoryIcon iconBasedOn iconTone
-  iconModifiers iconRenderer IconRenderer listed searchable searchAttr ownLabel ownIcon pageRenderer ItemTable ItemView`);
+  iconModifiers iconRenderer IconRenderer listed searchable searchAttr badge ownLabel ownIcon pageRenderer ItemTable ItemView`);
 
 /** Those that are followed by a column's or field's name. */
 export const FACET_WORDS = words(

@@ -11,7 +11,7 @@ import type { Paging } from "../../shared/messages/paged.ts";
 import type { Changes } from "../../shared/messages/values.ts";
 import type { InstalledPlugin } from "./installed_plugin.ts";
 import { reorder } from "./reorder.ts";
-import type { AnyScope } from "./scope.ts";
+import { type AnyScope, Scope } from "./scope.ts";
 import { type Changing, Signal } from "./signal.ts";
 
 /** How long a monitor outlasts its last viewer, who often comes straight back. */
@@ -52,6 +52,8 @@ export class LiveCategory implements Changing {
   readonly visibility: Visibility;
   /** Roughly the bytes that its Items take. */
   weight = 0;
+  /** Emits when `current` may have changed. Listening to it keeps no monitor running. */
+  readonly overheard: Signal = new Signal();
   readonly #changed = new Signal();
   #items = new Map<string, Item>();
   #content: Content = { items: [], attrs: {} };
@@ -113,6 +115,22 @@ export class LiveCategory implements Changing {
     return this.#content;
   }
 
+  /** The Items, if a monitor is running and can read them. */
+  get current(): IteratorObject<Item> | undefined {
+    const isKnown = this.#monitor?.exists && !this.#problem;
+    return isKnown ? this.#items.values() : undefined;
+  }
+
+  /** Reads it once, for those who overhear, and leaves no monitor behind. */
+  async glance(): Promise<void> {
+    if (this.#monitor) return;
+    const scope = new Scope(undefined, () => {});
+    // A failure is overheard too.
+    await this.read(scope).catch(() => {});
+    scope[Symbol.dispose]();
+    if (this.#changed.size === 0) this.#forget();
+  }
+
   /** An Item as of the last `read`, or later. */
   peek(selector: string): Item | undefined {
     return this.#items.get(selector);
@@ -163,6 +181,7 @@ export class LiveCategory implements Changing {
     monitor.exists = this.#unsorted = true;
     this.#problem = undefined;
     if (tell) this.#changed.emit();
+    this.overheard.emit();
   }
 
   fail(monitorId: number, problem: Problem): void {
@@ -177,6 +196,7 @@ export class LiveCategory implements Changing {
       problem.details,
     );
     this.#changed.emit();
+    this.overheard.emit();
   }
 
   dropItems(): void {

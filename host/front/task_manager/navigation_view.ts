@@ -12,6 +12,7 @@ import {
 import { defineView } from "../views/view.ts";
 import { Nothing } from "../../shared/messages/values.ts";
 import type { Link, NavigationModel } from "../../shared/messages/views.ts";
+import { badgesOf } from "./badges.ts";
 import { pagesOf } from "./destinations.ts";
 import { Product } from "./product.ts";
 import type { PersonalContext } from "./personal.ts";
@@ -119,6 +120,10 @@ export const navigationView = defineView({
             { catalog, viewer },
           ),
         })),
+      badges: badgesOf(
+        placed.flatMap(({ links }) => links.map(({ path }) => path)),
+        { catalog, scope },
+      ),
       buttons: product.words("buttonItem"),
       look: {
         "--toc-background": color("background"),

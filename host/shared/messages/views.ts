@@ -1,4 +1,5 @@
 // The models that the host sends and the browser draws. Paths are relative to the console's root.
+import type { Tone } from "../../../plugins/sdk/node.ts";
 import type { Drawn, Picture } from "./drawn.ts";
 import type { Page, Part } from "./form.ts";
 import type { Pending, Preview, Run, ShownFile } from "./run.ts";
@@ -107,10 +108,21 @@ export interface TreeModel extends Window<TreeRow> {
   readonly closedIcon: Picture;
 }
 
+/** How many of a table's Items need attention. */
+export interface Badge {
+  readonly count: number;
+  /** That of the worst among them. */
+  readonly tone: Tone;
+  /** The count in words. */
+  readonly label: string;
+}
+
 export interface NavigationModel {
   readonly tocTitle: Drawn;
   readonly toc: (Link | "separator")[];
   readonly sections: { title: string; links: (Link & { pages?: Link[] })[] }[];
+  /** By the path of a link. */
+  readonly badges: Record<string, Badge>;
   readonly buttons: string[];
   readonly look: Look;
   /** What went wrong in InitPlugins. */
