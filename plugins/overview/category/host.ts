@@ -5,7 +5,11 @@ import {
   type System,
 } from "@tickbird/sdk";
 import { parseCpus, parseMemory } from "../system/counters.ts";
-import { parseAssignments, splitFiles } from "../system/text_files.ts";
+import {
+  kernelFiles,
+  parseAssignments,
+  splitFiles,
+} from "../system/text_files.ts";
 
 export const HOST = { category: "HostCategory", selector: "this" } as const;
 
@@ -43,12 +47,16 @@ function timeZoneIn(links: string): string | undefined {
 /** The machine as it is at this moment. */
 export async function readHost(system: System): Promise<Item> {
   // Both programs end with 1 if one of their files is absent, as some usually are.
-  const [facts, { stdout: links }] = await Promise.all([
+  const [kernel, facts, { stdout: links }] = await Promise.all([
+    system.query("kernel"),
     system.query("facts"),
     system.query("links"),
   ]);
   hardware ??= await readHardware(system);
-  const files = splitFiles(facts.stdout);
+  const files = new Map([
+    ...kernelFiles(kernel.stdout),
+    ...splitFiles(facts.stdout),
+  ]);
   const text = (path: string): string | undefined => files.get(path)?.trim();
   const release = parseAssignments(
     text("/etc/os-release") ?? text("/usr/lib/os-release"),

@@ -1,22 +1,23 @@
 import { category, type Item, Problem, type System } from "@tickbird/sdk";
 import { type Counters, parseCounters } from "../system/counters.ts";
 import { ratesOf } from "../system/rates.ts";
-import { splitFiles } from "../system/text_files.ts";
+import { kernelFiles } from "../system/text_files.ts";
 
 export const SAMPLES = "SampleCategory";
-const MAX_SAMPLES = 120;
+export const SAMPLE_SECONDS = 2;
+const MAX_SAMPLES = 120 / SAMPLE_SECONDS;
 /** Over less time than this, one tick is a large share. */
 const MIN_SECONDS = 0.25;
 /** After a longer pause nobody was looking, and the history starts again. */
 const MAX_SECONDS = 10;
 
 export async function readCounters({ query }: System): Promise<Counters> {
-  const { stdout, stderr } = await query("counters");
-  const counters = parseCounters(splitFiles(stdout));
+  const { stdout } = await query("counters");
+  const counters = parseCounters(kernelFiles(stdout));
   if (counters) return counters;
   throw new Problem(
     "unavailable",
-    `There are no readings, since /proc cannot be read. ${stderr}`.trim(),
+    "There are no readings, since /proc cannot be read.",
   );
 }
 
@@ -43,9 +44,9 @@ async function virtualInterfaces(
   return virtual.names;
 }
 
-/** One Item a second, for the last two minutes that someone has been looking. Oldest first. */
+/** One Item for each reading, for the last two minutes that someone has been looking. Oldest first. */
 export const SampleCategory = category({
-  everySeconds: 1,
+  everySeconds: SAMPLE_SECONDS,
   async load(system) {
     let now = await readCounters(system);
     if (!last || now.uptime - last.uptime > MAX_SECONDS) {

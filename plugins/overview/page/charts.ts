@@ -5,6 +5,7 @@ import {
   type Tone,
   ui,
 } from "@tickbird/sdk";
+import { SAMPLE_SECONDS } from "../category/sample.ts";
 import { rateText, sizeText } from "./words.ts";
 
 /** A history that has only begun is spread out, so that it can be read. */
@@ -24,8 +25,8 @@ export function charts(
     samples.map(({ attrs }) => Number(attrs[name] ?? 0));
   const now = samples.at(-1)?.attrs ?? {};
   const span = Math.max(samples.length, MIN_SPAN);
-  const seconds = Number(now.uptime) - Number(samples[0]?.attrs.uptime) + span -
-    samples.length;
+  const seconds = Number(now.uptime) - Number(samples[0]?.attrs.uptime) +
+    (span - samples.length) * SAMPLE_SECONDS;
   const time = {
     span,
     spanText: resources.format("Chart.span", Math.round(seconds)),
@@ -59,7 +60,7 @@ export function charts(
 
   const total = Number(now.memoryTotal);
   const share = Number(now.memoryUsed) / total;
-  // One busy second is no reason for alarm.
+  // A busy moment is no reason for alarm.
   const sustained = samples.length < MIN_SPAN
     ? 0
     : Math.min(...valuesOf("cpu").slice(-MIN_SPAN));

@@ -35,6 +35,25 @@ export function durationText(
   ).join(" ");
 }
 
+const timeFormats = new Map<string, Intl.DateTimeFormat>();
+
+/** Making a format costs far more than using one, and the page is drawn for every reading. */
+function timeFormat(locale: string, timeZone: string): Intl.DateTimeFormat {
+  return timeFormats.getOrInsertComputed(
+    `${locale} ${timeZone}`,
+    () =>
+      new Intl.DateTimeFormat(locale.replaceAll("_", "-") || "en", {
+        timeZone,
+        month: "short",
+        day: "numeric",
+        hour: "2-digit",
+        minute: "2-digit",
+        hourCycle: "h23",
+        timeZoneName: "short",
+      }),
+  );
+}
+
 /** In the machine's zone as it is now, which may not be the one that this process started with. */
 export function timeText(
   time: Attribute | undefined,
@@ -44,15 +63,7 @@ export function timeText(
   },
 ): string {
   const inZone = (timeZone: string): string =>
-    new Date(`${time}`).toLocaleString(locale.replaceAll("_", "-") || "en", {
-      timeZone,
-      month: "short",
-      day: "numeric",
-      hour: "2-digit",
-      minute: "2-digit",
-      hourCycle: "h23",
-      timeZoneName: "short",
-    });
+    timeFormat(locale, timeZone).format(new Date(`${time}`));
   try {
     return inZone(`${zone}`);
   } catch {

@@ -11,6 +11,11 @@ export function splitFiles(output: string): TextFiles {
   return files;
 }
 
+/** Takes what `tickbird:kernel` prints. */
+export function kernelFiles(output: string): TextFiles {
+  return new Map(Object.entries(JSON.parse(output)));
+}
+
 /** `KEY=value` lines, quoted as os-release(5) allows. */
 export function parseAssignments(text = ""): Map<string, string> {
   return new Map(

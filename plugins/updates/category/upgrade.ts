@@ -1,4 +1,4 @@
-import { category } from "@tickbird/sdk";
+import { category, type System } from "@tickbird/sdk";
 import { STATUS_FILE } from "../system/dpkg.ts";
 import { readPending } from "../system/updates.ts";
 
@@ -7,9 +7,20 @@ export const UPGRADES = "UpgradeCategory";
 const SETTINGS = ["apt.conf", "preferences", "sources.list"]
   .flatMap((name) => [`/etc/apt/${name}`, `/etc/apt/${name}.d/`]);
 
+/** The list takes apt's last answers while its files are unchanged. A Task always asks apt anew. */
+function unhurried(system: System): System {
+  return {
+    ...system,
+    query: (name, params) =>
+      name === "simulate"
+        ? system.query("waiting")
+        : system.query(name === "versions" ? "waitingVersions" : name, params),
+  };
+}
+
 export const UpgradeCategory = category({
   load: async (system) =>
-    (await readPending(system)).updates.map((update) => ({
+    (await readPending(unhurried(system))).updates.map((update) => ({
       selector: update.name,
       attrs: {
         name: update.name,
