@@ -16,7 +16,7 @@ const NOT_QUICK =
 
 /** The whole suite runs these again on each further release. */
 const ON_EVERY_RELEASE =
-  /^tests\/(accounts\/|system\/(services|updates|jobs|ssh))/;
+  /^tests\/(accounts\/|system\/(services|updates|jobs|ssh|history))/;
 
 /** These start first, so that no long file is left running alone at the end. */
 const LONGEST =

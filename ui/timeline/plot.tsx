@@ -7,9 +7,6 @@ import { dataOf, optionsOf, type Plotted } from "./plot_options.ts";
 import { stepAt, summaryOf } from "./readings.ts";
 import { valueText } from "./words.ts";
 
-/** Where uPlot keeps a cursor that is not shown. */
-const OUTSIDE = -10;
-
 interface PlotProps extends Plotted {
   /** Undefined until its bundle has come. */
   readonly library?: typeof UPlot;
@@ -63,16 +60,14 @@ function Canvas(props: PlotProps): JSX.Element {
     };
   }, [Library, chart, times, span, marks, isDark]);
 
-  useEffect(() => {
-    // The chart under the mouse moves its own cursor, and may be in a drag.
-    if (!plot || plot.select.width > 0) return;
-    const left = at === undefined ? OUTSIDE : plot.valToPos(at, "x");
-    if (Math.abs(left - (plot.cursor.left ?? OUTSIDE)) > 1) {
-      plot.setCursor({ left, top: left < 0 ? OUTSIDE : 1 });
-    }
-  }, [plot, at]);
-
-  return <div ref={element} class="canvas" aria-hidden="true" />;
+  const left = plot && at !== undefined &&
+    plot.over.offsetLeft + plot.valToPos(at, "x");
+  return (
+    <div class="canvas" aria-hidden="true">
+      <div ref={element} />
+      {left && <div class="cursor" style={{ left: `${left}px` }} />}
+    </div>
+  );
 }
 
 /** One chart. Its caption has the values under the pointer, or else the span's averages and peaks. */

@@ -86,6 +86,9 @@ export function optionsOf(
   const { chart, span, marks } = plotted;
   const ink = inksOf(box);
   const top = topOf(plotted);
+  const hasValues = chart.series.some(({ values }) =>
+    summaryOf(values, plotted)
+  );
   const axis = {
     stroke: ink("muted"),
     font: `11px ${getComputedStyle(box).fontFamily}`,
@@ -99,6 +102,7 @@ export function optionsOf(
     padding: [8, 18, 0, 0],
     legend: { show: false },
     cursor: {
+      x: false,
       y: false,
       points: { show: false },
       drag: { x: true, y: false, setScale: false, dist: MIN_DRAG_PX },
@@ -113,8 +117,8 @@ export function optionsOf(
         ticks.map((time) => tickText(time, step)),
     }, {
       ...axis,
-      size: 68,
-      splits: [0, top / 2, top],
+      size: 76,
+      splits: hasValues ? [0, top / 2, top] : [],
       values: (_, ticks) => ticks.map((value) => valueText(value, chart.unit)),
     }],
     series: [

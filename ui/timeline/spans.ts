@@ -19,6 +19,14 @@ function show(parameters: Record<string, string>): void {
   navigate(`${path}?${next}`, { replace: true });
 }
 
+/** Whether the address asks for another span than this, which the server has yet to send. */
+export function isOutdated({ name, from, to }: Span): boolean {
+  const { query } = route.value;
+  const timeOf = (key: string): number => Date.parse(query.get(key) ?? "");
+  if (query.has("from")) return timeOf("from") !== from || timeOf("to") !== to;
+  return query.has("span") && query.get("span") !== name;
+}
+
 export const showRecent = (span: string): void => show({ span });
 
 /** Shows a span, lengthened or shortened to what is allowed, and moved so as to end by `latest`. */

@@ -9,7 +9,7 @@ import { Controls } from "./controls.tsx";
 import { Marks } from "./marks.tsx";
 import { Plot } from "./plot.tsx";
 import { stepAt, stepped } from "./readings.ts";
-import { lengthOf, scaled, shifted, showSpan } from "./spans.ts";
+import { isOutdated, lengthOf, scaled, shifted, showSpan } from "./spans.ts";
 import { spanText, valueText } from "./words.ts";
 
 /** A mark within this share of the span from the pointer is named. */
@@ -113,7 +113,7 @@ export function Timeline({ node }: { node: DrawnTimeline }): JSX.Element {
         </span>
       </p>
       <div
-        class="plots"
+        class={isOutdated(span) ? "plots stale" : "plots"}
         role="application"
         tabIndex={0}
         aria-label={t("timeline.charts")}
