@@ -143,6 +143,8 @@ inContainer("unit files are followed too", async (box) => {
     const { fileState, fileChanged } = await web();
     return fileState === "enabled" && !fileChanged;
   });
+  await sh("systemctl daemon-reexec; systemctl start new");
+  await until(async () => (await unit(box, "new.service")).state === "running");
 });
 
 inContainer("the other pages show changes made elsewhere", async (box) => {

@@ -79,6 +79,8 @@ export class Survey {
   ): Promise<Properties[]> {
     const named = this.#named;
     this.#named = new Map();
+    // If the end of a reload was missed, signals must not be passed over for ever.
+    if (!isChange) this.#isReloading = false;
     for (const [name, kind] of named) {
       if (kind === "changed") this.#doubted.add(name);
     }
@@ -126,7 +128,7 @@ export class Survey {
   }
 
   async #readListed(system: System): Promise<void> {
-    this.#mustList = this.#isReloading = false;
+    this.#mustList = false;
     // Stamps come first, so that a change while the rest is read shows in the next ones.
     const stamps = await stampsOf(system);
     const loaded = await list(system, "listUnits", LoadedUnits);

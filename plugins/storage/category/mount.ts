@@ -6,7 +6,12 @@ import {
   z,
 } from "@tickbird/sdk";
 import { reportOf } from "../system/report.ts";
-import { measure, measureRemote, type Usage } from "../system/usage.ts";
+import {
+  measure,
+  measureRemote,
+  troubleOf,
+  type Usage,
+} from "../system/usage.ts";
 
 const Mount = z.object({
   target: z.string(),
@@ -43,6 +48,7 @@ function toItem(
     sameAs?: string;
   },
 ): Item {
+  const readOnly = options.split(",").includes("ro");
   return {
     selector: target,
     attrs: {
@@ -51,7 +57,8 @@ function toItem(
       device: /^\/dev\/(?:mapper\/)?([^/]+)$/.exec(source ?? "")?.[1],
       type: fstype,
       options,
-      readOnly: options.split(",").includes("ro"),
+      readOnly,
+      trouble: troubleOf({ ...more, readOnly }),
       virtual: VIRTUAL.test(fstype) && target !== "/",
       ...more,
     },

@@ -2,6 +2,8 @@
 import type { System } from "@tickbird/sdk";
 
 const PATIENCE_MS = 2000;
+const NEARLY_FULL_PERCENT = 90;
+const FULL_PERCENT = 97;
 
 export interface Usage {
   readonly size: number;
@@ -80,4 +82,22 @@ export function measureRemote(
       resolve(measured);
     });
   });
+}
+
+/** Why a mount needs attention, if it does. A second mount of a file system repeats nothing. */
+export function troubleOf(
+  mount: Partial<Usage> & {
+    answering: boolean;
+    readOnly: boolean;
+    sameAs?: string;
+  },
+): "silent" | "full" | "nearlyFull" | undefined {
+  const { percent = 0, inodes, inodesUsed = 0 } = mount;
+  if (mount.sameAs) return undefined;
+  if (!mount.answering) return "silent";
+  if (mount.readOnly) return undefined;
+  const ofInodes = inodes ? Math.floor(100 * inodesUsed / inodes) : 0;
+  const worst = Math.max(percent, ofInodes);
+  if (worst >= FULL_PERCENT) return "full";
+  return worst >= NEARLY_FULL_PERCENT ? "nearlyFull" : undefined;
 }

@@ -1,5 +1,5 @@
 import { assert, fc, test } from "@tickbird/testing";
-import { parseUsage } from "./usage.ts";
+import { parseUsage, troubleOf } from "./usage.ts";
 
 test("usage is found under any path, and is 100% once only root's reserve is left", async () => {
   const path = fc.string({ unit: fc.constantFrom("1 ", "\n", "/", "é") }).map((
@@ -12,4 +12,17 @@ test("usage is found under any path, and is 100% once only root's reserve is lef
     const full = { size: 409_600, used: 389_120, available: 0, percent: 100 };
     assert.deepEqual([...usage], paths.map((path) => [path, full]));
   }));
+});
+
+test("a mount is in trouble when it is silent, or short of space or inodes", () => {
+  for (
+    const [mount, trouble] of [
+      [{ percent: 89 }, undefined],
+      [{ percent: 90 }, "nearlyFull"],
+      [{ percent: 5, inodes: 100, inodesUsed: 97 }, "full"],
+      [{ percent: 100, readOnly: true }, undefined],
+      [{ percent: 100, sameAs: "/" }, undefined],
+      [{ answering: false, readOnly: true }, "silent"],
+    ]
+  ) assert.equal(troubleOf({ answering: true, ...mount }), trouble);
 });
