@@ -61,7 +61,7 @@ test("a plugin's processes go by its name, and are nobody's own", async () => {
   assert.deepEqual(
     [attrs.user, attrs.plugin, attrs.account, `${attrs.uid}`],
     [
-      "plugin:processes",
+      "processes (plugin)",
       "tickbird.processes",
       undefined,
       (await box.sh(`ps -o uid= -p ${attrs.pid}`)).trim(),

@@ -67,11 +67,17 @@ export function parseStat(text: string): Stat | undefined {
   };
 }
 
-/** The system's unit in the text of /proc/PID/cgroup: as for systemd, the first name after the slices. */
-export function unitIn(cgroup: string): string | undefined {
-  const [, path = ""] = /^\d+:name=systemd:(.*)/m.exec(cgroup) ??
-    /^0::(.*)/m.exec(cgroup) ?? [];
-  const name = path.split("/").find((part) => part && !part.endsWith(".slice"));
+/**
+ * The system's unit in the text of /proc/PID/cgroup, which is the first name after the slices. That of
+ * process 1 shows which hierarchy systemd keeps, and where it starts inside a container.
+ */
+export function unitIn(cgroup: string, ofInit: string): string | undefined {
+  const [, top] = /^(\d+:(?:name=systemd)?:.*\/)init\.scope$/m.exec(ofInit) ??
+    [];
+  const line = top && cgroup.split("\n").find((line) => line.startsWith(top));
+  if (!line) return undefined;
+  const name = line.slice(top.length).split("/")
+    .find((part) => !part.endsWith(".slice"));
   // systemd puts _ before a name that could be taken for one of the kernel's.
   return /^_?([\w:.@\\-]+\.(service|scope|socket|mount|swap))$/
     .exec(name ?? "")?.[1];
@@ -85,12 +91,15 @@ async function commandOf(folder: string): Promise<string> {
   return printable(text.replace(/[\0\n]/g, " ").trimEnd());
 }
 
-async function detailsOf(folder: string): Promise<Details> {
+const cgroupOf = (folder: string): Promise<string> =>
+  Deno.readTextFile(`${folder}/cgroup`).catch(() => "");
+
+async function detailsOf(folder: string, ofInit: string): Promise<Details> {
   const status = await Deno.readTextFile(`${folder}/status`);
   return {
     uid: Number(/\nUid:\t\d+\t(\d+)/.exec(status)?.[1]),
     residentBytes: 1024 * Number(/\nVmRSS:\s+(\d+)/.exec(status)?.[1] ?? 0),
-    unit: unitIn(await Deno.readTextFile(`${folder}/cgroup`).catch(() => "")),
+    unit: unitIn(await cgroupOf(folder), ofInit),
     command: await commandOf(folder),
   };
 }
@@ -106,6 +115,7 @@ export class ProcessTable {
   readonly #known = new Map<string, Known>();
   /** The pids whose files have not answered, as happens while a process waits for a dead mount. */
   readonly #stuck = new Set<string>();
+  #cgroupOfInit = "";
   #reading?: Promise<ProcessEntry[]>;
 
   constructor(proc = "/proc") {
@@ -120,6 +130,7 @@ export class ProcessTable {
   }
 
   async #readAll(): Promise<ProcessEntry[]> {
+    this.#cgroupOfInit ||= await cgroupOf(`${this.#proc}/1`);
     const pids = new Set(readdirSync(this.#proc).filter((name) => +name > 0));
     for (const pid of this.#known.keys()) {
       if (!pids.has(pid)) this.#known.delete(pid);
@@ -171,7 +182,7 @@ export class ProcessTable {
     if (!stat) return void this.#known.delete(pid);
     const details = stat.isKernel
       ? { uid: 0, residentBytes: 0, command: "" }
-      : await detailsOf(folder);
+      : await detailsOf(folder, this.#cgroupOfInit);
     this.#known.set(pid, { text, time, entry: { ...stat, ...details } });
   }
 }

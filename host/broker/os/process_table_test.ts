@@ -46,16 +46,31 @@ test("no name that a process gives itself can shift its fields, and no address i
 
 test("a process's unit is the system's, whatever groups lie below it", () => {
   for (
-    const [cgroup, unit] of [
-      ["0::/system.slice/ssh.service\n", "ssh.service"],
-      ["0::/init.scope\n", "init.scope"],
-      ["0::/system.slice/a.slice/b@c\\x2d.service/x\n", "b@c\\x2d.service"],
-      ["0::/user.slice/user@1.service/app.slice/a.scope\n", "user@1.service"],
-      ["2:name=systemd:/system.slice/_cpu.service\n0::/\n", "cpu.service"],
-      ["0::/docker/abc/system.slice/ssh.service\n", undefined],
-      ["0::/\n", undefined],
+    const [path, unit] of [
+      ["system.slice/ssh.service", "ssh.service"],
+      ["init.scope", "init.scope"],
+      ["system.slice/a.slice/b@c\\x2d.service/x", "b@c\\x2d.service"],
+      ["user.slice/user@1.service/app.slice/a.scope", "user@1.service"],
+      ["system.slice/_cpu.service", "cpu.service"],
+      ["docker/abc/system.slice/ssh.service", undefined],
+      ["", undefined],
     ]
-  ) assert.equal(unitIn(cgroup), unit, cgroup);
+  ) {
+    for (
+      const layout of [
+        "0::/#\n",
+        "2:name=systemd:/#\n1:cpu:/\n0::/\n",
+        "2:name=systemd:/\n0::/#\n",
+        "0::/machine.slice/m.scope/payload/#\n",
+      ]
+    ) {
+      const [own, ofInit] = [path, "init.scope"].map((end) =>
+        layout.replace("#", end)
+      );
+      assert.equal(unitIn(own, ofInit), unit, own);
+    }
+  }
+  assert.equal(unitIn("0::/a.service\n", "0::/\n"), undefined);
 });
 
 test("a process is listed as ps lists it, and its environment is not", async () => {

@@ -12,6 +12,8 @@ import { charts } from "./charts.ts";
 import { listing } from "./neighbours.ts";
 import { durationText, sizeText, timeText } from "./words.ts";
 
+const HISTORY = "table.tickbird.history.category.RecordingCategory?span=day";
+
 function systemPanel(
   { host, now }: { host: Attributes; now: Attributes },
   resources: ResourceStack,
@@ -43,6 +45,7 @@ function systemPanel(
         [name, value],
       ) => [resources.getString(`Overview.${name}`), value]),
     ),
+    { aside: ui.link(HISTORY, resources.getString("Overview.history")) },
   );
 }
 

@@ -58,9 +58,9 @@ test("a user is an account, a plugin, the web server or a number, and only the f
       .map(({ attrs }) => [attrs.user, attrs.account]),
     [
       ["ann lee", "ann lee"],
-      ["plugin:overview", undefined],
-      ["plugin:org.example.overview", undefined],
-      ["tickbird:front", undefined],
+      ["overview (plugin)", undefined],
+      ["org.example.overview (plugin)", undefined],
+      ["front (Tickbird)", undefined],
       ["tickbird", "tickbird"],
       ["5", undefined],
     ],

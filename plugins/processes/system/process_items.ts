@@ -24,10 +24,10 @@ export const selectorOf = ({ pid, start }: Process): string =>
 
 const tenths = (value: number): number => Math.round(value * 10) / 10;
 
-/** No account's name holds a colon, so nobody can be taken for the owner of a plugin's processes. */
+/** The system's tools give no account a name with brackets, so these cannot be taken for one. */
 function userOf(uid: number, { account, plugin, isFront }: Owner): string {
-  if (plugin) return `plugin:${plugin.replace(/^tickbird\.(?=[^.]+$)/, "")}`;
-  return account ?? (isFront ? "tickbird:front" : `${uid}`);
+  if (plugin) return `${plugin.replace(/^tickbird\.(?=[^.]+$)/, "")} (plugin)`;
+  return account ?? (isFront ? "front (Tickbird)" : `${uid}`);
 }
 
 /** As ps writes it. */
