@@ -11,6 +11,7 @@ import {
   sum,
 } from "./figures.ts";
 import { CONSOLES } from "./visit.ts";
+import { assert } from "../support/runner.ts";
 
 const AFTER_SIGN_IN_MS = 10_000;
 const LEFT_OPEN_MS = 20_000;
@@ -37,12 +38,16 @@ const ROUTES = {
 };
 const WORDS = { Services: "aardwolf", Logs: "wolverine", Users: "user000001" };
 
-/** Runs in the page. It notes each click, and the first frame after it in which the awaited word can be seen. */
+/** Runs in the page. It notes each click, and the first frame in which an awaited word can be seen. */
 function watchPage() {
   if (top !== globalThis) return;
-  addEventListener("click", () => sessionStorage.clicked = Date.now(), true);
-  globalThis.msUntil = (word) =>
-    new Promise((resolve) => {
+  addEventListener("click", () => console.debug(`click ${Date.now()}`), true);
+  globalThis.timeOf = (word) =>
+    new Promise((resolve, reject) => {
+      setTimeout(
+        () => reject(new Error(`${location} never showed ${word}`)),
+        60_000,
+      );
       function look() {
         const inView = [...document.querySelectorAll("iframe")].filter((
           frame,
@@ -51,23 +56,35 @@ function watchPage() {
         const isShown = [document, ...inView].some((one) =>
           one?.body?.textContent.includes(word)
         );
-        if (isShown && sessionStorage.clicked) {
-          resolve(Date.now() - sessionStorage.clicked);
-        } else requestAnimationFrame(look);
+        if (isShown) resolve(Date.now());
+        else requestAnimationFrame(look);
       }
       look();
     });
 }
 
 /** Cockpit loads another document when someone signs in, which ends a wait in the first. */
-async function msUntil(page, word) {
-  for (;;) {
-    try {
-      return await page.evaluate((word) => globalThis.msUntil(word), word);
-    } catch (error) {
+function timeOf(page, word) {
+  return page.evaluate((word) => globalThis.timeOf(word), word).catch(
+    (error) => {
       if (!/context was destroyed/.test(error.message)) throw error;
-    }
-  }
+      return timeOf(page, word);
+    },
+  );
+}
+
+async function msFromClick(page, { target, word }) {
+  const [click, shown] = await Promise.all([
+    page.waitForEvent(
+      "console",
+      (message) => /^click \d+$/.test(message.text()),
+    ),
+    timeOf(page, word),
+    target.click({ noWaitAfter: true }),
+  ]);
+  const ms = shown - click.text().split(" ")[1];
+  assert.ok(ms >= 0, `${word} was there before the click`);
+  return ms;
 }
 
 /** The processor time of everything in the container, with that of the programs that have ended. */
@@ -104,21 +121,20 @@ async function makeTour({ arena, browser }, name) {
   await pause(1000);
 
   const before = await processorSeconds(arena);
-  const shown = msUntil(page, failure);
-  await page.click(submit, { noWaitAfter: true });
-  taken.signInMs = await shown;
+  taken.signInMs = await msFromClick(page, {
+    target: page.locator(submit),
+    word: failure,
+  });
   await pause(AFTER_SIGN_IN_MS);
   taken.signInSeconds = await processorSeconds(arena) - before;
   taken.openShare = await busyShare(arena);
 
   await arena.sh("echo wolverine | systemd-cat -p err");
   for (const [key, label] of Object.entries(links)) {
-    await page.evaluate(() => sessionStorage.removeItem("clicked"));
-    const appears = msUntil(page, WORDS[key]);
-    await page.locator("nav").getByRole("link", {
+    const target = page.locator("nav").getByRole("link", {
       name: new RegExp(`^${label}`),
-    }).first().click();
-    taken[key] = await appears;
+    }).first();
+    taken[key] = await msFromClick(page, { target, word: WORDS[key] });
     await pause(1000);
   }
   await pause(REST_MS);
