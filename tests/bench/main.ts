@@ -8,9 +8,11 @@ import { adding, growth, viewers } from "./scale.ts";
 import { tricks } from "./tricks.ts";
 import { versus } from "./versus.ts";
 import { tour } from "./tour.ts";
+import { past } from "./past.ts";
 
 const PARTS = {
   tour,
+  past,
   versus,
   growth,
   adding,

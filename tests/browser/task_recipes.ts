@@ -158,6 +158,13 @@ export const RECIPES = {
     ask: "readlink /etc/localtime",
     answer: /Lisbon$/,
   },
+  RecordHistoryTask: {
+    // The Task asks only that the program is there. tests/system/history_test.ts has the real one.
+    before: "ln -s /bin/true /usr/bin/sadf",
+    fill: { "Days to keep": "40" },
+    ask: "cat /etc/sysstat/sysstat",
+    answer: /^HISTORY=40$/,
+  },
   RebootTask: { fill: { "In how many minutes": "60" } },
   ShutDownTask: { fill: { "In how many minutes": "60" } },
   CancelShutdownTask: {
