@@ -1,30 +1,9 @@
 import * as z from "zod";
+import type { LinkTarget } from "./link_target.ts";
 import { type Timeline, TimelineNode } from "./timeline.ts";
+import { Tone } from "./tone.ts";
 
-/** The states that colour can stand for. */
-export const Tone = z.enum([
-  "neutral",
-  "accent",
-  "success",
-  "warning",
-  "danger",
-]);
-/** A state that colour stands for. */
-export type Tone = z.infer<typeof Tone>;
-
-/**
- * Where a link leads: `task.<Task>`, `task.<Task>/<operand>`, `metatask.<name>`, `glossary.<key>`,
- * `table.<Category>`, `table.<Category>/<subset>`, `tree.<Tree>`, `tree.<Tree>/<root>` or
- * `item.<Category>/<selector>`. A table's may end in a query, encoded as in a URL, such as
- * `?filter=<words>&parent=<Category>/<selector>`.
- */
-export type LinkTarget = `${
-  | "task"
-  | "metatask"
-  | "glossary"
-  | "table"
-  | "tree"
-  | "item"}.${string}`;
+export { type LinkTarget, Tone };
 
 type Scalar = string | number | bigint | boolean;
 type ItemName = { readonly category: string; readonly selector: string };

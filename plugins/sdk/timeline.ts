@@ -1,6 +1,7 @@
 import * as z from "zod";
-import type { LinkTarget, Tone } from "./node.ts";
+import type { LinkTarget } from "./link_target.ts";
 import { Problem } from "./problem.ts";
+import { Tone } from "./tone.ts";
 
 const HOUR_MS = 3_600_000;
 /** The spans that end now, by the name that an address gives them. */
@@ -114,8 +115,7 @@ const Mark = z.object({
   time,
   label: text,
   detail: text.optional(),
-  tone: z.enum(["neutral", "accent", "success", "warning", "danger"])
-    .optional(),
+  tone: Tone.optional(),
   target: target.optional(),
 });
 

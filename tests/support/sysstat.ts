@@ -9,6 +9,8 @@ import { run } from "./scratch.ts";
 export const MINUTE = 60_000;
 export const DAY = 1440 * MINUTE;
 export const RECORDS = "/var/log/sysstat";
+/** A pattern for the folder of sadc and sa1, which Debian 13 has moved. */
+export const TOOLS = "/usr/lib*/sysstat";
 export const MEMORY_KB = 4 * 1024 * 1024;
 
 // apt is given a state of its own, so this machine's is not touched.
@@ -97,7 +99,7 @@ export async function dayWriter(box) {
         .map(([name, text]) => `echo '${text}' >/proc/${name}`).join("\n")
     }
       cd ${box.folder}; rm -f pattern
-      for times in '1 1' '1 1' ''; do /usr/lib/sysstat/sadc -S XDISK $times pattern; stat -c %s pattern; done`,
+      for times in '1 1' '1 1' ''; do ${TOOLS}/sadc -S XDISK $times pattern; stat -c %s pattern; done`,
   });
   const [first, second] = sizes.split("\n").map(Number);
   const pattern = Buffer.from(Deno.readFileSync(join(box.folder, "pattern")));

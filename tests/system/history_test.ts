@@ -10,6 +10,7 @@ import {
   MINUTE,
   monthOfFiles,
   RECORDS,
+  TOOLS,
 } from "../support/sysstat.ts";
 
 const NEEDS = needs("container");
@@ -89,7 +90,7 @@ test("recording is turned on for a month, records, and is undone", async () => {
   assert.match(await sh(`ls ${RECORDS}`), /^sa\d{8}$/m);
 
   // It fails while the timer's own run has the file locked.
-  await until(() => sh("/usr/lib/sysstat/sa1 1 2 && echo done || true"));
+  await until(() => sh(`${TOOLS}/sa1 1 2 && echo done`));
   const page = await pageOf(root, { span: "hour" });
   assert.match(page.text, /every 30 minutes, and keeps 31 days/);
   assert.ok(page.values.Used.some((bytes) => bytes > 1e6));
