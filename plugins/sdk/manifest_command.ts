@@ -289,6 +289,17 @@ export const Query = Template.extend({
     context.addIssue({ code: "custom", message });
   }
   const { underRoot = [] } = query;
+  // The approval page words and grades these two by `program` alone.
+  if (
+    !Array.isArray(underRoot) &&
+    /^tickbird:(kernel|processes)$/.test(underRoot.program) &&
+    underRoot.program !== query.program
+  ) {
+    context.addIssue({
+      code: "custom",
+      message: `underRoot may name ${underRoot.program} only if program does`,
+    });
+  }
   if (query.stream && "program" in underRoot && underRoot.stdin) {
     context.addIssue({ code: "custom", message: "a stream takes no stdin" });
   }

@@ -105,7 +105,7 @@ test("every Task and Category that a page for administrators names is bundled", 
       .map(({ name }) => basename(name, "P.properties"))
   );
   const FOR_AUTHORS =
-    /\/(tutorial|plugins|tasks|resources|task-manager|paged-categories)\.md/;
+    /\/(tutorial|plugins|tasks|resources|task-manager|paged-categories|light-pages)\.md/;
   onEveryPage((text, path) =>
     FOR_AUTHORS.test(path)
       ? []

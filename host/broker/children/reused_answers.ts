@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import type { Stats } from "node:fs";
 import { lstat, readdir, stat } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
-import { answerInTime } from "../os/answer_in_time.ts";
+import { patientAsker } from "../os/answer_in_time.ts";
 import type { Captured, Program } from "../programs/execute.ts";
 
 /** For whatever a manifest's list of files leaves out. */
@@ -11,7 +11,8 @@ const MAX_AGE_MS = 24 * 60 * 60 * 1000;
 /** A file's time is coarse, so a second write this soon after a first might not show. */
 const SETTLED_MS = 50;
 const MAX_ENTRIES = 2000;
-const MAX_ANSWERS = 16;
+/** For all plugins together, since a manifest may have any number of queries. */
+const MAX_ANSWERS = 32;
 const MAX_ANSWER_CHARS = 1024 * 1024;
 
 export interface Reuse {
@@ -27,14 +28,16 @@ async function statsOf(path: string): Promise<(Stats | undefined)[]> {
     : [own];
 }
 
-/** Undefined if a file has only just been written, or a folder is too large to go through. */
+/** Undefined if a file has only just been written, or the folders are too large to go through. */
 async function settledVersion(
   paths: readonly string[],
 ): Promise<string | undefined> {
   const hash = createHash("sha256");
+  let entries = 0;
   for (const path of paths) {
     const names = path.endsWith("/") ? await readdir(path).catch(() => []) : [];
-    if (names.length > MAX_ENTRIES) return undefined;
+    entries += names.length;
+    if (entries > MAX_ENTRIES) return undefined;
     for (const name of ["", ...names.sort()]) {
       for (const info of await statsOf(path + name)) {
         // Deno gives ctime in whole seconds, so it serves only where a tool has set mtime back.
@@ -47,15 +50,17 @@ async function settledVersion(
   return hash.digest("hex");
 }
 
+/** Looks that are stuck here must not keep the broker from checking the paths of commands. */
+const lookInTime = patientAsker();
 const looking = new Map<string, Promise<unknown>>();
 
 async function versionOfAll(
   paths: readonly string[],
 ): Promise<string | undefined> {
-  const key = `versions of ${paths}`;
+  const key = JSON.stringify(paths);
   // A look that is under way cannot be shared, since it may have passed a file that has changed since.
   await looking.get(key);
-  const look = answerInTime(
+  const look = lookInTime(
     key,
     async () =>
       await settledVersion(paths) ??
@@ -72,7 +77,8 @@ interface Kept {
 }
 
 /** By the manifest's own object, so that no answer passes to another query, plugin or version. */
-const keptFor = new WeakMap<Reuse, Map<string, Kept>>();
+const owners = new WeakMap<Reuse, string>();
+const answers = new Map<string, Kept>();
 
 /** Gives the answer that this very program, run as the same user, gave while the files were as they are. */
 export async function reusing(
@@ -90,8 +96,8 @@ export async function reusing(
   // The files are looked at first, so that a change while the program runs outdates its answer.
   const version = await versionOfAll(paths);
   if (!version) return run();
-  const answers = keptFor.getOrInsertComputed(reuse, () => new Map());
-  const key = createHash("sha256").update(JSON.stringify(asked))
+  const owner = owners.getOrInsertComputed(reuse, () => crypto.randomUUID());
+  const key = createHash("sha256").update(JSON.stringify([owner, asked]))
     .digest("hex");
   const earlier = answers.get(key);
   const time = performance.now();

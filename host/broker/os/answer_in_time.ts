@@ -4,33 +4,40 @@
 const PATIENCE_MS = 3000;
 const MAX_STUCK = 8;
 
-const unanswered = new Map<string, Promise<unknown>>();
-let stuck = 0;
-
 /** Gives undefined if the file system fails to answer, or takes too long. `key` names the question. */
-export function answerInTime<Answer>(
+type Asker = <Answer>(
   key: string,
   ask: () => Promise<Answer>,
-): Promise<Answer | undefined> {
-  const earlier = unanswered.get(key) as
-    | Promise<Answer | undefined>
-    | undefined;
-  if (earlier || stuck >= MAX_STUCK) {
-    return earlier ?? Promise.resolve(undefined);
-  }
-  const { promise, resolve } = Promise.withResolvers<Answer | undefined>();
-  let isStuck = false;
-  const timer = setTimeout(() => {
-    isStuck = true;
-    stuck++;
-    resolve(undefined);
-  }, PATIENCE_MS);
-  unanswered.set(key, promise);
-  void ask().catch(() => undefined).then((answer) => {
-    clearTimeout(timer);
-    unanswered.delete(key);
-    if (isStuck) stuck--;
-    resolve(answer);
-  });
-  return promise;
+) => Promise<Answer | undefined>;
+
+/** Each asker counts its own stuck questions. */
+export function patientAsker(): Asker {
+  const unanswered = new Map<string, Promise<unknown>>();
+  let stuck = 0;
+
+  return <Answer>(key: string, ask: () => Promise<Answer>) => {
+    const earlier = unanswered.get(key) as
+      | Promise<Answer | undefined>
+      | undefined;
+    if (earlier || stuck >= MAX_STUCK) {
+      return earlier ?? Promise.resolve(undefined);
+    }
+    const { promise, resolve } = Promise.withResolvers<Answer | undefined>();
+    let isStuck = false;
+    const timer = setTimeout(() => {
+      isStuck = true;
+      stuck++;
+      resolve(undefined);
+    }, PATIENCE_MS);
+    unanswered.set(key, promise);
+    void ask().catch(() => undefined).then((answer) => {
+      clearTimeout(timer);
+      unanswered.delete(key);
+      if (isStuck) stuck--;
+      resolve(answer);
+    });
+    return promise;
+  };
 }
+
+export const answerInTime: Asker = patientAsker();

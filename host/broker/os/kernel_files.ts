@@ -31,7 +31,7 @@ export function readKernelFiles(
     const sentence = `tickbird:kernel reads at most ${MAX_FILES} files at once`;
     throw new Problem("tooLarge", sentence);
   }
-  return Object.fromEntries(paths.flatMap((path) => {
+  return Object.fromEntries([...new Set(paths)].flatMap((path) => {
     try {
       // The kernel answers these from memory, so handing them to a thread would only cost more.
       return [[path, Deno.readTextFileSync(path)]];
