@@ -79,7 +79,7 @@ async function posted<Schema extends z.ZodType>(
   const visit = context.get("visit");
   const origin = requireOrigin(visit);
   const body = readJson(await readBody(context.env.incoming));
-  return [parse(schema, body, "The request"), {
+  return [parse(schema, body, "The sign-in"), {
     address: visit.address,
     browser: true,
     origin,
