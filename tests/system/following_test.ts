@@ -132,6 +132,9 @@ inContainer("units come, fail and go, and failed ones lead", async (box) => {
 inContainer("unit files are followed too", async (box) => {
   const { sh, pages: { units } } = box;
   const web = () => unit(box, "web.service");
+  // Only a loaded unit can have been read from a file that has changed since.
+  await sh("systemctl start web");
+  await until(async () => (await web()).state === "running");
   await sh("echo '[Unit]' >/etc/systemd/system/web.service.d/more.conf");
   await until(async () => (await web()).fileChanged);
   await sh(

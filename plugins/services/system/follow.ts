@@ -14,9 +14,24 @@ const PROBE_PAUSE_MS = 1000;
 /** After a silence this long, it is tried whether signals still come. */
 const SILENCE_MS = 60_000;
 const MAX_FOLDERS = 200;
+/** Listing the unit files is slow, and a change to them is usually followed by a reload, which lists them too. */
+const FILES_PAUSE_MS = 2000;
 
 interface Parts extends Follower {
   readonly survey: Survey;
+}
+
+/** Gives a function to call when unit files have changed. */
+function filesListener({ survey, changed, signal }: Parts): () => void {
+  let isWaiting = false;
+  return async () => {
+    if (isWaiting) return;
+    isWaiting = true;
+    await pause(FILES_PAUSE_MS, signal);
+    isWaiting = false;
+    survey.hear({ kind: "files" });
+    changed();
+  };
 }
 
 /** Resolves after so long, or when the signal aborts. */
@@ -35,13 +50,12 @@ function pause(ms: number, signal: AbortSignal): Promise<void> {
 /** systemd knows nothing of a file that is edited, until it is told to read its files again. */
 async function watchFiles(
   { files }: System,
-  { survey, changed, signal }: Parts,
+  { survey, signal, filesChanged }: Parts & { filesChanged: () => void },
 ): Promise<void> {
   const watched = new Set<string>();
   const edited = (unit?: string): void => {
     if (unit) survey.forget([unit]);
-    survey.hear({ kind: "files" });
-    changed();
+    filesChanged();
   };
   async function watchFolders(): Promise<void> {
     for (const name of await files.list(LOCAL_FOLDER)) {
@@ -66,6 +80,7 @@ export async function followUnits(system: System, parts: Parts): Promise<void> {
   const { survey, signal, ready, changed } = parts;
   // No systemd runs a tree's units, so none tells of them.
   if (await isTree(system)) return;
+  const filesChanged = filesListener(parts);
   let heard = 0;
   let suspicion = new AbortController();
 
@@ -76,8 +91,11 @@ export async function followUnits(system: System, parts: Parts): Promise<void> {
       heard++;
       if ("unit" in said && said.unit === PROBE) continue;
       if ("unit" in said && said.unit === SUBSCRIBER) suspicion.abort();
-      survey.hear(said);
-      changed();
+      if (said.kind === "files") filesChanged();
+      else {
+        survey.hear(said);
+        changed();
+      }
     }
   }
 
@@ -105,7 +123,7 @@ export async function followUnits(system: System, parts: Parts): Promise<void> {
   async function supervise(): Promise<void> {
     await pause(PROBE_PAUSE_MS, signal);
     if (heard === 0 && !await signalsArrive()) return;
-    await watchFiles(system, parts);
+    await watchFiles(system, { ...parts, filesChanged });
     if (signal.aborted) return;
     survey.isFollowed = true;
     ready();
