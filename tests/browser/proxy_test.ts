@@ -5,6 +5,7 @@ import { certbotFolder, issue } from "../support/certificates.ts";
 import { needs } from "../support/needs.ts";
 import { run, scratchFolder, writeFiles } from "../support/scratch.ts";
 import { startPractice, startServer } from "../support/server.ts";
+import { freePort } from "../support/nginx.ts";
 
 const open = sharedBrowser();
 
@@ -29,11 +30,6 @@ async function startNginx(folder, { port, to, settings }) {
     (await run(["curl", "-s", `http://127.0.0.1:${port}/`])).code === 0
   );
   return nginx;
-}
-
-function freePort() {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  return listener.addr.port;
 }
 
 test(

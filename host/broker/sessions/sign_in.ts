@@ -180,15 +180,8 @@ export class SignIn implements Disposable {
 
   /** A link for whoever started the server or, if they did so through sudo, for the account that ran sudo. */
   makeLink(localKey: string, person?: Identity): string {
-    const given = new TextEncoder().encode(localKey);
-    const wanted = new TextEncoder().encode(this.localKey);
-    if (given.length === wanted.length && timingSafeEqual(given, wanted)) {
-      return this.#links.add(newSecret(), person);
-    }
-    throw new Problem(
-      "unauthorized",
-      "The key in the state folder is not this server's",
-    );
+    this.#requireLocalKey(localKey);
+    return this.#links.add(newSecret(), person);
   }
 
   /** The same for an account's name. It is looked up only for someone who has the key. */
@@ -197,9 +190,10 @@ export class SignIn implements Disposable {
     user: string | undefined,
   ): Promise<string> {
     const { identities, starter } = this.#deps;
-    const link = this.makeLink(localKey);
-    if (!user || user === starter || Deno.uid() !== 0) return link;
-    this.#links.take(link);
+    if (!user || user === starter || Deno.uid() !== 0) {
+      return this.makeLink(localKey);
+    }
+    this.#requireLocalKey(localKey);
     const person = await identities.get(user);
     if (!person) {
       throw new Problem(
@@ -237,6 +231,18 @@ export class SignIn implements Disposable {
 
   [Symbol.dispose](): void {
     this.#conversations[Symbol.dispose]();
+  }
+
+  #requireLocalKey(localKey: string): void {
+    const given = new TextEncoder().encode(localKey);
+    const wanted = new TextEncoder().encode(this.localKey);
+    if (given.length === wanted.length && timingSafeEqual(given, wanted)) {
+      return;
+    }
+    throw new Problem(
+      "unauthorized",
+      "The key in the state folder is not this server's",
+    );
   }
 
   /** Opens a session, or else notes the proof for the one that asked for it. */
